@@ -1,0 +1,1 @@
+"""One team: a View and a play in, Commands out."""

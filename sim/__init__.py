@@ -1,0 +1,1 @@
+"""The world: Commands in, next tick out."""

@@ -1,0 +1,1 @@
+"""The Gymnasium environment and everything else that faces the user."""

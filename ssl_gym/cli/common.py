@@ -1,0 +1,75 @@
+"""What every command shares: one-line errors, number types and the match options."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from sim.errors import InputError
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+class Parser(argparse.ArgumentParser):
+    """An argument parser whose errors are one line."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(EXIT_BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
+
+
+def run_command(prog: str, command: Callable[[], int | None]) -> int:
+    """Run `command`, turning a user's mistake into one line and an exit status."""
+    try:
+        return command() or 0
+    except InputError as error:
+        print(f"{prog}: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argument type for whole numbers from `least` up; `2e6` and `2_000_000` count."""
+
+    def parse(text: str) -> int:
+        value = int(text) if text.isdecimal() else _number(text)
+        if value != int(value) or value < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(value)
+
+    return parse
+
+
+def positive_number(text: str) -> float:
+    """An argument type for finite numbers above zero."""
+    value = _number(text)
+    if value <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above 0")
+    return value
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def add_match_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that choose the game. Each one overrides the settings file."""
+    parser.add_argument("--division", help="A (11 a side) or B (6 a side, the default)")
+    parser.add_argument("--scenario", help="a scenario's name or TOML file")
+    parser.add_argument("--realism", help="none, typical (the default) or harsh")
+    parser.add_argument("--playbook", metavar="FILE", help="a TOML file of your own plays")
+    parser.add_argument("--config", metavar="FILE", help="a TOML settings file")
+
+
+def match_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options of `add_match_options` that were given, as keywords for the environment."""
+    names = ("division", "scenario", "realism", "playbook", "config")
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}

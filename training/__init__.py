@@ -1,0 +1,1 @@
+"""Everything that needs torch: training, evaluation and export."""
