@@ -1,0 +1,9 @@
+PYTHON ?= python
+PROTOC ?= protoc
+
+.PHONY: proto
+
+# Generated code refuses a protobuf runtime older than its compiler, so use protoc 3.20 to 29
+# (Debian's protobuf-compiler will do). A test holds it to the floor in pyproject.toml.
+proto:
+	$(PROTOC) -I. --python_out=. ssl_gym/wire/proto/*.proto

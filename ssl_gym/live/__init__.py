@@ -1,0 +1,1 @@
+"""A live match: sockets, tracking and the links to the robots."""

@@ -1,0 +1,1 @@
+"""The league's protocols and the robots' radio packets: bytes in and out, no sockets."""

@@ -1,0 +1,45 @@
+"""What vision says, as plain values: SI units, the vision frame, and `complex` for x + iy."""
+
+from typing import NamedTuple
+
+
+class Ball(NamedTuple):
+    """The ball. `z` is the height of its lowest point, so 0 on the ground."""
+
+    pos: complex
+    vel: complex = 0j
+    z: float = 0.0
+    vz: float = 0.0
+
+
+class Robot(NamedTuple):
+    """A robot. In a raw detection the velocities are 0, and an unknown heading is NaN."""
+
+    id: int
+    pos: complex
+    heading: float
+    vel: complex = 0j
+    spin: float = 0.0
+
+
+class Frame(NamedTuple):
+    """The whole field at one time, merged and filtered. `ball` is None until one is seen."""
+
+    time: float
+    ball: Ball | None
+    blue: list[Robot]
+    yellow: list[Robot]
+
+
+class Detection(NamedTuple):
+    """What one camera saw in one image. `time` is on the sender's clock, whose epoch is unknown.
+
+    A ball's `z` is 0 unless a simulator gave it; cameras project a flying ball onto the ground.
+    """
+
+    time: float
+    balls: list[Ball]
+    blue: list[Robot]
+    yellow: list[Robot]
+    camera: int = 0
+    number: int = 0

@@ -1,0 +1,1 @@
+"""Protobuf definitions and the code that `make proto` generates from them."""

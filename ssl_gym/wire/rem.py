@@ -1,0 +1,174 @@
+"""REM version 5, RoboTeam Twente's radio packets, encoded and decoded from a layout table.
+
+A packet is a string of unsigned bit fields, most significant bit first, with no start marker and
+no checksum. Field names are the protocol's own.
+"""
+
+import math
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+VERSION = 5
+HEADER_BYTES = 10
+
+
+class PacketType(IntEnum):
+    """The packets whose bodies we read or write."""
+
+    HEADER = 33
+    COMMAND = 34
+    FEEDBACK = 36
+    LOG = 43
+    GET_CONFIGURATION = 45
+    CONFIGURATION = 46
+
+
+_FILLER = 60  # radio padding, the one type with no header
+# The length in bytes of every type; a log's text comes on top.
+_SIZES = {33: 10, 34: 22, 36: 20, 39: 50, 40: 14, 43: 10, 45: 10, 46: 11}
+_SIZES |= {48: 10, 51: 40, 53: 40, 54: 12, 57: 11, 58: 13, _FILLER: 6, 63: 10}
+
+
+class Field(NamedTuple):
+    """A bit field. One with a `step` holds the real number `low + code * step`."""
+
+    name: str
+    bits: int = 1
+    low: float = 0.0
+    step: float = 0.0
+
+
+# The steps are the firmware's constants, digit for digit: a recomputed one moves some codes by one.
+def _speed(name: str) -> Field:
+    return Field(name, 16, 0.0, 0.0001220721751736)
+
+
+def _angle(name: str) -> Field:
+    return Field(name, 16, -math.pi, 0.0000958752621833)
+
+
+_HEADER = (
+    Field("header", 8),
+    Field("toRobotId", 4),
+    *map(Field, ("toColor", "toBC", "toBS", "toPC")),
+    Field("fromRobotId", 4),
+    *map(Field, ("fromColor", "reserved", "fromBS", "fromPC")),
+    Field("remVersion", 4),
+    Field("messageId", 4),
+    Field("timestamp", 40),
+    Field("payloadSize", 8),
+)
+_COMMAND = (
+    _speed("rho"),
+    _angle("theta"),
+    _angle("angle"),
+    Field("angularVelocity", 16, -4 * math.pi, 0.0003835010487330),
+    _angle("cameraAngle"),
+    *map(Field, ("useCameraAngle", "useAbsoluteAngle")),
+    Field("dribbler", 3, 0.0, 0.1428571428571428),
+    *map(Field, ("doKick", "doChip", "kickAtAngle")),
+    Field("kickChipPower", 4, 0.0, 0.4333333333333333),
+    *map(Field, ("doForce", "feedback")),
+)
+_FEEDBACK = (
+    _speed("rho"),
+    _angle("theta"),
+    _angle("angle"),
+    Field("batteryLevel", 4),
+    *map(Field, ("XsensCalibrated", "capacitorCharged", "ballSensorWorking", "ballSensorSeesBall")),
+    Field("ballPos", 4, -0.5, 0.0666666666666667),
+    Field("dribblerSeesBall"),
+    Field("reserved1", 3),
+    Field("wheelLocked", 4),
+    Field("wheelBraking", 4),
+    Field("rssi", 8),
+)
+LAYOUTS: dict[int, tuple[Field, ...]] = {
+    PacketType.COMMAND: _HEADER + _COMMAND,
+    PacketType.FEEDBACK: _HEADER + _FEEDBACK,
+    PacketType.CONFIGURATION: (*_HEADER, Field("channel")),
+}
+KICK_STEP = next(field.step for field in _COMMAND if field.name == "kickChipPower")
+
+
+def encode(kind: int, values: Mapping[str, float], text: bytes = b"") -> bytes:
+    """A packet of type `kind`. Values are clamped, where the firmware's encoder would wrap round.
+
+    A field that is left out or NaN holds the value 0, which in a signed field is not the code 0.
+    """
+    size = _SIZES[kind]
+    values = {"header": kind, "remVersion": VERSION, "payloadSize": size + len(text), **values}
+    packet, spare = 0, 8 * size
+    for name, bits, low, step in LAYOUTS.get(kind, _HEADER):
+        value = values.get(name, 0)
+        if value != value:
+            value = 0
+        code = (value - low) / step if step else value
+        top = (1 << bits) - 1
+        packet = packet << bits | (0 if code < 0 else top if code > top else int(code))
+        spare -= bits
+    return (packet << spare).to_bytes(size) + text
+
+
+def decode(packet: bytes) -> dict[str, float]:
+    """The fields of a whole packet; of a type with no layout here, those of the header."""
+    number, spare = int.from_bytes(packet), 8 * len(packet)
+    values = {}
+    for name, bits, low, step in LAYOUTS.get(packet[0], _HEADER):
+        spare -= bits
+        code = number >> spare & (1 << bits) - 1
+        values[name] = code * step + low if step else code
+    return values
+
+
+class Stream:
+    """Finds the packets in a serial byte stream, and resynchronises after noise."""
+
+    def __init__(self) -> None:
+        self.tail = b""  # the start of a packet that is still to be completed
+        self.dropped = 0  # bytes
+
+    def feed(self, data: bytes) -> list[bytes]:
+        """The packets that `data` completes."""
+        buffer, start, packets = self.tail + data, 0, []
+        while start < len(buffer):
+            size = _size_of(buffer[start : start + HEADER_BYTES])
+            if size is None:
+                start += 1
+                self.dropped += 1
+            elif start + size > len(buffer):
+                break
+            else:
+                packets.append(buffer[start : start + size])
+                start += size
+        self.tail = buffer[start:]
+        return packets
+
+
+def _size_of(head: bytes) -> int | None:
+    """The least length of the packet that starts with `head`, or None if no packet can."""
+    size = _SIZES.get(head[0])
+    version_at = 1 if head[0] == _FILLER else 3
+    if size is None or (len(head) > version_at and head[version_at] >> 4 != VERSION):
+        return None
+    if head[0] == _FILLER or len(head) < HEADER_BYTES:
+        return size
+    stated = head[9]
+    return stated if stated == size or (head[0] == PacketType.LOG and stated > size) else None
+
+
+def foreign_version(data: bytes) -> int | None:
+    """The version of a basestation whose log lines are in `data`, if it is not ours.
+
+    Type ids and header lengths move between versions, so this goes by what stays: the routing bits
+    of a packet from the basestation to the computer, with the version after them.
+    """
+    to_pc, from_basestation = 0x01, 0x02
+    for start in range(len(data) - 3):
+        _, to, sender, version = data[start : start + 4]
+        if to & 0xF7 == to_pc and sender & 0xF7 == from_basestation and version >> 4 != VERSION:
+            at_line_start = start == 0 or data[start - 1] == ord("\n")
+            if at_line_start and b"\n" in data[start + 4 :]:
+                return version >> 4
+    return None

@@ -1,0 +1,145 @@
+"""Raw and tracked vision packets, to and from the plain values of `frames` and `geometry`."""
+
+import math
+from typing import Any, NamedTuple
+
+from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
+from ssl_gym.wire.geometry import Geometry, read_geometry, write_geometry
+from ssl_gym.wire.parsing import MAX_METRES, MM, ROBOT_IDS, MalformedPacket, parse, sane, text
+from ssl_gym.wire.proto.tracked_pb2 import TrackerWrapperPacket
+from ssl_gym.wire.proto.vision_pb2 import SSL_WrapperPacket
+
+BALL_RADIUS = 0.0215  # the wire gives the height of the ball's centre
+MAX_BALLS = 16  # candidates read from one image
+MAX_ROBOTS = 2 * ROBOT_IDS  # detections of one colour read from one image
+MAX_TIME = 1e11  # s; beyond it a double no longer tells frames apart well
+TEAM_YELLOW = 1
+TEAM_BLUE = 2
+
+
+class VisionPacket(NamedTuple):
+    """A raw vision packet holds either part, both or neither."""
+
+    detection: Detection | None
+    geometry: Geometry | None
+
+
+def decode_vision(data: bytes) -> VisionPacket:
+    """A raw vision packet, less any object with no id or with an impossible position."""
+    packet = parse(SSL_WrapperPacket, data)
+    return VisionPacket(
+        _detection(packet.detection) if packet.HasField("detection") else None,
+        read_geometry(packet.geometry) if packet.HasField("geometry") else None,
+    )
+
+
+def _detection(frame: Any) -> Detection:
+    balls = [
+        Ball(complex(ball.x / MM, ball.y / MM), z=max(ball.z / MM - BALL_RADIUS, 0.0))
+        for ball in frame.balls[:MAX_BALLS]
+        if sane(ball.x / MM, ball.y / MM, ball.z / MM)
+    ]
+    blue, yellow = _detected(frame.robots_blue), _detected(frame.robots_yellow)
+    time = _checked_time(frame.t_capture)
+    return Detection(time, balls, blue, yellow, frame.camera_id, frame.frame_number)
+
+
+def _checked_time(time: float) -> float:
+    if not abs(time) < MAX_TIME:
+        raise MalformedPacket(f"a frame at time {time}")
+    return time
+
+
+def _detected(messages: Any) -> list[Robot]:
+    robots = []
+    for robot in messages[:MAX_ROBOTS]:
+        number, heading = robot.robot_id, robot.orientation
+        pos = complex(robot.x / MM, robot.y / MM)
+        if not (abs(heading) < MAX_METRES and (heading or robot.HasField("orientation"))):
+            heading = math.nan
+        if number < ROBOT_IDS and abs(pos) < MAX_METRES and (number or robot.HasField("robot_id")):
+            robots.append(Robot(number, pos, heading))
+    return robots
+
+
+def encode_vision(detection: Detection | None = None, geometry: Geometry | None = None) -> bytes:
+    """A raw vision packet. A ball's height is sent only where it is above 0."""
+    packet = SSL_WrapperPacket(geometry=write_geometry(geometry) if geometry else None)
+    if detection is not None:
+        frame = packet.detection
+        frame.frame_number = detection.number % 2**32
+        frame.t_capture = frame.t_sent = detection.time
+        frame.camera_id = detection.camera
+        for ball in detection.balls:
+            z = (ball.z + BALL_RADIUS) * MM if ball.z > 0 else None
+            frame.balls.add(z=z, **_sighting(ball.pos))
+        for messages, robots in (
+            (frame.robots_blue, detection.blue),
+            (frame.robots_yellow, detection.yellow),
+        ):
+            for robot in robots:
+                heading = None if math.isnan(robot.heading) else robot.heading
+                messages.add(robot_id=robot.id, orientation=heading, **_sighting(robot.pos))
+    return packet.SerializeToString()
+
+
+def _sighting(pos: complex) -> dict[str, Any]:
+    return {"confidence": 1, "x": pos.real * MM, "y": pos.imag * MM, "pixel_x": 0, "pixel_y": 0}
+
+
+class TrackedPacket(NamedTuple):
+    """A tracked vision packet. Several sources may share a port; follow only one."""
+
+    source: str
+    frame: Frame | None
+
+
+def decode_tracked(data: bytes) -> TrackedPacket:
+    """A tracked vision packet, less any object with no id or with impossible values."""
+    packet = parse(TrackerWrapperPacket, data)
+    if not packet.HasField("tracked_frame"):
+        return TrackedPacket(text(packet.uuid), None)
+    frame = packet.tracked_frame
+    teams: dict[int, dict[int, Robot]] = {TEAM_BLUE: {}, TEAM_YELLOW: {}}
+    for message in frame.robots[: 2 * MAX_ROBOTS]:
+        key = message.robot_id
+        pos, vel = _vector(message.pos), _vector(message.vel)
+        robot = Robot(key.id, pos, message.orientation, vel, message.vel_angular)
+        if key.HasField("id") and key.id < ROBOT_IDS and key.team in teams and sane(*robot):
+            teams[key.team].setdefault(key.id, robot)
+    ball = _tracked_ball(frame.balls[0]) if frame.balls else None
+    blue, yellow = sorted(teams[TEAM_BLUE].values()), sorted(teams[TEAM_YELLOW].values())
+    time = _checked_time(frame.timestamp)
+    return TrackedPacket(text(packet.uuid), Frame(time, ball, blue, yellow))
+
+
+def _vector(message: Any) -> complex:
+    return complex(message.x, message.y)
+
+
+def _tracked_ball(message: Any) -> Ball | None:
+    ball = Ball(_vector(message.pos), _vector(message.vel), message.pos.z, message.vel.z)
+    return ball._replace(z=max(ball.z - BALL_RADIUS, 0.0)) if sane(*ball) else None
+
+
+def encode_tracked(frame: Frame, number: int = 0, source: str = "ssl-gym") -> bytes:
+    """A tracked vision packet."""
+    packet = TrackerWrapperPacket(uuid=source, source_name="ssl-gym")
+    message = packet.tracked_frame
+    message.frame_number, message.timestamp = number % 2**32, frame.time
+    if ball := frame.ball:
+        message.balls.add(pos=_xy(ball.pos, z=ball.z + BALL_RADIUS), vel=_xy(ball.vel, z=ball.vz))
+    for team, robots in ((TEAM_BLUE, frame.blue), (TEAM_YELLOW, frame.yellow)):
+        for robot in robots:
+            message.robots.add(
+                robot_id={"id": robot.id, "team": team},
+                pos=_xy(robot.pos),
+                orientation=robot.heading,
+                vel=_xy(robot.vel),
+                vel_angular=robot.spin,
+            )
+    return packet.SerializeToString()
+
+
+def _xy(vector: complex, **more: float) -> Any:
+    return {"x": vector.real, "y": vector.imag, **more}
