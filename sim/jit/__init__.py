@@ -1,0 +1,68 @@
+"""The one place that configures Numba.
+
+`@compiled` marks a function that compiled code may call. Called from Python it simply runs as
+Python, so tests and debuggers can use it with no compile. `@kernel` marks an entry point from
+Python into compiled code: it releases the GIL and is cached on disk.
+"""
+
+import functools
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import overload
+
+from sim.jit import cache
+from sim.jit.linking import FragmentCompiler
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No allocation and no exceptions from arithmetic. The float flags let `complex * float` cost two
+# products; none of them reorders arithmetic, so a result does not depend on what was inlined where.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz"}}
+_NOTICE = "ssl-gym: compiling the simulator. This takes about a minute, on the first run only."
+
+
+def compiled(function: Function) -> Function:
+    """Let compiled code call `function`."""
+    cache.watch(function.__code__.co_filename)
+    options = {**_OPTIONS, "pipeline_class": FragmentCompiler, "no_cfunc_wrapper": True}
+    overload(function, jit_options=options, strict=False)(lambda *_: function)
+    return function
+
+
+def kernel(function: Function) -> Function:
+    """Make `function` an entry point. It compiles, or loads from the cache, on its first call."""
+    cache.watch(function.__code__.co_filename)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    first_call = threading.Lock()
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        if dispatcher.overloads:
+            return dispatcher(*args)
+        with first_call, event.install_listener("numba:compile", _notice):
+            cache.enable(dispatcher)
+            return dispatcher(*args)
+
+    return cast(Function, call)
+
+
+class _CompileNotice(event.Listener):
+    """Says, once, why the program is about to be silent for a while."""
+
+    said = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.said:
+            self.said = True
+            print(_NOTICE, file=sys.stderr, flush=True)
+
+    def on_end(self, _: event.Event) -> None:
+        """Numba requires this hook; the end of a compile needs no notice."""
+
+
+_notice = _CompileNotice()

@@ -1,0 +1,74 @@
+"""Optimise each kernel once, as a whole program.
+
+Left alone, Numba optimises and emits machine code for every function together with all that it
+calls, so a function ten calls deep is compiled ten times. Here an inner function stays a
+*fragment* of LLVM code until a kernel links it. This leans on Numba's internals, which is why
+`pyproject.toml` allows only the Numba releases that were tested.
+"""
+
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _NoEnvironment:
+    """A code generator that ignores the Python environment, which a fragment never uses."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def set_env(self, *_: Any) -> None:
+        """A fragment has no address at which to store one."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+
+class _Fragment(JITCodeLibrary):
+    """One function's code, with references to the libraries of the functions that it calls."""
+
+    @property
+    def codegen(self) -> Any:
+        return _NoEnvironment(self._codegen)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    def _get_module_for_linking(self) -> Any:
+        """This function with all that it calls, which become private so that LLVM may inline."""
+        module = self._final_module.clone()
+        exported = {function.name for function in module.functions if not function.is_declaration}
+        for library in _callees(self, {}):
+            if isinstance(library, _Fragment):
+                module.link_in(library._final_module, preserve=True)
+        for library in _callees(self, {}):
+            if not isinstance(library, _Fragment):
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in module.functions:
+            if not function.is_declaration:
+                shared = function.name in exported
+                function.linkage = llvm.Linkage.linkonce_odr if shared else llvm.Linkage.internal
+        return module
+
+
+def _callees(fragment: _Fragment, found: dict[Any, None]) -> dict[Any, None]:
+    """Every library that `fragment` reaches, once each, in a fixed order."""
+    for library in fragment._linking_libraries:
+        if library not in found:
+            found[library] = None
+            if isinstance(library, _Fragment):
+                _callees(library, found)
+    return found
+
+
+class FragmentCompiler(Compiler):
+    """Numba's usual pipeline, writing into a fragment."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)

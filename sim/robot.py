@@ -1,0 +1,128 @@
+"""Robots, the Commands that move them, and how a robot follows one."""
+
+import math
+from typing import Annotated
+
+from sim.ball import BALL_RADIUS
+from sim.clock import TICK
+from sim.jit import compiled
+from sim.record import Array, Float32, Record, Vec32, copy_into
+from sim.vec import capped, clamp, dot, norm, norm2, turned
+
+MAX_ROBOTS = 16  # a team; ids run from 0 to 15
+NOBODY = -1  # in place of a robot's id or index, or of a team
+ROBOT_RADIUS = 0.09  # m
+ROBOT_HEIGHT = 0.15  # m
+CHIP_ANGLE = 45.0  # degrees
+
+
+class RobotSpec(Record):
+    """What one team's robots can do."""
+
+    max_speed: float  # m/s
+    acceleration: float  # m/s^2
+    braking: float  # m/s^2
+    max_spin: float  # rad/s
+    spin_acceleration: float  # rad/s^2
+    kick_speed: float  # m/s, flat
+    chip_speed: float  # m/s; 0 for a robot with no chipper
+    front: float  # m from the centre to the flat front
+    grip: float  # m/s^2 with which the dribbler can pull the ball
+    kick_carry: float  # share of the ball's speed along the front that survives a kick
+
+
+class Robot(Record):
+    """One robot's motion."""
+
+    pos: complex  # m
+    vel: complex  # m/s
+    facing: complex  # the direction of its dribbler
+    spin: float  # rad/s, counter-clockwise
+    id: int
+    has_ball: bool  # what its ball sensor says
+
+
+class Squad(Record):
+    """One team's robots on the field: the first `count` of `robots`, in any order."""
+
+    count: int
+    robots: Annotated[Array[Robot], MAX_ROBOTS]
+
+
+class Command(Record):
+    """One robot's orders for one tick, in the units and precision of the league's protocol."""
+
+    velocity: Vec32  # m/s in the robot's own frame: forward + 1j * left
+    spin: Float32  # rad/s, counter-clockwise
+    kick_speed: Float32  # m/s in 3D, as soon as the ball touches the kicker; 0 for no kick
+    kick_angle: Float32  # degrees of elevation
+    dribbler: Float32  # rpm
+
+
+class Commands(Record):
+    """A team's orders for one tick."""
+
+    by_id: Annotated[Array[Command], MAX_ROBOTS]
+
+
+@compiled
+def drive(robot: Robot, spec: RobotSpec, velocity: complex, spin: float) -> None:
+    """Move a robot for one tick, as near to a velocity (in its own frame) as its limits allow."""
+    change = capped(velocity, spec.max_speed) * robot.facing - robot.vel
+    if norm2(change) > (spec.acceleration * TICK) ** 2:
+        change = _limited_change(robot.vel, change, spec)
+    robot.pos += (robot.vel + change * 0.5) * TICK
+    robot.vel += change
+    spin_step = spec.spin_acceleration * TICK
+    wanted_spin = clamp(spin, -spec.max_spin, spec.max_spin)
+    spin_change = clamp(wanted_spin - robot.spin, -spin_step, spin_step)
+    robot.facing = turned(robot.facing, (robot.spin + 0.5 * spin_change) * TICK)
+    robot.spin += spin_change
+
+
+@compiled
+def _limited_change(vel: complex, change: complex, spec: RobotSpec) -> complex:
+    """The part of `change` that one tick allows. The more it opposes `vel`, the more it brakes."""
+    limit = spec.acceleration
+    opposed = -dot(vel, change)
+    if opposed > 0.0 and norm(vel) > spec.braking * TICK:
+        limit += (spec.braking - limit) * opposed / math.sqrt(norm2(vel) * norm2(change))
+    return capped(change, limit * TICK)
+
+
+@compiled
+def mouth(robot: Robot, spec: RobotSpec) -> complex:
+    """Where the centre of a ball on this robot's dribbler is."""
+    return robot.pos + robot.facing * (spec.front + BALL_RADIUS)
+
+
+@compiled
+def mouth_velocity(robot: Robot, spec: RobotSpec) -> complex:
+    """The velocity of a ball on this robot's dribbler."""
+    return robot.vel + robot.facing * complex(0.0, robot.spin * (spec.front + BALL_RADIUS))
+
+
+@compiled
+def index_of(squad: Squad, robot_id: int) -> int:
+    """Where a robot stands in its squad; NOBODY if it is not on the field."""
+    for index in range(squad.count):
+        if squad.robots[index].id == robot_id:
+            return index
+    return NOBODY
+
+
+@compiled
+def add_robot(squad: Squad, robot_id: int, pos: complex, facing: complex) -> None:
+    """Put a robot on the field, at rest."""
+    robot = squad.robots[squad.count]
+    robot.id, robot.pos, robot.facing = robot_id, pos, facing
+    robot.vel, robot.spin, robot.has_ball = 0j, 0.0, False
+    squad.count += 1
+
+
+@compiled
+def remove_robot(squad: Squad, index: int) -> None:
+    """Take a robot off the field."""
+    squad.count -= 1
+    for later in range(index, squad.count):
+        copy_into(squad.robots[later], squad.robots[later + 1])
