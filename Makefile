@@ -7,3 +7,9 @@ PROTOC ?= protoc
 # (Debian's protobuf-compiler will do). A test holds it to the floor in pyproject.toml.
 proto:
 	$(PROTOC) -I. --python_out=. ssl_gym/wire/proto/*.proto
+
+PEERS_VENV ?= .venv-peers
+
+.PHONY: bench
+bench: $(READY)  ## Measure our speed beside rc-robosim and VMAS
+	$(PYTHON) -m benchmarks.compare --venv "$(PEERS_VENV)"
