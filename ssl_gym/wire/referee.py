@@ -1,57 +1,15 @@
 """The game controller's packet, to and from plain values."""
 
-from enum import IntEnum
 from typing import Any, NamedTuple
 
+from sim.view import Call, Stage
 from ssl_gym.wire.parsing import MM, parse, sane, text
 from ssl_gym.wire.proto.referee_pb2 import Referee
 
 _MICROSECONDS = 1e6  # per second
 
 
-class RefereeCommand(IntEnum):
-    """The league's commands. A colour names the team that acts or benefits."""
-
-    HALT = 0
-    STOP = 1
-    NORMAL_START = 2
-    FORCE_START = 3
-    PREPARE_KICKOFF_YELLOW = 4
-    PREPARE_KICKOFF_BLUE = 5
-    PREPARE_PENALTY_YELLOW = 6
-    PREPARE_PENALTY_BLUE = 7
-    DIRECT_FREE_YELLOW = 8
-    DIRECT_FREE_BLUE = 9
-    INDIRECT_FREE_YELLOW = 10
-    INDIRECT_FREE_BLUE = 11
-    TIMEOUT_YELLOW = 12
-    TIMEOUT_BLUE = 13
-    GOAL_YELLOW = 14
-    GOAL_BLUE = 15
-    BALL_PLACEMENT_YELLOW = 16
-    BALL_PLACEMENT_BLUE = 17
-
-
-class Stage(IntEnum):
-    """The league's stages of a match."""
-
-    NORMAL_FIRST_HALF_PRE = 0
-    NORMAL_FIRST_HALF = 1
-    NORMAL_HALF_TIME = 2
-    NORMAL_SECOND_HALF_PRE = 3
-    NORMAL_SECOND_HALF = 4
-    EXTRA_TIME_BREAK = 5
-    EXTRA_FIRST_HALF_PRE = 6
-    EXTRA_FIRST_HALF = 7
-    EXTRA_HALF_TIME = 8
-    EXTRA_SECOND_HALF_PRE = 9
-    EXTRA_SECOND_HALF = 10
-    PENALTY_SHOOTOUT_BREAK = 11
-    PENALTY_SHOOTOUT = 12
-    POST_GAME = 13
-
-
-_COMMANDS = {command.value: command for command in RefereeCommand}
+_COMMANDS = {command.value: command for command in Call}
 
 
 class TeamInfo(NamedTuple):
@@ -70,7 +28,7 @@ class TeamInfo(NamedTuple):
 class RefereeState(NamedTuple):
     """A referee packet in SI units and the vision frame. None stands for an absent field."""
 
-    command: RefereeCommand = RefereeCommand.HALT
+    command: Call = Call.HALT
     counter: int = 0  # any change marks a new command
     stage: int = Stage.NORMAL_FIRST_HALF
     blue: TeamInfo = TeamInfo()
@@ -79,7 +37,7 @@ class RefereeState(NamedTuple):
     stage_time_left: float | None = None
     action_time_left: float | None = None
     designated_position: complex | None = None
-    next_command: RefereeCommand | None = None
+    next_command: Call | None = None
     time: float = 0.0  # Unix, on the sender's clock
     command_time: float = 0.0
     source: str = ""
@@ -90,7 +48,7 @@ def decode_referee(data: bytes) -> RefereeState:
     packet = parse(Referee, data)
     place = complex(packet.designated_position.x / MM, packet.designated_position.y / MM)
     return RefereeState(
-        _COMMANDS.get(packet.command, RefereeCommand.HALT),
+        _COMMANDS.get(packet.command, Call.HALT),
         packet.command_counter,
         packet.stage,
         _read_team(packet.blue),

@@ -3,13 +3,13 @@
 import math
 from typing import Any, NamedTuple
 
+from sim.ball import BALL_RADIUS
 from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
 from ssl_gym.wire.geometry import Geometry, read_geometry, write_geometry
 from ssl_gym.wire.parsing import MAX_METRES, MM, ROBOT_IDS, MalformedPacket, parse, sane, text
 from ssl_gym.wire.proto.tracked_pb2 import TrackerWrapperPacket
 from ssl_gym.wire.proto.vision_pb2 import SSL_WrapperPacket
 
-BALL_RADIUS = 0.0215  # the wire gives the height of the ball's centre
 MAX_BALLS = 16  # candidates read from one image
 MAX_ROBOTS = 2 * ROBOT_IDS  # detections of one colour read from one image
 MAX_TIME = 1e11  # s; beyond it a double no longer tells frames apart well

@@ -1,0 +1,1 @@
+"""From camera detections to one filtered picture of the field."""
