@@ -1,0 +1,88 @@
+"""A calibration as a settings file. All that is not a setting is a comment."""
+
+import math
+import textwrap
+
+import numpy as np
+
+from ssl_gym.calibration.estimate import Estimate, Undetermined
+from ssl_gym.calibration.fit import Calibration
+from ssl_gym.calibration.polynomial import HORIZON, POWERS, Comparison
+
+FORMAT = 1
+GOOD_MISS = 0.02  # m; about the ball's radius
+CLEARLY_BETTER = 1.5  # times smaller a miss
+MEANINGS = {  # what follows the error, and what was counted
+    "slide": ("m/s^2", "kick"),
+    "roll": ("m/s^2", "roll"),
+    "switch": ("of the kick speed", "kick"),
+    "chip_first_hop": ("of the forward speed", "chip"),
+    "chip_other_hops": ("of the forward speed", "chip"),
+    "chip_vertical": ("of the vertical speed", "chip"),
+    "max_speed": ("m/s", "cruise"),
+    "acceleration": ("m/s^2", "start"),
+    "braking": ("m/s^2", "stop"),
+}
+
+
+def settings_text(calibration: Calibration) -> str:
+    """TOML that `--config` accepts."""
+    lines = [
+        *_comment(f"Fitted to {', '.join(calibration.sources)}"),
+        *_comment("+- is one standard error. What is not determined keeps its default."),
+        *(line for warning in calibration.warnings for line in _comment(f"Note: {warning}")),
+        f"format = {FORMAT}",
+        "",
+        "[ball]",
+        *(_setting(*item) for item in calibration.ball.items()),
+        "",
+        "[robots]",
+        *_comment("The most that they were seen to do: their limits only if driven flat out."),
+        *(_setting(*item) for item in calibration.robots.items()),
+        "",
+        *_comparison(calibration.comparison),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    """Comment lines in ASCII, which no file name can break out of and any shell can redirect."""
+    plain = "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in text)
+    return [f"# {line}" for line in textwrap.wrap(plain, 96, break_on_hyphens=False)]
+
+
+def _setting(name: str, found: Estimate | Undetermined) -> str:
+    if isinstance(found, Undetermined):
+        return f"# {name}: not determined: {found.reason}"
+    unit, case = MEANINGS[name]
+    digits = min(max(1 - math.floor(math.log10(found.error)), 2), 4)
+    cases = f"{found.cases} {case}{'s' * (found.cases != 1)}"
+    return f"{name} = {found.value:.{digits}f}  # +- {found.error:.{digits}f} {unit}, from {cases}"
+
+
+def _comparison(comparison: Comparison | Undetermined) -> list[str]:
+    if isinstance(comparison, Undetermined):
+        return _comment(f"Two-phase model against D(T, V0): not determined: {comparison.reason}")
+    misses = {"two-phase": abs(comparison.two_phase), "polynomial": abs(comparison.polynomial)}
+    terms = zip(comparison.coefficients, POWERS, strict=True)
+    return [
+        f"# Held-out error of the distance run up to {HORIZON:g} s ahead, {comparison.runs} runs:",
+        *(
+            f"#   {name:10} mean {np.mean(miss):.3f} m, 95% within {np.quantile(miss, 0.95):.3f} m"
+            for name, miss in misses.items()
+        ),
+        *_comment(verdict(comparison)),
+        f"# D(T, V0) in m, for T up to {HORIZON:g} s and V0 up to {comparison.top_speed:.1f} m/s,"
+        " while the ball moves:",
+        *(f"#   {value:+.6e} * T**{m} * V0**{k}" for value, (m, k) in terms),
+    ]
+
+
+def verdict(comparison: Comparison) -> str:
+    """Whether the simulator's ball model suits the carpet, in a sentence."""
+    ours, rival = np.mean(abs(comparison.two_phase)), np.mean(abs(comparison.polynomial))
+    if ours <= GOOD_MISS:
+        return "The two-phase model suits this carpet."
+    if ours > CLEARLY_BETTER * rival:
+        return "The polynomial is clearly better: the two-phase model does not suit this carpet."
+    return "The polynomial is not clearly better, so the two-phase model is a fair choice here."

@@ -1,0 +1,90 @@
+"""Where things were seen, whatever file said so, and the filters that every fit starts from."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ssl_gym.wire.geometry import Camera
+
+Floats = NDArray[np.float64]
+Points = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+
+MAX_GAP = 0.5  # s unseen, after which a track ends
+MIN_STEP = 0.002  # s; closer sightings are one frame sent twice
+MIN_SIGHTINGS = 10
+MAX_ROBOT_SPEED = 8.0  # m/s; a faster step is a misread id or a robot put elsewhere
+MIN_NOISE = 1e-4  # m
+_MEDIAN_BEND = 1.44  # standard deviations by which white noise leaves the line of its neighbours
+
+
+@dataclass(frozen=True)
+class Track:
+    """One object as one camera saw it. Cameras disagree by centimetres, so they are never mixed."""
+
+    t: Floats  # s, rising
+    pos: Points  # m
+    z: Floats | None = None  # m under the ball, where the file says
+    asked: Floats | None = None  # m/s commanded of a robot, where the file says
+    camera: Camera | None = None
+    team: str | None = None
+    number: int | None = None
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __getitem__(self, rows: slice | Flags | NDArray[np.intp]) -> Self:
+        z = None if self.z is None else self.z[rows]
+        asked = None if self.asked is None else self.asked[rows]
+        return replace(self, t=self.t[rows], pos=self.pos[rows], z=z, asked=asked)
+
+    def between(self, start: float, end: float) -> Self:
+        """The sightings from `start` up to but not including `end`."""
+        return self[slice(*np.searchsorted(self.t, (start, end)))]
+
+    def noise(self) -> float:
+        """The standard deviation of a position along one axis, in metres."""
+        t, pos = self.t, self.pos
+        share = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
+        bend = pos[1:-1] - pos[:-2] - share * (pos[2:] - pos[:-2])
+        return max(float(np.median(np.abs(bend))) / _MEDIAN_BEND, MIN_NOISE)
+
+    def velocities(self, count: int) -> tuple[Floats, Points]:
+        """The middle time and the mean velocity of every `count` sightings in a row."""
+        times = sliding_window_view(self.t, count)
+        middle = times.mean(axis=1)
+        offsets = times - middle[:, None]
+        places = sliding_window_view(self.pos, count)
+        moment = (offsets * (places - places[:, :1])).sum(axis=1)
+        return middle, moment / (offsets**2).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The tracks in one file."""
+
+    name: str
+    balls: list[Track]
+    robots: list[Track]
+    warning: str | None = None
+    overlapping: bool = False  # whether several cameras may have seen the same thing
+
+
+def unbroken(track: Track, max_speed: float = np.inf) -> list[Track]:
+    """Sightings in any order as tracks: sorted, without repeats, and cut at gaps and leaps."""
+    track = track[np.argsort(track.t, kind="stable")]
+    track = track[np.diff(track.t, prepend=-np.inf) >= MIN_STEP]
+    steps = np.diff(track.t)
+    broken = (steps > MAX_GAP) | (np.abs(np.diff(track.pos)) > max_speed * steps)
+    edges = [0, *(np.flatnonzero(broken) + 1), len(track)]
+    return [track[start:end] for start, end in pairwise(edges) if end - start >= MIN_SIGHTINGS]
+
+
+def stretches(flags: Flags) -> list[slice]:
+    """Every run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [slice(int(start), int(end)) for start, end in edges.reshape(-1, 2)]

@@ -1,0 +1,108 @@
+"""Recordings with known parameters, made with the simulator's ball and robot models."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sim.ball import BALL_RADIUS, Ball, BallModel, advance, launch, put_down
+from sim.clock import TICK
+from sim.record import new
+from sim.robot import Robot, RobotSpec, drive
+from ssl_gym.calibration import Estimate
+from ssl_gym.wire import frames
+from ssl_gym.wire.geometry import Camera, Geometry
+from ssl_gym.wire.logfile import Kind, Record, write_log
+from ssl_gym.wire.vision import encode_vision
+
+RECORDINGS = Path(__file__).resolve().parents[2].parent / "shared" / "recordings"
+needs_recordings = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="../shared is absent")
+
+FLAT = {"slide": 4.5, "roll": 0.55, "switch": 0.62}
+CHIP = {"chip_first_hop": 0.65, "chip_other_hops": 0.88, "chip_vertical": 0.58}
+CARPET = FLAT | CHIP
+LIMITS = {"max_speed": 2.4, "acceleration": 2.6, "braking": 4.2}
+FLAT_KICKS = [(speed, 0.0) for speed in (2.0, 3.0, 2.5, 4.0, 3.5, 5.0)]
+CHIPS = [(speed, speed) for speed in (2.4, 2.8, 3.2)]
+CAMERA = Camera(0, 0.5 - 1j, 4.0)
+
+
+def values(found):
+    """The determined settings."""
+    return {name: each.value for name, each in found.items() if isinstance(each, Estimate)}
+
+
+def kicked_ball(kicks, carpet=CARPET, seconds=3.5):
+    """Frames of a ball that is laid down, then kicked (forward, up) between two frames."""
+    model, ball, seen = new(BallModel, **carpet), new(Ball), []
+    for number, (forward, up) in enumerate(kicks):
+        direction = np.exp(1j * number)
+        put_down(ball, -2 * direction)
+        for tick in range(round(seconds / TICK)):
+            seen.append(frames.Frame(len(seen) * TICK, frames.Ball(ball.pos, z=ball.z), [], []))
+            if tick == 20:
+                launch(ball, model, forward * direction, up)
+            advance(ball, model, TICK * (0.4 if tick == 20 else 1.0))
+    return seen
+
+
+def sprints(limits=LIMITS, speeds=(9, 9, 9, 9, 1)):
+    """Frames of a blue robot that is told to drive at each speed, and to stop after each."""
+    robot, spec, seen = new(Robot, facing=1), new(RobotSpec, **limits), []
+    for number, speed in enumerate(speeds):
+        for tick in range(200):
+            drive(robot, spec, speed * np.exp(2j * number) * (tick < 120), 0.0)
+            seen.append(frames.Frame(len(seen) * TICK, None, [frames.Robot(3, robot.pos, 0)], []))
+    return seen
+
+
+def csv_text(seen, noise=0.0):
+    """Frames as a converted CSV file."""
+    jitter = _jitter(noise)
+    lines = ["t,object,id,x,y,z,vx,vy,heading"]
+    for frame in seen:
+        things = [("ball", "", frame.ball.pos, frame.ball.z)] if frame.ball else []
+        for team, robots in (("blue", frame.blue), ("yellow", frame.yellow)):
+            things += [(team, robot.id, robot.pos, 0.0) for robot in robots]
+        for kind, number, pos, z in things:
+            pos += jitter()
+            lines.append(
+                f"{frame.time:.5f},{kind},{number},{pos.real:.5f},{pos.imag:.5f},{z:.5f},,,"
+            )
+    return "\n".join(lines) + "\n"
+
+
+def save_csv(path, seen, noise=0.0):
+    path.write_text(csv_text(seen, noise))
+    return path
+
+
+def save_log(path, seen, noise=0.001, cameras=(CAMERA,), announce=True, spare=()):
+    """Frames as cameras see them: with no heights, 3% lost, and each 2 cm off the one before."""
+    jitter, luck = _jitter(noise), np.random.default_rng(1)
+    geometry = Geometry(9, 6, 1, 0.18, 0.3, cameras=tuple(cameras) if announce else ())
+    with write_log(path) as append:
+        append(Record(0, Kind.VISION, encode_vision(geometry=geometry)))
+        for frame in seen:
+            for camera in cameras:
+                balls = [*spare, _projected(frame.ball, camera)] if frame.ball else []
+                blue, yellow = (
+                    [robot._replace(pos=robot.pos + jitter()) for robot in team]
+                    for team in (frame.blue, frame.yellow)
+                )
+                balls = [frames.Ball(pos + 0.02 * camera.id + jitter()) for pos in balls]
+                luck.shuffle(balls)
+                detection = frames.Detection(1.7e9 + frame.time, balls, blue, yellow, camera.id)
+                if luck.random() > 0.03:
+                    append(Record(round(frame.time * 1e9), Kind.VISION, encode_vision(detection)))
+    return path
+
+
+def _projected(ball, camera):
+    height = camera.height - BALL_RADIUS
+    return camera.pos + (ball.pos - camera.pos) * height / (height - ball.z)
+
+
+def _jitter(noise):
+    luck = np.random.default_rng(0)
+    return lambda: complex(*luck.normal(0, noise, 2))
