@@ -42,9 +42,10 @@ def read_csv(path: Path) -> Recording:
     """The tracks in a table with the columns t, x and y."""
     lines = read_text(path, MAX_BYTES).split("\n")
     first, delimiter, names = _header(path, lines)
-    if "object" not in names and not (ROBOT_COLUMNS | BALL_COLUMNS) & set(names):
+    of_robot, of_ball = bool(ROBOT_COLUMNS & set(names)), bool(BALL_COLUMNS & set(names))
+    if "object" not in names and of_robot == of_ball:
         raise InputError(f"{path}: add a column 'object' that holds ball, blue or yellow")
-    unnamed = "robot" if ROBOT_COLUMNS & set(names) else "ball"
+    unnamed = "robot" if of_robot else "ball"
     balls: list[Track] = []
     robots: list[Track] = []
     for (kind, *_), values in _tables(path, lines, first, delimiter, names).items():

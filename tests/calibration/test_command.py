@@ -83,6 +83,7 @@ def test_spreadsheets_read_alike(tmp_path, text, save):
         ("a.csv", "", "columns t, x and y"),
         ("a.csv", "t,x,y,z\n", "no track"),
         ("a.csv", "t,x,y\n0,0,0", "add a column 'object'"),
+        ("a.csv", "t,x,y,z,heading\n0,0,0,0,0", "add a column 'object'"),
         ("a.csv", "t,x,y,x,z\n", "twice"),
         ("a.csv", "t,x,y,z\n0,0,0,0\n0.1,abc,0,0", "line 3: 'abc'"),
         ("a.csv", "t,x,y,z\n0,inf,0,0", "line 2: 'inf'"),
