@@ -50,6 +50,7 @@ class Geometry(NamedTuple):
     straight: StraightModel | None = None
     chip: ChipModel | None = None
     cameras: tuple[Camera, ...] = ()
+    from_grsim: bool = False
 
 
 def read_geometry(message: Any) -> Geometry:
@@ -74,6 +75,7 @@ def read_geometry(message: Any) -> Geometry:
         _straight_model(message.models.straight_two_phase),
         _chip_model(message.models.chip_fixed_loss),
         tuple(_cameras(message.calib)),
+        any(map(_is_grsims, message.calib)),
     )
 
 
@@ -114,6 +116,11 @@ def _cameras(calibrations: Any) -> Iterator[Camera]:
         height = calib.derived_camera_world_tz / MM
         if sane(pos, height) and height >= MIN_CAMERA_HEIGHT:
             yield Camera(calib.camera_id, pos, height)
+
+
+def _is_grsims(calib: Any) -> bool:
+    """grSim does not name itself, but its dummy rotation is one that no camera can have."""
+    return calib.q0 == calib.q1 == calib.q2 == calib.q3 and abs(calib.q0 - 0.7) < 1e-6
 
 
 def write_geometry(geometry: Geometry) -> dict[str, Any]:

@@ -40,6 +40,10 @@ class Field(NamedTuple):
 
 
 # The steps are the firmware's constants, digit for digit: a recomputed one moves some codes by one.
+KICK_STEP = 0.4333333333333333
+DRIBBLER_STEP = 0.1428571428571428
+
+
 def _speed(name: str) -> Field:
     return Field(name, 16, 0.0, 0.0001220721751736)
 
@@ -66,9 +70,9 @@ _COMMAND = (
     Field("angularVelocity", 16, -4 * math.pi, 0.0003835010487330),
     _angle("cameraAngle"),
     *map(Field, ("useCameraAngle", "useAbsoluteAngle")),
-    Field("dribbler", 3, 0.0, 0.1428571428571428),
+    Field("dribbler", 3, 0.0, DRIBBLER_STEP),
     *map(Field, ("doKick", "doChip", "kickAtAngle")),
-    Field("kickChipPower", 4, 0.0, 0.4333333333333333),
+    Field("kickChipPower", 4, 0.0, KICK_STEP),
     *map(Field, ("doForce", "feedback")),
 )
 _FEEDBACK = (
@@ -89,7 +93,6 @@ LAYOUTS: dict[int, tuple[Field, ...]] = {
     PacketType.FEEDBACK: _HEADER + _FEEDBACK,
     PacketType.CONFIGURATION: (*_HEADER, Field("channel")),
 }
-KICK_STEP = next(field.step for field in _COMMAND if field.name == "kickChipPower")
 
 
 def encode(kind: int, values: Mapping[str, float], text: bytes = b"") -> bytes:
@@ -159,16 +162,15 @@ def _size_of(head: bytes) -> int | None:
 
 
 def foreign_version(data: bytes) -> int | None:
-    """The version of a basestation whose log lines are in `data`, if it is not ours.
+    """The version of what looks like a basestation's packet in `data`, if it is not ours.
 
-    Type ids and header lengths move between versions, so this goes by what stays: the routing bits
-    of a packet from the basestation to the computer, with the version after them.
+    Type ids and header lengths move between versions, so this goes by what has stayed: the routing
+    bits from the basestation to the computer, and the version after them. The body of a version 5
+    packet can look the same, so ask only of a stream that has none.
     """
-    to_pc, from_basestation = 0x01, 0x02
-    for start in range(len(data) - 3):
-        _, to, sender, version = data[start : start + 4]
-        if to & 0xF7 == to_pc and sender & 0xF7 == from_basestation and version >> 4 != VERSION:
-            at_line_start = start == 0 or data[start - 1] == ord("\n")
-            if at_line_start and b"\n" in data[start + 4 :]:
-                return version >> 4
+    to_pc, from_basestation, all_but_colour = 0x01, 0x02, 0xF7
+    for to, sender, version in zip(data[1:], data[2:], data[3:], strict=False):
+        routing = to & all_but_colour, sender & all_but_colour
+        if routing == (to_pc, from_basestation) and version >> 4 != VERSION:
+            return version >> 4
     return None

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssl_gym.wire import rem
-from tests.wire.cases import each_case, load, packet, quick
+from tests.wire.cases import each_case, packet, quick
 
 
 @each_case("rem_robot_command", "rem_robot_feedback", "rem_other")
@@ -53,8 +53,4 @@ def test_another_version_is_recognised_from_its_log(version):
     header = {"toPC": 1, "fromBS": 1, "remVersion": version}
     line = rem.encode(rem.PacketType.LOG, header, b"Tick\n")
     assert rem.foreign_version(line[7:] + line) == version
-
-
-def test_our_own_traffic_is_not_foreign():
-    for case in load("rem_stream") + load("rem_other"):
-        assert rem.foreign_version(bytes.fromhex(case["hex"])) is None
+    assert rem.foreign_version(packet("rem_other", "log_line")) is None

@@ -1,0 +1,49 @@
+"""What every link to the robots does."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ssl_gym.wire.frames import Robot
+from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.simulation import Drive
+
+SENSOR_LIFETIME = 0.1  # s for which a ball sensor's report holds
+FULL_DRIBBLER = 10_000.0  # rpm that a link with no unit takes for full speed
+
+
+class Delivery(NamedTuple):
+    """One tick's commands, with what some robots need to know besides."""
+
+    drives: Mapping[int, Drive]  # by robot id
+    robots: Mapping[int, Robot]  # those of ours that vision sees, in the vision frame
+    latency: float = 0.0  # s by which vision trails the robots
+    geometry: Geometry | None = None
+
+
+class Output:
+    """A link to one team's robots. No method blocks, and a lost link is not an error."""
+
+    def __init__(self) -> None:
+        self.malformed = 0  # packets
+        self._sensors: dict[int, tuple[bool, float]] = {}
+
+    def reaches(self, robot_id: int) -> bool:
+        """Whether this link can command a robot."""
+        return True
+
+    def receive(self, now: float) -> None:
+        """Read whatever the robots have sent."""
+        raise NotImplementedError
+
+    def send(self, delivery: Delivery, now: float) -> None:
+        """Send one tick's commands."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Release the link."""
+        raise NotImplementedError
+
+    def ball_sensor(self, robot_id: int, now: float) -> bool | None:
+        """Whether a robot feels the ball; None if it has not said lately."""
+        report = self._sensors.get(robot_id)
+        return report[0] if report and now - report[1] < SENSOR_LIFETIME else None

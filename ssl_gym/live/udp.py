@@ -1,0 +1,139 @@
+"""UDP sockets that never block and never build a backlog."""
+
+import ipaddress
+import socket
+import struct
+import sys
+from collections import deque
+from contextlib import suppress
+from typing import NamedTuple
+
+from sim.errors import InputError
+
+MAX_DATAGRAM = 65535
+MAX_READS = 2000  # a call; more than the system's buffer holds
+MAX_KEPT = 48  # of those, the newest
+# Linux hands a datagram for this address to every local listener, and a unicast one to just one.
+LOOPBACK_BROADCAST = "127.255.255.255"
+LINUX = sys.platform == "linux"
+
+
+class Address(NamedTuple):
+    """An IPv4 address and a port."""
+
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+    @property
+    def multicast(self) -> bool:
+        return ipaddress.ip_address(self.host).is_multicast
+
+    @property
+    def loopback(self) -> bool:
+        return ipaddress.ip_address(self.host).is_loopback
+
+
+def resolve(host: str) -> str:
+    """The IPv4 address of a host."""
+    try:
+        return socket.gethostbyname(host)
+    except (OSError, ValueError, TypeError):
+        raise InputError(f"cannot find the host {host!r}; give a name or an IPv4 address") from None
+
+
+def parse_address(text: str, default_port: int | None = None) -> Address:
+    """`HOST:PORT`, as a user types it."""
+    host, colon, port = text.strip().partition(":")
+    if not colon and default_port:
+        port = str(default_port)
+    if not (host and len(port) < 6 and port.isdecimal() and 0 < int(port) < 2**16):
+        raise InputError(f"{text!r} is not HOST:PORT with a port from 1 to 65535")
+    return Address(resolve(host), int(port))
+
+
+class Port:
+    """A UDP socket. It listens on `address`; without one, it hears replies to what it sends."""
+
+    def __init__(self, address: Address | None = None, shared: bool = False) -> None:
+        self.dropped = 0  # datagrams discarded in a flood
+        self.error = ""  # why the latest send failed
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.socket.setblocking(False)
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        if address is not None:
+            try:
+                self._listen(address, shared)
+            except OSError as error:
+                self.close()
+                raise InputError(f"cannot listen on {address}: {error.strerror}") from None
+
+    def _listen(self, address: Address, shared: bool) -> None:
+        if shared:
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            if not LINUX and hasattr(socket, "SO_REUSEPORT"):
+                self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+        self.socket.bind(("", address.port) if address.multicast else address)
+        if address.multicast:
+            self._join(socket.inet_aton(address.host))
+
+    def _join(self, group: bytes) -> None:
+        """Join on every interface: the field's network is rarely the one with the default route."""
+        indices = [index for index, _ in socket.if_nameindex()] if LINUX else []
+        requests = [struct.pack("4s4xi", group, index) for index in indices] or [group + bytes(4)]
+        failures = []
+        for request in requests:
+            try:
+                self.socket.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+            except OSError as error:
+                failures.append(error)
+        if len(failures) == len(requests):
+            raise failures[0]
+
+    def receive(self) -> deque[tuple[bytes, tuple[str, int]]]:
+        """The waiting datagrams with their senders, oldest first. In a flood, only the newest."""
+        kept: deque[tuple[bytes, tuple[str, int]]] = deque(maxlen=MAX_KEPT)
+        count = 0
+        with suppress(OSError):  # nothing waits; or, on Windows, nobody heard our last send
+            while count < MAX_READS:
+                kept.append(self.socket.recvfrom(MAX_DATAGRAM))
+                count += 1
+        self.dropped += count - len(kept)
+        return kept
+
+    def send(self, data: bytes, address: tuple[str, int]) -> bool:
+        """Whether the system took the datagram."""
+        try:
+            self.socket.sendto(data, address)
+        except OSError as error:
+            self.error = error.strerror or str(error)
+            return False
+        return True
+
+    def close(self) -> None:
+        self.socket.close()
+
+
+class Listener:
+    """One of the league's broadcasts, shared with any other program that listens to it."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self._ports = [Port(address, shared=True)]
+        if LINUX and address.loopback and address.host != LOOPBACK_BROADCAST:
+            with suppress(InputError):  # where `serve` sends its copy for a second team
+                self._ports.append(Port(Address(LOOPBACK_BROADCAST, address.port), shared=True))
+
+    @property
+    def dropped(self) -> int:
+        return sum(port.dropped for port in self._ports)
+
+    def receive(self) -> list[bytes]:
+        """The waiting datagrams, each once though it came by two ways."""
+        return list(dict.fromkeys(data for port in self._ports for data, _ in port.receive()))
+
+    def close(self) -> None:
+        for port in self._ports:
+            port.close()
