@@ -5,7 +5,7 @@ values themselves are NumPy records: `new(Ball).pos` works in Python and in comp
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -40,18 +40,37 @@ class Array(Protocol[T]):
 @functools.cache
 def dtype_of(declaration: type[Record]) -> np.dtype[Any]:
     """The NumPy layout of a declared record."""
-    hints = get_type_hints(declaration, include_extras=True)
+    hints = _hints(declaration)
     if hidden := [name for name in hints if hasattr(np.record, name)]:
         raise TypeError(f"{declaration.__name__}: NumPy's own attributes hide the fields {hidden}")
-    fields = np.dtype([(name, _field_dtype(hint)) for name, hint in hints.items()], align=True)
-    return np.dtype((np.record, fields))
+    # A dtype with attribute access forgets its alignment, so the offsets come from a plain one.
+    plain = _aligned(declaration)
+    layout: Any = {
+        "names": list(hints),
+        "formats": [_field_dtype(hint, dtype_of) for hint in hints.values()],
+        "offsets": [plain.fields[name][1] for name in hints],
+        "itemsize": plain.itemsize,
+    }
+    return np.dtype((np.record, np.dtype(layout)))
 
 
-def _field_dtype(hint: Any) -> Any:
-    if get_origin(hint) is Annotated:
-        inner, detail = get_args(hint)
-        return (_field_dtype(get_args(inner)[0]), (detail,)) if isinstance(detail, int) else detail
-    return _SCALARS[hint] if hint in _SCALARS else dtype_of(hint)
+@functools.cache
+def _hints(declaration: type[Record]) -> dict[str, Any]:
+    return get_type_hints(declaration, include_extras=True)
+
+
+@functools.cache
+def _aligned(declaration: type[Record]) -> Any:
+    fields = [(name, _field_dtype(hint, _aligned)) for name, hint in _hints(declaration).items()]
+    return np.dtype(fields, align=True)
+
+
+def _field_dtype(hint: Any, nested: Callable[[Any], Any]) -> Any:
+    if get_origin(hint) is not Annotated:
+        return _SCALARS[hint] if hint in _SCALARS else nested(hint)
+    inner, detail = get_args(hint)
+    is_array = isinstance(detail, int)
+    return (_field_dtype(get_args(inner)[0], nested), (detail,)) if is_array else detail
 
 
 def new_array(declaration: type[Record], length: int) -> np.ndarray[Any, Any]:

@@ -7,16 +7,15 @@ Python into compiled code: it releases the GIL and is cached on disk.
 
 import functools
 import sys
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload
+from numba.core.compiler_lock import global_compiler_lock
 
-from sim.jit import cache
-from sim.jit.linking import FragmentCompiler
+from sim.jit import cache, calls
+from sim.jit.linking import FragmentCompiler, short_type_names
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,10 +26,10 @@ _NOTICE = "ssl-gym: compiling the simulator. This takes about a minute, on the f
 
 
 def compiled(function: Function) -> Function:
-    """Let compiled code call `function`."""
+    """Let compiled code call `function`. Its annotations fix its types; no keyword arguments."""
     cache.watch(function.__code__.co_filename)
     options = {**_OPTIONS, "pipeline_class": FragmentCompiler, "no_cfunc_wrapper": True}
-    overload(function, jit_options=options, strict=False)(lambda *_: function)
+    calls.register(function, options)
     return function
 
 
@@ -38,13 +37,16 @@ def kernel(function: Function) -> Function:
     """Make `function` an entry point. It compiles, or loads from the cache, on its first call."""
     cache.watch(function.__code__.co_filename)
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    first_call = threading.Lock()
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
         if dispatcher.overloads:
             return dispatcher(*args)
-        with first_call, event.install_listener("numba:compile", _notice):
+        with (
+            global_compiler_lock,
+            event.install_listener("numba:compile", _notice),
+            short_type_names(),
+        ):
             cache.enable(dispatcher)
             return dispatcher(*args)
 

@@ -6,11 +6,29 @@ calls, so a function ten calls deep is compiled ten times. Here an inner functio
 `pyproject.toml` allows only the Numba releases that were tested.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+# For language features and array expressions that our compiled code does not use.
+_NEEDLESS_PASSES = {
+    "DeadBranchPrune",
+    "FindLiterallyCalls",
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "RewriteDynamicRaises",
+    "RewriteSemanticConstants",
+    "WithLifting",
+}
 
 
 class _NoEnvironment:
@@ -67,8 +85,25 @@ def _callees(fragment: _Fragment, found: dict[Any, None]) -> dict[Any, None]:
 
 
 class FragmentCompiler(Compiler):
-    """Numba's usual pipeline, writing into a fragment."""
+    """Numba's usual pipeline, less what we never need, writing into a fragment."""
+
+    def define_pipelines(self) -> Any:
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [p for p in pipeline.passes if p[0].__name__ not in _NEEDLESS_PASSES]
+        return pipelines
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+
+@contextmanager
+def short_type_names() -> Iterator[None]:
+    """Numba describes a function's arguments before every pass, which is slow for deep records."""
+    describe = types.Record.__repr__
+    types.Record.__repr__ = lambda record: record.name
+    try:
+        yield
+    finally:
+        types.Record.__repr__ = describe

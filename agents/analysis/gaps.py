@@ -1,0 +1,34 @@
+"""The gap map (Triton 2021, 5.2): where a robot off the ball should wait."""
+
+from agents.analysis.passes import area_penalty
+from agents.state import Team
+from sim.jit import compiled
+from sim.vec import cross, dot, greater, lesser, norm, norm2, unit
+
+CROWD_DISTANCE = 1.0  # m; a nearer opponent spoils a place
+LANE_DISTANCE = 0.6  # m; so does one nearer than this to the lane from the ball
+FLOOR = 0.1  # of each factor, so that one bad factor does not hide the others
+
+
+@compiled
+def gap_score(team: Team, point: complex) -> float:
+    """The product of F1 to F4, from 0 to 1."""
+    ball = team.situation.focus
+    to_ball, lane = norm(point - ball), unit(point - ball)
+    nearest2, off_lane = CROWD_DISTANCE * CROWD_DISTANCE, LANE_DISTANCE
+    for index in range(team.theirs.count):
+        pos = team.theirs.robots[index].pos
+        nearest2 = lesser(nearest2, norm2(pos - point))
+        if 0.3 < dot(pos - ball, lane) < to_ball:
+            off_lane = lesser(off_lane, abs(cross(lane, pos - ball)))
+    to_goal_line = greater(team.field.half_length - point.real, 0.0)
+    f1 = 1.0 - area_penalty(team, point)
+    f2 = nearest2**0.5 / CROWD_DISTANCE
+    f3 = off_lane / LANE_DISTANCE
+    f4 = 2.0 * lesser(to_ball, to_goal_line) / (to_ball + to_goal_line + 1e-6)
+    return f1 * _lifted(f2, FLOOR) * _lifted(f3, FLOOR) * _lifted(f4, 0.6)
+
+
+@compiled
+def _lifted(factor: float, floor: float) -> float:
+    return floor + (1.0 - floor) * factor

@@ -1,0 +1,139 @@
+"""The pass map (Triton 2021, 5.2): how safe a pass to a point is, and how dangerous from there.
+
+The match samples it at a few points; the viewer fills a grid with the same functions.
+"""
+
+import math
+from typing import NamedTuple
+
+from agents.analysis.shots import MEAN_SHOT_SHARE, SURE_ANGLE, shot_speed, widest_opening
+from agents.analysis.timing import dash_time, sigmoid, stop_time
+from agents.state import THEIR_END, Team
+from sim.ball import GRAVITY, flat_time, kick_speed_for
+from sim.contact.hull import REACH
+from sim.field import area_distance, goal_centre, on_field
+from sim.jit import compiled
+from sim.robot import Robot
+from sim.vec import NEVER, clamp, dot, greater, lesser, norm, ramp, sign, unit
+
+ARRIVAL_SPEED = 3.2  # m/s that a receiver takes with ease
+SLOWEST_ARRIVAL = 1.5  # m/s, to give a running receiver time
+REACTION = 0.1  # s before an opponent moves for a pass
+CHIP_CLEARANCE = 0.3  # m in which a chip rises above a robot
+CHIP_LANDING = 0.55  # share of a chip pass after which it is low enough to be cut out
+ONE_TOUCH_COSINE = 0.34  # a ball is shot first time if it need turn by 70 degrees at most
+USEFUL_RANGE = 5.5  # m from the goal, beyond which no shot is looked for
+
+
+class Delivery(NamedTuple):
+    """How the ball gets to a point."""
+
+    speed: float  # m/s of the kick
+    time: float  # s; NEVER if the kicker cannot get it there
+    chip: bool
+
+
+@compiled
+def flat_delivery(team: Team, distance: float, arrival_speed: float) -> Delivery:
+    """A flat pass that arrives at about `arrival_speed`."""
+    model = team.ball_model
+    speed = lesser(kick_speed_for(model, distance, arrival_speed), shot_speed(team.spec))
+    return Delivery(speed, flat_time(model, speed, model.switch * speed, distance), False)
+
+
+@compiled
+def chip_delivery(team: Team, distance: float) -> Delivery:
+    """A 45 degree chip whose third hop, which is low enough to receive, ends at `distance`."""
+    model, rise = team.ball_model, team.ball_model.chip_vertical
+    first_hop = distance / (
+        1.0 + rise * model.chip_first_hop * (1.0 + rise * model.chip_other_hops)
+    )
+    speed = math.sqrt(GRAVITY * first_hop)
+    time = math.sqrt(2.0) * speed / GRAVITY * (1.0 + rise + rise * rise)
+    return Delivery(speed, time if speed <= team.spec.chip_speed else NEVER, True)
+
+
+@compiled
+def lane_margin(team: Team, start: complex, end: complex, time: float, chip: bool) -> float:
+    """The least time by which an opponent is too late to cut out a ball. Negative if it is not."""
+    length = norm(end - start) + 1e-6
+    direction, margin = (end - start) * (1.0 / length), 1.0
+    for index in range(team.theirs.count):
+        opponent = team.theirs.robots[index]
+        along = dot(opponent.pos + opponent.vel * 0.2 - start, direction)
+        if along < -REACH:
+            continue
+        along = clamp(along, 0.0, length)
+        if chip and along > CHIP_CLEARANCE:
+            along = greater(along, CHIP_LANDING * length)
+        needs = dash_time(opponent, team.their_spec, start + direction * along, REACH)
+        late = needs + REACTION if needs > 0.0 else -0.3
+        margin = lesser(margin, late - time * along / length)
+    return margin
+
+
+@compiled
+def opponent_time(team: Team, point: complex) -> float:
+    """The least time in which any opponent gets to `point`."""
+    least = 3.0
+    for index in range(team.theirs.count):
+        least = lesser(least, dash_time(team.theirs.robots[index], team.their_spec, point, REACH))
+    return least
+
+
+@compiled
+def area_penalty(team: Team, point: complex) -> float:
+    """1 at a defense area or a line, falling to 0 half a metre from them."""
+    if not on_field(team.field, point, 0.15):
+        return 1.0
+    return ramp(area_distance(team.field, sign(point.real), point), 0.5, 0.1)
+
+
+@compiled
+def pass_safety(
+    team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
+) -> float:
+    """The chance that a pass is completed."""
+    c1 = clamp(opponent_time(team, point) - receiver_time, -0.6, 0.4)
+    c2 = lesser(lane_margin(team, origin, point, delivery.time, delivery.chip), 0.35)
+    c3 = ramp(delivery.time, 0.35, 0.15)
+    c4 = ramp(norm(point - origin), 4.0, 9.0)
+    c5 = area_penalty(team, point)
+    return sigmoid(
+        0.3 + 2.0 * c1 + 10.0 * c2 - 4.0 * c3 - 2.0 * c4 - 5.0 * c5 - 0.7 * delivery.chip
+    )
+
+
+@compiled
+def goal_threat(team: Team, origin: complex, point: complex) -> float:
+    """The chance of scoring from `point` with a pass that comes from `origin`."""
+    distance = norm(goal_centre(team.field, THEIR_END) - point)
+    if distance > USEFUL_RANGE:
+        return 0.0
+    opening = widest_opening(team.field, THEIR_END, point, team.theirs, team.their_spec, 0.0)
+    flight = distance / (MEAN_SHOT_SHARE * shot_speed(team.spec))
+    g1 = clamp(lane_margin(team, point, opening.aim, flight, False), -0.4, 0.2)
+    g2 = lesser(opening.angle / SURE_ANGLE, 3.0)
+    g3 = ramp(
+        dot(unit(origin - point), unit(opening.aim - point)),
+        ONE_TOUCH_COSINE - 0.15,
+        ONE_TOUCH_COSINE + 0.1,
+    )
+    return sigmoid(-3.0 + 4.0 * g1 + 0.7 * g2 + 1.5 * g3) * ramp(distance, USEFUL_RANGE, 2.0)
+
+
+@compiled
+def receiver_time(team: Team, receiver: Robot, point: complex) -> float:
+    """The time that one of our robots needs to be ready for a pass at `point`."""
+    return stop_time(receiver, team.spec, point, REACH)
+
+
+@compiled
+def timed_delivery(team: Team, distance: float, not_before: float) -> Delivery:
+    """The firmest flat pass that does not arrive much before its receiver."""
+    firm = flat_delivery(team, distance, ARRIVAL_SPEED)
+    if firm.time >= not_before:
+        return firm
+    return flat_delivery(
+        team, distance, greater(ARRIVAL_SPEED * firm.time / not_before, SLOWEST_ARRIVAL)
+    )

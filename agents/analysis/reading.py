@@ -1,0 +1,92 @@
+"""The team's reading of the game: who has the ball, and what threatens our goal."""
+
+from agents.analysis.interception import race_for_ball
+from agents.situation import in_play
+from agents.state import OUR_END, PassState, Team
+from sim.ball import time_to_distance
+from sim.field import goal_centre
+from sim.jit import compiled
+from sim.robot import NOBODY, mouth
+from sim.vec import clamp, norm, norm2, sign, within
+
+HOLD_DISTANCE = 0.06  # m from an opponent's mouth
+SURE_LEAD = 0.5  # s by which a team must be first to the ball to be sure of it
+FLANK_HYSTERESIS = 0.2  # of half the width
+SHOT_SPEED = 1.0  # m/s
+SHOT_MARGIN = 0.2  # m wide of a post
+SHOT_SECONDS = 2.5
+ANTICIPATION = 1.2  # s; defenders turn to a pass's receiver this long before it arrives
+
+
+@compiled
+def read_game(team: Team) -> None:
+    """Refresh the Reading."""
+    reading, attack = team.reading, team.attack
+    reading.tick = team.tick
+    travelling = attack.pass_state == PassState.TRAVELLING
+    race_for_ball(team, attack.receiver_id if travelling else attack.striker_id)
+    reading.their_holder = _their_holder(team)
+    reading.control = _control(team)
+    reading.shot_on_us = _is_shot(team)
+    reading.threat = team.situation.focus
+    if in_play(team) and reading.control < 0.0 and reading.theirs.time < ANTICIPATION:
+        reading.threat = reading.theirs.pos
+    y = team.situation.focus.imag
+    if reading.flank == 0.0 or abs(y) > FLANK_HYSTERESIS * team.field.half_width:
+        reading.flank = sign(y)
+    _rank_dangers(team)
+
+
+@compiled
+def _their_holder(team: Team) -> int:
+    for index in range(team.theirs.count):
+        robot = team.theirs.robots[index]
+        at_mouth = within(mouth(robot, team.their_spec), team.ball.pos, HOLD_DISTANCE)
+        if at_mouth and within(robot.vel, team.ball.vel, 1.0):
+            return index
+    return NOBODY
+
+
+@compiled
+def _control(team: Team) -> float:
+    reading = team.reading
+    if not in_play(team):
+        return 1.0 if team.situation.ours else -1.0
+    we_hold = reading.ours.index != NOBODY and team.ours.robots[reading.ours.index].has_ball
+    they_hold = reading.their_holder != NOBODY
+    if we_hold or they_hold:
+        return 1.0 * we_hold - 1.0 * they_hold
+    return clamp((reading.theirs.time - reading.ours.time) / SURE_LEAD, -1.0, 1.0)
+
+
+@compiled
+def _is_shot(team: Team) -> bool:
+    """Whether the ball is on its way into our goal, or nearly."""
+    ball, field = team.ball, team.field
+    if ball.vel.real >= 0.0 or norm2(ball.vel) < SHOT_SPEED * SHOT_SPEED:
+        return False
+    path = ball.vel * ((-field.half_length - ball.pos.real) / ball.vel.real)
+    if abs((ball.pos + path).imag) > field.goal_half_width + SHOT_MARGIN:
+        return False
+    return time_to_distance(ball, team.ball_model, norm(path)) < SHOT_SECONDS
+
+
+@compiled
+def _rank_dangers(team: Team) -> None:
+    """Sort the opponents off the ball by their distance from our goal."""
+    reading, goal = team.reading, goal_centre(team.field, OUR_END)
+    reading.danger_count = 0
+    for index in range(team.theirs.count):
+        robot = team.theirs.robots[index]
+        on_ball = index == reading.theirs.index and within(robot.pos, reading.threat, 1.0)
+        if on_ball or robot.id == team.seen.referee.their_keeper_id:
+            continue
+        place, distance2 = reading.danger_count, norm2(robot.pos - goal)
+        while (
+            place > 0
+            and norm2(team.theirs.robots[reading.dangers[place - 1]].pos - goal) > distance2
+        ):
+            reading.dangers[place] = reading.dangers[place - 1]
+            place -= 1
+        reading.dangers[place] = index
+        reading.danger_count += 1

@@ -1,0 +1,1 @@
+"""How a robot gets somewhere: trajectories, obstacles and path planning."""

@@ -1,0 +1,157 @@
+"""Where the rules let a robot be. Every target passes through here, whatever the play."""
+
+from typing import NamedTuple
+
+from agents.situation import lining_up_for
+from agents.state import OUR_END, THEIR_END, Team, is_keeper
+from sim.field import on_field, onto_carpet, out_of_area
+from sim.jit import compiled
+from sim.referee.state import (
+    AREA_CLEARANCE,
+    PENALTY_DISTANCE,
+    STOP_DISTANCE,
+    STOP_SPEED,
+    Phase,
+    Restart,
+)
+from sim.robot import ROBOT_RADIUS, Robot
+from sim.vec import (
+    NEVER,
+    cross,
+    lesser,
+    nearest_on_segment,
+    pushed_out,
+    sign,
+    unit,
+    within,
+)
+
+AREA_MARGIN = ROBOT_RADIUS + 0.02  # m from a robot's centre to a defense area
+STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.04  # m, to theirs in a stoppage
+STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
+PASSING_BALL_GAP = 0.22  # m between centres, for a robot that is not to touch the ball
+TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep clear of
+STOP_SPEED_SHARE = 0.88  # of the limit, which leaves room for corrections
+SHORT_PLACEMENT = 0.6  # m; robots may drive round a shorter one
+OPEN = -NEVER  # the margin of an area that a robot may enter
+
+
+class Keepout(NamedTuple):
+    """What one robot must keep clear of. All in metres from its centre."""
+
+    our_area: float
+    their_area: float
+    ball: float
+
+
+@compiled
+def keepout_for(team: Team, robot: Robot) -> Keepout:
+    """The margins that the situation sets for one of our robots."""
+    situation, striker = team.situation, robot.id == team.attack.striker_id
+    phase = situation.phase
+    if phase == Phase.PLACING and situation.placing and striker:
+        return Keepout(OPEN, OPEN, 0.0)
+    our_area = OPEN if is_keeper(team, robot) else AREA_MARGIN
+    if phase == Phase.RUNNING or phase == Phase.PENALTY:
+        barred = robot.id == situation.barred_id
+        return Keepout(our_area, AREA_MARGIN, PASSING_BALL_GAP if barred else 0.0)
+    if striker and situation.ours and phase >= Phase.PREPARING:
+        return Keepout(
+            our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
+        )
+    return Keepout(our_area, STOP_AREA_MARGIN, STOP_BALL_GAP)
+
+
+@compiled
+def speed_limit(team: Team) -> float:
+    """The fastest that the situation lets our robots drive."""
+    if team.situation.phase == Phase.STOPPED:
+        return lesser(team.spec.max_speed, STOP_SPEED * STOP_SPEED_SHARE)
+    return team.spec.max_speed
+
+
+@compiled
+def legal_target(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
+    """The place near `target` where the robot may stand."""
+    field = team.field
+    target = onto_carpet(field, target, ROBOT_RADIUS)
+    if team.situation.phase != Phase.RUNNING:
+        target = _on_our_side(team, robot, target)
+    target = _off_areas(team, target, keepout)
+    if keepout.ball > 0.0:
+        target = _off_ball(team, robot, target, keepout)
+    return target
+
+
+@compiled
+def _off_areas(team: Team, target: complex, keepout: Keepout) -> complex:
+    target = out_of_area(team.field, OUR_END, target, keepout.our_area + TARGET_MARGIN)
+    return out_of_area(team.field, THEIR_END, target, keepout.their_area + TARGET_MARGIN)
+
+
+@compiled
+def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
+    """Keep to our half at a kick-off, and behind the ball at a penalty."""
+    situation, margin = team.situation, ROBOT_RADIUS + 3 * TARGET_MARGIN
+    if situation.ours and robot.id == team.attack.striker_id:
+        return target
+    if lining_up_for(team, Restart.KICKOFF):
+        return complex(lesser(target.real, -margin), target.imag)
+    if lining_up_for(team, Restart.PENALTY) and (situation.ours or not is_keeper(team, robot)):
+        behind = OUR_END if situation.ours else THEIR_END
+        mark = team.field.penalty_distance - team.field.half_length
+        least = mark + PENALTY_DISTANCE + margin
+        if behind * target.real < least:
+            return complex(behind * least, target.imag)
+    return target
+
+
+@compiled
+def _off_ball(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
+    gap, ball, focus = keepout.ball + TARGET_MARGIN, team.ball.pos, team.situation.focus
+    if team.situation.phase == Phase.PLACING and not within(ball, focus, SHORT_PLACEMENT):
+        return _off_corridor(team, robot, target, keepout)
+    target = _off_circle(team, target, focus, gap, keepout)
+    return _off_circle(team, target, ball, gap, keepout)
+
+
+@compiled
+def _is_free(team: Team, pos: complex, keepout: Keepout) -> bool:
+    inside = on_field(team.field, pos, -ROBOT_RADIUS)
+    return inside and _off_areas(team, pos, keepout) == pos
+
+
+@compiled
+def _off_circle(
+    team: Team, target: complex, centre: complex, gap: float, keepout: Keepout
+) -> complex:
+    """Straight out of a circle, or round it to the nearest place that is free."""
+    if not within(target, centre, gap):
+        return target
+    left = right = pushed_out(target, centre, gap) - centre
+    step = complex(0.966, 0.259)  # 15 degrees
+    for _ in range(12):
+        if _is_free(team, centre + left, keepout):
+            return centre + left
+        if _is_free(team, centre + right, keepout):
+            return centre + right
+        left, right = left * step, right * step.conjugate()
+    return target
+
+
+@compiled
+def _off_corridor(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
+    """During a placement, stay on this side of the line from the ball to its spot."""
+    gap, ball, spot = keepout.ball + 3 * TARGET_MARGIN, team.ball.pos, team.situation.focus
+    nearest = nearest_on_segment(robot.pos, ball, spot)
+    if not within(robot.pos, nearest, keepout.ball):
+        nearest = nearest_on_segment(target, ball, spot)
+        same_side = cross(spot - ball, robot.pos - ball) * cross(spot - ball, target - ball) > 0.0
+        if same_side and not within(target, nearest, gap):
+            return target
+    across = unit(spot - ball) * complex(0.0, gap * sign(cross(spot - ball, robot.pos - ball)))
+    for attempt in range(2):
+        place = nearest + across * (1.0 - 2.0 * attempt)
+        if _is_free(team, place, keepout):
+            return place
+    return _off_areas(team, nearest - unit(nearest) * (2.0 * gap), keepout)

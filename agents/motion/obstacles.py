@@ -1,0 +1,148 @@
+"""Whether a trajectory runs into something, and the way round the defense areas."""
+
+from typing import NamedTuple
+
+from agents.motion.keepout import OPEN, TARGET_MARGIN, Keepout
+from agents.motion.trajectory import Trajectory, duration, state_at
+from agents.state import OUR_END, THEIR_END, Team
+from sim.field import Field, area_intrusion
+from sim.jit import compiled
+from sim.robot import ROBOT_RADIUS, Robot, Squad
+from sim.vec import (
+    NEVER,
+    TINY,
+    clamp,
+    dot,
+    greater,
+    lesser,
+    norm,
+    norm2,
+    sign,
+    unit,
+    within,
+)
+
+HORIZON = 1.0  # s of a path that is checked
+CHECK_STEP = 0.2  # s; the path is taken as straight in between
+ROBOT_GAP = 2 * ROBOT_RADIUS + 0.015  # m between centres, at rest
+GAP_PER_SPEED = 0.04  # s: each m/s of our speed adds this much
+TRUSTED_MOTION = 0.6  # s for which another robot is expected to keep its velocity
+SEARCH_RANGE = 1.0  # m from the stretch that is checked
+CORNER_LEAD = 0.6  # m beyond a corner at which to aim, so as not to brake for it
+
+
+class Hit(NamedTuple):
+    """The first thing that a path runs into."""
+
+    time: float  # s; NEVER for a free path
+    pos: complex  # of the obstacle then
+    radius: float  # m
+
+
+@compiled
+def gather_obstacles(team: Team, robot: Robot, path: Trajectory) -> None:
+    """List the robots that could matter to `path` or a detour from it."""
+    end = state_at(path, HORIZON)[0]
+    centre, radius = (robot.pos + end) * 0.5, 0.5 * norm(end - robot.pos) + SEARCH_RANGE
+    team.obstacle_count = 0
+    _gather(team, team.ours, robot.id, centre, radius)
+    _gather(team, team.theirs, -1, centre, radius)
+
+
+@compiled
+def _gather(team: Team, squad: Squad, except_id: int, centre: complex, radius: float) -> None:
+    for index in range(squad.count):
+        other = squad.robots[index]
+        midway = other.pos + other.vel * (0.5 * TRUSTED_MOTION)
+        if other.id != except_id and within(midway, centre, radius):
+            obstacle = team.obstacles[team.obstacle_count]
+            obstacle.pos, obstacle.vel = other.pos, other.vel
+            team.obstacle_count += 1
+
+
+@compiled
+def _closes_within(start: complex, end: complex, gap: float) -> bool:
+    """Whether a relative position that moves from `start` to `end` closes to less than `gap`."""
+    span = end - start
+    closing = -dot(start, span)
+    if closing <= 0.0:
+        return False
+    return norm2(start + span * lesser(closing / norm2(span), 1.0)) < gap * gap
+
+
+@compiled
+def first_hit(team: Team, path: Trajectory, keepout: Keepout) -> Hit:
+    """Check a path against the gathered robots, the ball and the defense areas."""
+    horizon = lesser(duration(path), HORIZON)
+    time, pos = 0.0, path.origin
+    while time < horizon:
+        later = time + CHECK_STEP
+        later_pos = state_at(path, later)[0]
+        gap = ROBOT_GAP + norm(later_pos - pos) * (GAP_PER_SPEED / CHECK_STEP)
+        lead, later_lead = lesser(time, TRUSTED_MOTION), lesser(later, TRUSTED_MOTION)
+        for index in range(team.obstacle_count):
+            other = team.obstacles[index]
+            there = other.pos + other.vel * later_lead
+            if _closes_within(pos - other.pos - other.vel * lead, later_pos - there, gap):
+                return Hit(time, there, gap)
+        ball = team.ball.pos
+        if keepout.ball > 0.0 and _closes_within(pos - ball, later_pos - ball, keepout.ball):
+            return Hit(time, ball, keepout.ball)
+        if _enters_area(team.field, pos, later_pos, keepout):
+            return Hit(time, later_pos + unit(later_pos) * ROBOT_RADIUS, ROBOT_GAP)
+        time, pos = later, later_pos
+    return Hit(NEVER, 0j, 0.0)
+
+
+@compiled
+def _enters_area(field: Field, pos: complex, later: complex, keepout: Keepout) -> bool:
+    end = sign(later.real)
+    margin = keepout.our_area if end == OUR_END else keepout.their_area
+    depth = area_intrusion(field, end, later, margin)
+    return depth > 0.0 and depth > area_intrusion(field, end, pos, margin)
+
+
+@compiled
+def round_areas(field: Field, pos: complex, target: complex, keepout: Keepout) -> complex:
+    """Where to head for now: `target`, or past the corner of a defense area that is in the way."""
+    near_end = sign(pos.real)
+    for turn in range(2):
+        end = near_end * (1.0 - 2.0 * turn)
+        margin = keepout.their_area if end == THEIR_END else keepout.our_area
+        if margin != OPEN:
+            mirrored = complex(end * pos.real, pos.imag)
+            goal = complex(end * target.real, target.imag)
+            aim = _round_area(field, mirrored, goal, margin)
+            if aim != goal:
+                return complex(end * aim.real, aim.imag)
+    return target
+
+
+@compiled
+def _round_area(field: Field, pos: complex, target: complex, margin: float) -> complex:
+    """The same for the area at +x."""
+    front, side = field.half_length - field.area_depth - margin, field.area_half_width + margin
+    if not _crosses(pos, target, front, side):
+        return target
+    in_x, in_y = pos.real - front, side - abs(pos.imag)
+    clear = 2 * TARGET_MARGIN
+    if lesser(in_x, in_y) > TARGET_MARGIN:  # well inside: leave by the shortest way
+        out_front = complex(front - clear, pos.imag)
+        return out_front if in_x < in_y else complex(pos.real, sign(pos.imag) * (side + clear))
+    beside = in_x > 0.0 and in_y < in_x
+    corner = complex(front - clear, sign(pos.imag if beside else target.imag) * (side + clear))
+    return corner + unit(corner - pos) * lesser(CORNER_LEAD, 0.5 * norm(target - corner))
+
+
+@compiled
+def _crosses(start: complex, end: complex, front: float, side: float) -> bool:
+    """Whether a segment has a part with x > `front` and |y| < `side`, beyond where it starts."""
+    if greater(start.real, end.real) <= front:
+        return False
+    span, enter, leave = end - start, 0.0, 1.0
+    if abs(span.real) > TINY:
+        at_front = clamp((front - start.real) / span.real, 0.0, 1.0)
+        enter, leave = (at_front, 1.0) if span.real > 0.0 else (0.0, at_front)
+    first, last = start.imag + span.imag * enter, start.imag + span.imag * leave
+    passes = lesser(first, last) < side and greater(first, last) > -side
+    return passes and norm(span) * (leave - enter) > TARGET_MARGIN

@@ -1,0 +1,80 @@
+"""The default path planner: go straight if that is free, else try sampled intermediate targets.
+
+Only the way to the intermediate target is planned. A later plan finds the straight way free and
+takes it, so the robot never slows down there.
+"""
+
+from agents.motion.keepout import Keepout
+from agents.motion.obstacles import HORIZON, Hit, first_hit, gather_obstacles, round_areas
+from agents.motion.trajectory import Limits, Trajectory, plan, state_at
+from agents.state import Player, Team
+from sim.field import onto_carpet
+from sim.jit import compiled
+from sim.luck import noise
+from sim.record import copy_into
+from sim.robot import ROBOT_RADIUS, Robot
+from sim.vec import NEVER, cross, dot, lesser, norm, sign, unit, within
+
+SAMPLES = 5  # the last detour, close by on each side, wide on one, and one at random
+CLOSE_PASS, WIDE_PASS = 1.35, 3.0  # obstacle radii
+RUN_ON = 0.7  # m past the obstacle
+RANDOM_RANGE = 0.8  # m
+HIT_COST = 3.0  # m of detour that avoiding a collision is worth, and again if it is imminent
+STEADY_BONUS = 0.15  # m in favour of the last detour
+JUDGE_TIME = 0.7  # s after which detours are compared
+
+
+@compiled
+def plan_by_sampling(
+    team: Team, robot: Robot, start: tuple[complex, complex], limits: Limits, keepout: Keepout
+) -> None:
+    """Plan the robot's path from a position and velocity towards its player's target."""
+    player, (pos, vel) = team.players[robot.id], start
+    aim = round_areas(team.field, pos, player.target, keepout)
+    plan(player.path, pos, vel, aim, limits)
+    gather_obstacles(team, robot, player.path)
+    hit = first_hit(team, player.path, keepout)
+    if hit.time == NEVER or (hit.time > 0.0 and within(aim, hit.pos, hit.radius)):
+        player.has_via = False  # going round does not help with an obstacle on the target
+        return
+    best, had_via = _cost(player.path, hit, aim), player.has_via
+    player.has_via = False
+    for sample in range(0 if had_via else 1, SAMPLES):
+        via = _sample(team, player, sample, hit, vel)
+        plan(team.trial, pos, vel, via, limits)
+        detour_hit = first_hit(team, team.trial, keepout)
+        cost = _cost(team.trial, detour_hit, aim) - (STEADY_BONUS if sample == 0 else 0.0)
+        if cost < best:
+            best, player.via, player.has_via = cost, via, True
+            copy_into(player.path, team.trial)
+            if detour_hit.time == NEVER and (sample > 0 or not within(pos, via, 0.5 * RUN_ON)):
+                return
+
+
+@compiled
+def _sample(team: Team, player: Player, sample: int, hit: Hit, vel: complex) -> complex:
+    if sample == 0:
+        return player.via
+    pos = player.path.origin
+    if sample == SAMPLES - 1:
+        via = pos + noise(team.luck) * RANDOM_RANGE
+    else:
+        ahead = unit(hit.pos - pos)
+        side = sign(cross(ahead, unit(player.target - pos) + vel * 0.3)) * (
+            -1.0 if sample == 2 else 1.0
+        )
+        beside = hit.pos + ahead * complex(
+            0.0, side * hit.radius * (WIDE_PASS if sample == 3 else CLOSE_PASS)
+        )
+        if within(pos, hit.pos, CLOSE_PASS * hit.radius):  # too close to pass: slide round it
+            beside = pos + ahead * complex(-0.2, side) * hit.radius
+        via = beside + unit(beside - pos) * lesser(RUN_ON, 0.5 * norm(player.target - beside))
+    return onto_carpet(team.field, via, ROBOT_RADIUS)
+
+
+@compiled
+def _cost(path: Trajectory, hit: Hit, aim: complex) -> float:
+    """How far from `aim` the path leaves the robot, plus a price for any collision."""
+    pos, vel = state_at(path, JUDGE_TIME)
+    remaining = norm(aim - pos) - 0.2 * dot(vel, unit(aim - pos))
+    return remaining + (0.0 if hit.time == NEVER else HIT_COST * (2.0 - hit.time / HORIZON))

@@ -1,0 +1,154 @@
+"""Playbooks: plays as TOML, validated and turned into the records that the team reads."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import BeforeValidator, Field
+
+from agents.play import MAX_PLAYS, Formation, Plays, Tactic
+from sim.config.table import (
+    Document,
+    Table,
+    choose,
+    one_of,
+    parse_toml,
+    plain_keys,
+    validate,
+)
+from sim.errors import InputError
+from sim.files import read_text
+from sim.record import new
+from sim.robot import MAX_ROBOTS
+
+BUILT_IN = Path(__file__).with_name("plays.toml")
+FORMATIONS = ("open_play", "our_restart", "their_restart")
+MAX_WALL = 4  # robots; repeats of a wall role beyond this become markers
+
+Weight = Annotated[float, Field(ge=0, le=5)]
+Place = Annotated[float, Field(ge=-1, le=1)]
+
+
+class RoleTable(Table):
+    """A role. A tactic's name alone may stand for it."""
+
+    tactic: Annotated[str, one_of("tactic", [tactic.name.lower() for tactic in Tactic])]
+    x: Place = 0.0
+    y: Place = 0.0
+    follow: Place = 0.3
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"tactic": value} if isinstance(value, str) else value
+
+
+Roles = Annotated[list[RoleTable], Field(min_length=1, max_length=MAX_ROBOTS)]
+
+
+class PlayTable(Table):
+    """A play. `docs/plays.md` explains each key."""
+
+    description: str = ""
+    roles: Roles
+    our_restart: Roles | None = None
+    their_restart: Roles | None = None
+    shoot: Weight = 1.0
+    directness: Weight = 1.0
+    pass_length: float = Field(2.5, ge=1, le=12)
+    width: Weight = 0.0
+    chip: Weight = 0.7
+    dribble: Weight = 1.0
+    caution: Weight = 1.0
+    clear: Weight = 0.0
+    press: Place = 1.0
+
+
+def _keyed_by_name(plays: Any) -> Any:
+    return plain_keys(plays) if isinstance(plays, Mapping) else plays
+
+
+class PlaybookFile(Document):
+    """The built-in plays that are `include`d (`"all"`, or a list), then the file's own."""
+
+    include: Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = []
+    plays: Annotated[dict[str, PlayTable], BeforeValidator(_keyed_by_name)] = {}
+
+
+@dataclass(frozen=True)
+class Playbook:
+    """Named plays, in action order."""
+
+    plays: dict[str, PlayTable]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The plays' names, in action order."""
+        return tuple(self.plays)
+
+    def index(self, name: str) -> int:
+        """The action that calls a play."""
+        return self.names.index(choose("play", name, self.names))
+
+    def to_toml(self) -> str:
+        """The playbook with every value spelled out, so that it outlives a change of defaults."""
+        return tomli_w.dumps(PlaybookFile(plays=self.plays).model_dump(exclude_none=True))
+
+    @functools.cached_property
+    def record(self) -> Plays:
+        """The playbook for compiled code."""
+        record = new(Plays, count=len(self.plays))
+        for play, table in zip(record.plays, self.plays.values(), strict=False):
+            _fill_formation(play.open_play, table.roles)
+            _fill_formation(play.our_restart, table.our_restart or table.roles)
+            _fill_formation(play.their_restart, table.their_restart or table.roles)
+            for name, value in table:
+                if isinstance(value, float):
+                    setattr(play, name, value)
+        return record
+
+
+def _fill_formation(formation: Formation, roles: list[RoleTable]) -> None:
+    """A team with more robots than roles goes through them again, on the other side and deeper."""
+    walls = count(1)
+    for index, slot in enumerate(formation.roles):
+        lap, role = index // len(roles), roles[index % len(roles)]
+        tactic = Tactic[role.tactic.upper()]
+        if tactic == Tactic.WALL and next(walls) > MAX_WALL and lap > 0:
+            tactic = Tactic.MARKER
+        slot.tactic, slot.follow = tactic, role.follow
+        slot.x = role.x - 0.2 * lap
+        slot.y = role.y * (-0.7) ** lap + (0.3 * (-1) ** lap if lap and not role.y else 0.0)
+
+
+def parse_playbook(text: str, source: object) -> Playbook:
+    """The playbook in a TOML text. `source` names it in an error."""
+    file = validate(PlaybookFile, parse_toml(text, source), source)
+    try:
+        plays = {**_included(file.include), **file.plays}
+    except InputError as error:
+        raise InputError(f"{source}: include: {error}") from None
+    if not 1 <= len(plays) <= MAX_PLAYS:
+        raise InputError(f"{source}: plays: needs from 1 to {MAX_PLAYS} plays, not {len(plays)}")
+    return Playbook(plays)
+
+
+def _included(names: list[str]) -> dict[str, PlayTable]:
+    if not names:
+        return {}
+    built_in = load_playbook().plays
+    chosen = [choose("play", name, ["all", *built_in]) for name in names]
+    return dict(built_in) if "all" in chosen else {name: built_in[name] for name in chosen}
+
+
+def load_playbook(path: str | Path | None = None) -> Playbook:
+    """The playbook in a TOML file, or the built-in one."""
+    return _built_in() if path is None else parse_playbook(read_text(path), path)
+
+
+@functools.cache
+def _built_in() -> Playbook:
+    return parse_playbook(read_text(BUILT_IN), BUILT_IN)

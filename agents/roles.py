@@ -1,0 +1,155 @@
+"""Handing out the play's roles to the robots, optimally and without dithering."""
+
+from agents.assignment import assign
+from agents.play import Formation
+from agents.situation import in_play
+from agents.state import OUR_END, Choice, Team, is_keeper
+from agents.tactics.jobs import place_job
+from sim.clock import ticks
+from sim.field import area_intrusion
+from sim.jit import compiled
+from sim.record import copy_into
+from sim.referee.state import Phase
+from sim.robot import NOBODY, Robot, index_of
+from sim.vec import NEVER, lesser, norm, norm2
+
+ROLES_TICKS = ticks(0.5)
+LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
+KEEPER_BALL_SPEED = 1.0  # m/s; the keeper goes for a slower ball in its area
+STRIKER_LOYALTY = 0.8  # m, in a stoppage
+
+
+@compiled
+def choose_striker(team: Team) -> None:
+    """Pick the robot that goes for the ball. A change of robot means new roles for all."""
+    attack = team.attack
+    index = _first_to_ball(team) if in_play(team) else _nearest_outfield(team)
+    striker_id = NOBODY if index == NOBODY else team.ours.robots[index].id
+    if striker_id != attack.striker_id:
+        if attack.striker_id != NOBODY:
+            team.players[attack.striker_id].think_tick = team.tick
+        if striker_id != NOBODY:
+            team.players[striker_id].think_tick = team.tick
+        attack.striker_id, team.roles_tick = striker_id, team.tick
+        attack.intent_tick = attack.held_tick = 0
+        if attack.intent.receiver_id != striker_id:
+            attack.intent.choice = Choice.SHIELD
+
+
+@compiled
+def _first_to_ball(team: Team) -> int:
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        if robot.has_ball and robot.id != team.situation.barred_id:
+            return index
+    index = team.reading.ours.index
+    if index != NOBODY and is_keeper(team, team.ours.robots[index]):
+        slow = norm(team.ball.vel) < KEEPER_BALL_SPEED
+        home = area_intrusion(team.field, OUR_END, team.ball.pos, 0.05) > 0.0
+        lone = team.ours.count == 1 and not team.reading.shot_on_us
+        return index if (slow and home) or lone else NOBODY
+    return index
+
+
+@compiled
+def _nearest_outfield(team: Team) -> int:
+    """The placer or kicker. The keeper is used only if it is alone and the restart is ours."""
+    situation = team.situation
+    places = situation.phase == Phase.PLACING and situation.placing
+    point = team.ball.pos if places else situation.focus
+    best, best_index = NEVER, NOBODY
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        distance = norm(robot.pos - point) - STRIKER_LOYALTY * (robot.id == team.attack.striker_id)
+        needed = team.ours.count == 1 and (situation.ours or places)
+        if (
+            distance < best
+            and robot.id != team.leaver_id
+            and (needed or not is_keeper(team, robot))
+        ):
+            best, best_index = distance, index
+    return best_index
+
+
+@compiled
+def _formation(team: Team) -> Formation:
+    if in_play(team):
+        return team.play.open_play
+    return team.play.our_restart if team.situation.ours else team.play.their_restart
+
+
+@compiled
+def _needs_job(team: Team, robot: Robot) -> bool:
+    special = robot.id == team.attack.striker_id or robot.id == team.leaver_id
+    return not (special or is_keeper(team, robot))
+
+
+@compiled
+def hand_out_roles(team: Team) -> None:
+    """Give each free robot one of the formation's first roles, at the least squared distance."""
+    team.roles_tick = team.tick + ROLES_TICKS
+    _choose_leaver(team)
+    problem, count = team.assignment, 0
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        if _needs_job(team, robot):
+            problem.rows[count].robot_id = robot.id
+            count += 1
+        else:
+            team.players[robot.id].job = NOBODY
+    _open_jobs(team, count)
+    for row in range(count):
+        _price_jobs(team, row, count)
+    assign(problem, count)
+    for job in range(count):
+        player = team.players[problem.rows[problem.columns[job].row].robot_id]
+        if player.job != job:
+            player.job, player.think_tick = job, team.tick
+
+
+@compiled
+def _open_jobs(team: Team, count: int) -> None:
+    roles = _formation(team).roles
+    team.job_count = count
+    for index in range(count):
+        job, role = team.jobs[index], roles[index]
+        if job.role.tactic != role.tactic or job.role.x != role.x or job.role.y != role.y:
+            job.offset, job.search_tick = 0j, team.tick + 1
+        copy_into(job.role, role)
+        job.rank = job.peers = 0
+        for other in range(count):
+            job.peers += roles[other].tactic == role.tactic
+            job.rank += roles[other].tactic == role.tactic and other < index
+    for index in range(count):
+        place_job(team, team.jobs[index])
+
+
+@compiled
+def _price_jobs(team: Team, row: int, count: int) -> None:
+    costs = team.assignment.rows[row]
+    robot = team.ours.robots[index_of(team.ours, costs.robot_id)]
+    pos = robot.pos + robot.vel * 0.3
+    for job in range(count):
+        costs.jobs[job] = norm2(team.jobs[job].pos - pos)
+    held = team.players[robot.id].job
+    if 0 <= held < count:
+        distance = norm(team.jobs[held].pos - pos)
+        costs.jobs[held] = distance * (distance - lesser(LOYALTY, distance)) - 0.02
+
+
+@compiled
+def _choose_leaver(team: Team) -> None:
+    """With a robot too many, send off the one nearest to the bench."""
+    if team.ours.count <= team.seen.referee.robot_limit:
+        team.leaver_id = NOBODY
+    elif index_of(team.ours, team.leaver_id) == NOBODY:
+        least, team.leaver_id = NEVER, NOBODY
+        for index in range(team.ours.count):
+            robot = team.ours.robots[index]
+            distance = norm(complex(robot.pos.real, abs(robot.pos.imag) - team.field.half_width))
+            if (
+                distance < least
+                and robot.id != team.attack.striker_id
+                and not is_keeper(team, robot)
+            ):
+                least, team.leaver_id = distance, robot.id

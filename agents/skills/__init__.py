@@ -1,0 +1,1 @@
+"""What one robot can do. A skill writes the robot's Order."""

@@ -1,0 +1,37 @@
+"""Against an opponent with the ball: standing in its way, and taking the ball from it."""
+
+from agents.skills.approach import approach
+from agents.skills.move import move_to, turn_to
+from agents.state import OUR_END, Team
+from sim.field import goal_centre
+from sim.jit import compiled
+from sim.robot import Robot
+from sim.vec import dot, unit, within
+
+FACE_OFF = 0.32  # m from the ball
+TACKLE_RANGE = 0.55  # m
+TACKLE_COSINE = 0.35  # the ball is attacked from within 70 degrees of the holder's front
+
+
+@compiled
+def block(team: Team, robot: Robot, threat: complex, distance: float) -> None:
+    """Stand `distance` from `threat`, on its line to our goal."""
+    home = unit(goal_centre(team.field, OUR_END) - threat)
+    turn_to(team, robot, unit(team.ball.pos - robot.pos)).dribble = within(
+        robot.pos, team.ball.pos, 0.5
+    )
+    move_to(team, robot, threat + home * distance)
+
+
+@compiled
+def tackle(team: Team, robot: Robot, holder: Robot) -> None:
+    """Get in front of the holder without leaving the goal side, then go for the ball."""
+    ball = team.ball.pos
+    from_ball = unit(robot.pos - ball)
+    if within(robot.pos, ball, TACKLE_RANGE) and dot(from_ball, holder.facing) > TACKLE_COSINE:
+        approach(team, robot, ball, -from_ball).dribble = True
+        return
+    home = unit(goal_centre(team.field, OUR_END) - ball)
+    front = unit(home * 1.1 + holder.facing)
+    turn_to(team, robot, -from_ball).dribble = True
+    move_to(team, robot, ball + holder.vel * 0.3 + front * FACE_OFF)

@@ -1,0 +1,121 @@
+"""With the ball on the dribbler: turning, dribbling, shielding and kicking."""
+
+from agents.skills.move import steer, turn_to
+from agents.skills.receive import kick_facing
+from agents.state import Intent, Order, Team
+from sim.clock import TICK
+from sim.field import area_intrusion, on_field
+from sim.jit import compiled
+from sim.referee.state import MAX_DRIBBLE
+from sim.robot import NOBODY, Robot
+from sim.vec import (
+    NEVER,
+    angle_between,
+    capped,
+    dot,
+    greater,
+    norm,
+    norm2,
+    ramp,
+    sign,
+    unit,
+    within,
+)
+
+GRIP_SHARE = 0.55  # of the dribbler's grip that manoeuvres may use
+DRIBBLE_SPEED = 1.3  # m/s
+DODGE_SPEED = 0.6  # m/s
+RELEASE_DISTANCE = 0.72 * MAX_DRIBBLE  # m after which a dribble is ended
+LAST_DISTANCE = 0.9 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
+TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
+AIM_TOLERANCE = 0.07  # m at the target,
+MIN_TOLERANCE = 0.015  # rad: but no finer than this
+MAX_KICK_SPIN = 2.0  # rad/s
+
+
+@compiled
+def note_possession(team: Team, robot: Robot) -> None:
+    """Keep track of where and when this dribble began."""
+    attack = team.attack
+    if team.tick - attack.held_tick > 4:
+        attack.carry_start, attack.carry_vel = team.ball.pos, robot.vel
+        attack.intent_tick = 0
+        if team.tick - attack.held_tick > 45:
+            attack.carry_tick = team.tick
+    attack.held_tick = team.tick
+
+
+@compiled
+def carry(team: Team, robot: Robot, facing: complex, velocity: complex) -> Order:
+    """Bring the ball to `velocity` and turn about it, as gently as the dribbler needs."""
+    attack, order = team.attack, turn_to(team, robot, facing)
+    order.with_ball = order.dribble = True
+    change = velocity - attack.carry_vel
+    pushing = ramp(dot(unit(change), robot.facing), 0.8, 1.0)
+    limit = GRIP_SHARE * team.spec.grip * (1.0 + 0.5 * pushing)
+    attack.carry_vel += capped(change, limit * TICK)
+    steer(team, robot, attack.carry_vel)
+    if not within(team.ball.pos, attack.carry_start, LAST_DISTANCE):
+        tap(team, robot, order)
+    return order
+
+
+@compiled
+def tap(team: Team, robot: Robot, order: Order) -> None:
+    """Knock the ball just ahead, which ends a dribble."""
+    order.kick_speed = (
+        greater(dot(robot.vel, robot.facing), 0.0) + TAP_SPEED
+    ) / team.ball_model.switch
+    order.dribble = False
+
+
+@compiled
+def dribble_to(team: Team, robot: Robot, target: complex) -> None:
+    """Run with the ball, and tap it on before the dribble gets too long."""
+    direction = unit(target - team.ball.pos)
+    squareness = ramp(dot(direction, robot.facing), 0.5, 0.95)
+    order = carry(team, robot, direction, direction * (DRIBBLE_SPEED * squareness))
+    if squareness == 1.0 and not within(team.ball.pos, team.attack.carry_start, RELEASE_DISTANCE):
+        tap(team, robot, order)
+
+
+@compiled
+def shield(team: Team, robot: Robot) -> None:
+    """Put the robot between the ball and the nearest opponent, and edge away from it."""
+    nearest, least = NOBODY, NEVER
+    for index in range(team.theirs.count):
+        if norm2(team.theirs.robots[index].pos - team.ball.pos) < least:
+            nearest, least = index, norm2(team.theirs.robots[index].pos - team.ball.pos)
+    away = 1.0 + 0.0j
+    if least < 1.0:
+        away = unit(
+            unit(team.ball.pos - team.theirs.robots[nearest].pos)
+            + 0.5 * unit(-team.ball.pos.imag * 1j + 1.0)
+        )
+    step = team.ball.pos + away * 0.4
+    free = (
+        on_field(team.field, step, 0.1)
+        and area_intrusion(team.field, sign(step.real), step, 0.2) < 0.0
+    )
+    may_move = free and within(step, team.attack.carry_start, RELEASE_DISTANCE)
+    carry(team, robot, away, away * (DODGE_SPEED if may_move else 0.0))
+
+
+@compiled
+def aim_of(team: Team, intent: Intent, origin: complex, ball_vel: complex) -> complex:
+    """Which way to face to send a ball from `origin` to the intent's target."""
+    flat_speed = intent.speed * (0.707 if intent.chip else 1.0)
+    return kick_facing(team, ball_vel, unit(intent.target - origin), greater(flat_speed, 1.0))
+
+
+@compiled
+def arm(team: Team, robot: Robot, order: Order, intent: Intent, tolerance: float) -> bool:
+    """Arm the kicker if the robot faces as its Order says, to `tolerance` times the usual."""
+    allowed = tolerance * greater(
+        AIM_TOLERANCE / (norm(intent.target - robot.pos) + 0.5), MIN_TOLERANCE
+    )
+    error = angle_between(robot.facing, order.facing) - robot.spin * TICK
+    if abs(error) > allowed or abs(robot.spin) > MAX_KICK_SPIN * tolerance:
+        return False
+    order.kick_speed, order.chip = intent.speed, intent.chip
+    return True

@@ -1,0 +1,82 @@
+"""Moving: along a planned path to a place, or at a velocity that a skill sets each tick."""
+
+from agents.motion.keepout import Keepout, keepout_for, legal_target, speed_limit
+from agents.motion.sampler import plan_by_sampling
+from agents.motion.trajectory import Limits, destination, state_at
+from agents.state import Drive, Order, Team, order_of
+from sim.clock import TICK
+from sim.field import area_intrusion, out_of_area
+from sim.jit import compiled
+from sim.robot import Robot
+from sim.vec import capped, dot, greater, norm, sign, unit, within
+
+PLANNED_SHARE = 0.92  # of the robot's acceleration; the rest corrects errors
+TRAVEL_SPIN = 6.0  # rad/s; spinning faster would spoil a real robot's course
+ON_TRACK = 0.04  # m and
+ON_PACE = 0.3  # m/s: within these a new path starts where the old one is, not at the noisy robot
+SAME_PLACE = 0.01  # m
+
+
+@compiled
+def turn_to(team: Team, robot: Robot, facing: complex) -> Order:
+    """Start a fresh Order with no kick or dribbler, and return it for the skill to add to."""
+    order = order_of(team, robot)
+    order.facing, order.max_spin = facing, TRAVEL_SPIN
+    order.with_ball = order.dribble = order.chip = False
+    order.kick_speed = 0.0
+    return order
+
+
+@compiled
+def full_limits(team: Team) -> Limits:
+    """The most that a path may ask now."""
+    return Limits(speed_limit(team), PLANNED_SHARE * team.spec.acceleration)
+
+
+@compiled
+def move_to(team: Team, robot: Robot, target: complex) -> None:
+    """Drive to the legal place nearest to `target`, round obstacles, and stop there."""
+    travel(team, robot, target, full_limits(team), keepout_for(team, robot))
+
+
+@compiled
+def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: Keepout) -> None:
+    """`move_to`, within given limits and margins."""
+    player = team.players[robot.id]
+    player.target = legal_target(team, robot, target, keepout)
+    pos, vel = path_start(team, robot)
+    arrived = vel == 0j and within(pos, player.target, SAME_PLACE)
+    if arrived and player.order.drive == Drive.FOLLOW and destination(player.path) == pos:
+        return
+    plan_by_sampling(team, robot, (pos, vel), limits, keepout)
+    player.order.drive, player.path_tick = Drive.FOLLOW, team.tick
+
+
+@compiled
+def path_start(team: Team, robot: Robot) -> tuple[complex, complex]:
+    """The position and velocity from which to plan."""
+    player = team.players[robot.id]
+    if player.order.drive == Drive.FOLLOW:
+        pos, vel = state_at(player.path, (team.tick - player.path_tick) * TICK)
+        if within(pos, robot.pos, ON_TRACK) and within(vel, robot.vel, ON_PACE):
+            return pos, vel
+    return robot.pos, robot.vel
+
+
+@compiled
+def steer(team: Team, robot: Robot, velocity: complex) -> None:
+    """Drive at `velocity` for one tick, but not into a defense area."""
+    player, keepout = team.players[robot.id], keepout_for(team, robot)
+    velocity = capped(velocity, speed_limit(team))
+    end = sign(robot.pos.real)
+    margin = keepout.their_area if end > 0.0 else keepout.our_area
+    stopping_point = robot.pos + velocity * (0.5 * norm(velocity) / team.spec.acceleration + TICK)
+    if area_intrusion(team.field, end, stopping_point, margin) > 0.0:
+        way_out = out_of_area(team.field, end, stopping_point, margin) - stopping_point
+        normal = unit(way_out)
+        velocity += normal * greater(-dot(velocity, normal), 0.0)
+        velocity += normal * (
+            3.0 * greater(area_intrusion(team.field, end, robot.pos, margin), 0.0)
+        )
+    player.order.drive, player.order.velocity = Drive.STEER, velocity
+    player.think_tick = team.tick + 1

@@ -1,0 +1,242 @@
+"""A team's whole mind, as one record. Every position is in the frame in which it attacks +x."""
+
+from enum import IntEnum
+from typing import Annotated
+
+from agents.assignment import Assignment
+from agents.motion.trajectory import Trajectory
+from agents.play import Play, Role
+from sim.ball import Ball, BallModel
+from sim.field import Field
+from sim.jit import compiled
+from sim.luck import Luck
+from sim.record import Array, Float32, Record, Vec32
+from sim.robot import MAX_ROBOTS, Commands, Robot, RobotSpec, Squad
+from sim.view import View
+
+SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
+OUR_END, THEIR_END = -1.0, 1.0
+
+
+class Options(Record):
+    """The methods that a team has chosen."""
+
+    overshoot: bool  # the keeper heads for virtual destinations
+
+
+class Situation(Record):
+    """What the referee's commands mean for us now."""
+
+    phase: int  # a Phase, as far as a team can tell
+    restart: int  # a Restart: the one that is due or under way
+    ours: bool  # whether that restart is ours
+    placing: bool  # whether we are the team that places the ball
+    counter: int  # of the command that was read last
+    since: int  # the tick at which the phase began
+    ball_pos: complex  # where the ball lay at that command
+    barred_id: int  # took our restart, and may not touch the ball again yet
+    focus: complex  # where the ball will next be played: its place, or the restart's
+
+
+class Race(Record):
+    """One team's first robot to the ball."""
+
+    index: int  # in the squad; NOBODY if no robot can get there
+    time: float  # s
+    pos: complex
+
+
+class Reading(Record):
+    """The state of the game, refreshed at about 10 Hz and whenever the ball is struck."""
+
+    tick: int
+    ours: Race
+    theirs: Race
+    their_holder: int  # index of the opponent with the ball at its mouth, or NOBODY
+    control: float  # 1 if the ball is surely ours, -1 if surely theirs
+    threat: complex  # where they could next shoot from
+    flank: float  # the sign of the ball's y, slow to change
+    shot_on_us: bool
+    danger_count: int
+    dangers: Annotated[Array[int], MAX_ROBOTS]  # indices of free opponents, worst first
+
+
+class Choice(IntEnum):
+    """What the striker means to do with the ball."""
+
+    SHIELD = 0
+    SHOOT = 1
+    PASS = 2
+    CLEAR = 3
+    DRIBBLE = 4
+
+
+class PassState(IntEnum):
+    """The pass-ahead state machine (Triton 2021, 5.2)."""
+
+    NONE = 0
+    PREPARING = 1  # the receiver runs to the target while the passer gets ready
+    KICKING = 2  # the receiver will be there in time, so the kick is armed
+    TRAVELLING = 3  # the ball is on its way, and the receiver has become the striker
+
+
+class Intent(Record):
+    """One thing to do with the ball, and what it is worth."""
+
+    choice: int  # a Choice
+    target: complex
+    speed: float  # m/s of the kick
+    chip: bool
+    receiver_id: int
+    value: float
+
+
+class Attack(Record):
+    """The robot on the ball, and its plan."""
+
+    striker_id: int  # may be the keeper; NOBODY if no robot is free to go
+    intent: Intent
+    option: Intent  # scratch: the one being weighed
+    intent_tick: int
+    pass_state: int
+    pass_tick: int
+    receiver_id: int
+    held_tick: int  # the latest tick in which the striker had the ball
+    carry_tick: int  # when it got it
+    carry_start: complex
+    carry_vel: complex  # m/s asked of the ball on the dribbler
+    release_tick: int  # when a placed ball was let go; 0 before that
+    contact: bool  # the ball has met the striker, but the cameras have not shown it yet
+
+
+class Drive(IntEnum):
+    """How an Order sets the robot's velocity."""
+
+    STEER = 0  # as given
+    FOLLOW = 1  # along the player's path
+
+
+class Order(Record):
+    """What a skill asks of one robot. It stands until the robot next thinks."""
+
+    drive: int
+    velocity: complex  # m/s, for STEER
+    facing: complex
+    max_spin: float  # rad/s
+    with_ball: bool  # turn gently, and about the ball
+    dribble: bool
+    chip: bool
+    kick_speed: float  # m/s; 0 for no kick
+
+
+class Player(Record):
+    """What the team keeps for one of its robots."""
+
+    order: Order
+    path: Trajectory
+    path_tick: int  # when the path starts
+    target: complex  # where the path finally leads
+    via: complex  # the intermediate target of the latest detour
+    has_via: bool
+    think_tick: int  # when it next thinks
+    job: int  # index into the team's jobs; NOBODY for the keeper and the striker
+
+
+class Job(Record):
+    """A role of the play, made concrete."""
+
+    role: Role
+    rank: int  # among the jobs of the same tactic
+    peers: int  # how many of those there are
+    pos: complex
+    search_tick: int  # when a supporter next looks for a better gap
+    offset: complex  # of that gap from the role's place
+
+
+class Motion(Record):
+    """The moving part of a Command."""
+
+    velocity: Vec32
+    spin: Float32
+
+
+class SentFrame(Record):
+    """What was sent in one tick, by id."""
+
+    by_id: Annotated[Array[Motion], MAX_ROBOTS]
+
+
+class Scouting(Record):
+    """Running means of how the opponent plays, over about the last minute."""
+
+    attack_depth: float  # their robots' mean x while the ball is theirs, over half the length
+    defence_depth: float  # the same while it is ours
+    width: float  # their mean distance from the centre line, over half the width
+    pressing: float  # how many of them are near the ball while it is ours
+    marking: float  # share of our robots with one of theirs close by, while it is ours
+    guards: float  # share of them by their own defense area, while it is ours
+    aerial: float  # share of their possession with the ball in the air
+    control: float
+
+
+class Obstacle(Record):
+    """A robot near a path."""
+
+    pos: complex
+    vel: complex
+
+
+class Team(Record):
+    """What a team is told, what it believes, what it means to do and what it says."""
+
+    # Known in advance.
+    field: Field
+    ball_model: BallModel
+    spec: RobotSpec
+    their_spec: RobotSpec
+    latency: int  # ticks from a camera frame to the effect of the Command that answers it
+    options: Options
+    # Told.
+    seen: View
+    play: Play
+    play_index: int  # NOBODY to stand still
+    # Believed: the View rolled forward to when the next Command takes effect.
+    tick: int
+    ball: Ball
+    ours: Squad
+    theirs: Squad
+    seen_ball_vel: complex
+    roll_speed: float  # m/s below which the ball, as last seen, rolls
+    struck: bool  # the ball's velocity jumped in the latest frame
+    situation: Situation
+    reading: Reading
+    scouting: Scouting
+    # Meant.
+    attack: Attack
+    leaver_id: int  # drives off the field for a card, or NOBODY
+    roles_tick: int  # when roles are next handed out
+    squad_signature: int  # changes when a robot comes or goes
+    job_count: int
+    jobs: Annotated[Array[Job], MAX_ROBOTS]
+    players: Annotated[Array[Player], MAX_ROBOTS]  # by id
+    # Said.
+    commands: Commands
+    sent: Annotated[Array[SentFrame], SENT_FRAMES]
+    # Scratch.
+    luck: Luck
+    trial: Trajectory
+    assignment: Assignment
+    obstacle_count: int
+    obstacles: Annotated[Array[Obstacle], 2 * MAX_ROBOTS]
+
+
+@compiled
+def is_keeper(team: Team, robot: Robot) -> bool:
+    """Whether this is the robot that the referee knows as our keeper."""
+    return robot.id == team.seen.referee.keeper_id
+
+
+@compiled
+def order_of(team: Team, robot: Robot) -> Order:
+    """One of our robots' standing Order."""
+    return team.players[robot.id].order

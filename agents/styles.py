@@ -1,0 +1,28 @@
+"""The scripted coaches' score tables, read from `styles.toml`."""
+
+import functools
+from pathlib import Path
+
+from agents.coach import Branch, Style
+from agents.playbook import load_playbook
+from sim.config.table import read_toml
+from sim.record import new
+
+
+@functools.cache
+def load_styles() -> dict[str, Style]:
+    """Every style by name, `scripted` first. They call the built-in playbook's plays."""
+    tables = read_toml(Path(__file__).with_name("styles.toml"))
+    return {name: style_from(table) for name, table in tables.items()}
+
+
+def style_from(table: dict[str, dict[str, dict[str, float]]]) -> Style:
+    """A Style from its scores by branch and play."""
+    style, playbook = new(Style), load_playbook()
+    for branch in Branch:
+        for play, weights in table[branch.name.lower()].items():
+            score = style.branches[branch].plays[playbook.index(play)]
+            score.listed = True
+            for name, weight in weights.items():
+                setattr(score, name, weight)
+    return style

@@ -1,0 +1,1 @@
+"""One robot's job over time. A tactic picks skills."""

@@ -1,0 +1,92 @@
+"""Where the defending tactics stand: zone, wall, man marking, lane blocking and pressing."""
+
+from agents.motion.keepout import AREA_MARGIN, TARGET_MARGIN
+from agents.state import OUR_END, Job, Team
+from agents.tactics.supporter import role_place
+from sim.field import goal_centre
+from sim.jit import compiled
+from sim.robot import ROBOT_RADIUS, Robot
+from sim.vec import greater, lesser, norm, sign, unit
+
+WALL_SPACING = 2 * ROBOT_RADIUS + 0.025  # m; too narrow a gap for the ball
+MARK_DISTANCE = 0.35  # m
+LANE_DISTANCE = 0.45  # m from the opponent
+PRESS_DISTANCE = 0.45  # m from the ball
+GOAL_SIDE = 0.7  # m by which a zone defender stays behind the ball
+LEAD = 0.3  # s of an opponent's motion that is anticipated
+SPARE_DEPTH = 0.9  # m outside the wall, for a robot with no one to mark
+
+
+@compiled
+def hold_zone(team: Team, job: Job) -> None:
+    """Stay at the role's place, drawn towards the line from the threat to our goal."""
+    place, threat = role_place(team, job), team.reading.threat
+    goal = goal_centre(team.field, OUR_END)
+    x = greater(lesser(place.real, threat.real - GOAL_SIDE), goal.real + 0.5)
+    line_y = threat.imag * lesser((x - goal.real) / greater(threat.real - goal.real, 0.5), 1.0)
+    job.pos = complex(x, place.imag + 0.8 * line_y)
+
+
+@compiled
+def _area_edge(team: Team, direction: complex, margin: float) -> complex:
+    """Where a ray from our goal's centre leaves the defense area grown by `margin`."""
+    field = team.field
+    ray = unit(complex(greater(direction.real, 0.08), direction.imag))
+    to_front = (field.area_depth + margin) / ray.real
+    to_side = (field.area_half_width + margin) / greater(abs(ray.imag), 1e-6)
+    return goal_centre(field, OUR_END) + ray * lesser(to_front, to_side)
+
+
+@compiled
+def stand_in_wall(team: Team, job: Job) -> None:
+    """Stand shoulder to shoulder at the defense area, between the threat and the goal."""
+    goal, margin = goal_centre(team.field, OUR_END), AREA_MARGIN + TARGET_MARGIN
+    outward = unit(team.reading.threat - goal)
+    middle = _area_edge(team, outward, margin)
+    shift = outward * complex(0.0, (job.rank - 0.5 * (job.peers - 1)) * WALL_SPACING)
+    job.pos = _area_edge(team, unit(middle + shift - goal), margin)
+
+
+@compiled
+def _quarry(team: Team, job: Job) -> Robot:
+    return team.theirs.robots[team.reading.dangers[job.rank]]
+
+
+@compiled
+def _stand_spare(team: Team, job: Job) -> bool:
+    """With no opponent left for this job, wait before the defense area. Returns whether so."""
+    if job.rank < team.reading.danger_count:
+        return False
+    fan = complex(1.0, (0.25 + 0.2 * job.rank) * (1.0 if job.rank & 1 else -1.0))
+    job.pos = _area_edge(team, unit(fan), SPARE_DEPTH + 0.3 * job.role.tactic)
+    return True
+
+
+@compiled
+def mark(team: Team, job: Job) -> None:
+    """Stay between an opponent and our goal, and give one in their half more room."""
+    if not _stand_spare(team, job):
+        opponent = _quarry(team, job)
+        pos = opponent.pos + opponent.vel * LEAD
+        distance = MARK_DISTANCE + 0.8 * greater(pos.real, 0.0)
+        job.pos = pos + unit(goal_centre(team.field, OUR_END) - pos) * distance
+
+
+@compiled
+def block_lane(team: Team, job: Job) -> None:
+    """Stay on the pass lane from the ball to an opponent."""
+    if not _stand_spare(team, job):
+        opponent = _quarry(team, job)
+        pos = opponent.pos + opponent.vel * LEAD
+        lane = team.reading.threat - pos
+        job.pos = pos + unit(lane) * lesser(LANE_DISTANCE + 0.1 * norm(lane), 0.5 * norm(lane))
+
+
+@compiled
+def press(team: Team, job: Job) -> None:
+    """Close the side of the ball that the striker leaves open; with the ball ours, stay near."""
+    threat = team.reading.threat
+    home = unit(goal_centre(team.field, OUR_END) - threat)
+    inside = -sign(threat.imag) * sign(home.real) * (-1.0 if job.rank & 1 else 1.0)
+    distance = PRESS_DISTANCE + (1.0 if team.reading.control > 0.5 else 0.0)
+    job.pos = threat + home * unit(complex(0.3 - 0.8 * (job.rank >> 1), inside)) * distance

@@ -1,0 +1,140 @@
+"""The keeper (TIGERs Mannheim 2023, sections 4 to 6).
+
+It covers the goal, and meets a shot at a point sampled along the ball's path. A slow ball in the
+defense area makes it the striker, which plays the ball out.
+"""
+
+from typing import NamedTuple
+
+from agents.motion.overshoot import plan_timed
+from agents.motion.trajectory import Limits, duration, plan, state_at
+from agents.situation import lining_up_for
+from agents.skills.move import move_to, path_start, turn_to
+from agents.state import OUR_END, Drive, Team
+from sim.ball import airborne, time_to_distance, travel
+from sim.field import area_intrusion, goal_centre
+from sim.jit import compiled
+from sim.record import copy_into
+from sim.referee.state import Phase, Restart
+from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS, Robot
+from sim.vec import NEVER, clamp, greater, lesser, norm, unit, within
+
+COVER_DEPTH = 0.6  # of half the goal's width, out from the goal's centre
+COVER_TICKS = 6
+SAVE_TICKS = 3
+COARSE_SAMPLES = 4
+FINEST_STEP = 0.01  # m along the shot
+REACHED = 0.01  # m
+STOPPED = 0.05  # m/s
+SAFE_DEPTH = 3 * ROBOT_RADIUS  # m from the goal line; any further point is as good
+
+
+class Save(NamedTuple):
+    """How good an interception point is. Earlier fields count first, and less is better."""
+
+    miss: float  # m
+    speed: float  # m/s as the ball arrives
+    nearness: float  # m inside the safe depth
+    lateness: float  # s; negative with time to spare
+
+
+@compiled
+def play_keeper(team: Team, robot: Robot) -> None:
+    """Think for the keeper while it is not the striker."""
+    player, phase = team.players[robot.id], team.situation.phase
+    if team.reading.shot_on_us and (phase == Phase.RUNNING or phase == Phase.PENALTY):
+        turn_to(team, robot, -unit(team.ball.vel)).dribble = True
+        _save(team, robot)
+        player.think_tick = team.tick + SAVE_TICKS
+        return
+    turn_to(team, robot, unit(team.ball.pos - robot.pos))
+    move_to(team, robot, _cover_point(team))
+    far = team.reading.threat.real > 0.0
+    player.think_tick = team.tick + (3 * COVER_TICKS if far else COVER_TICKS)
+
+
+@compiled
+def _cover_point(team: Team) -> complex:
+    """On the line that halves the goal as the threat sees it."""
+    field, situation, threat = team.field, team.situation, team.reading.threat
+    goal, post = goal_centre(field, OUR_END), complex(0.0, field.goal_half_width)
+    depth = COVER_DEPTH * field.goal_half_width
+    if lining_up_for(team, Restart.PENALTY) and not situation.ours:
+        if situation.phase != Phase.PENALTY or within(team.ball.pos, situation.ball_pos, 0.1):
+            return goal + 0.5 * ROBOT_RADIUS
+        depth = 0.7 * field.area_depth
+    threat = complex(greater(threat.real, goal.real + 0.05), threat.imag)
+    left, right = norm(goal + post - threat), norm(goal - post - threat)
+    foot = goal + post * ((right - left) / (right + left))
+    point = foot + unit(threat - foot) * depth
+    reach = field.goal_half_width + (0.0 if depth < field.goal_half_width else depth)
+    return complex(
+        greater(point.real, goal.real + 1.3 * ROBOT_RADIUS), clamp(point.imag, -reach, reach)
+    )
+
+
+@compiled
+def _save(team: Team, robot: Robot) -> None:
+    """Sample the shot's stretch through the defense area, then close in to the paper's 10 mm."""
+    ball, field = team.ball, team.field
+    direction = unit(ball.vel)
+    last = greater((ball.pos.real + field.half_length - ROBOT_RADIUS) / -direction.real, 0.0)
+    first = clamp(
+        (ball.pos.real + field.half_length - field.area_depth) / -direction.real, 0.0, last
+    )
+    step = (last - first) / COARSE_SAMPLES
+    best, best_save = last, _try_save(team, robot, last)
+    for sample in range(COARSE_SAMPLES):
+        save = _try_save(team, robot, first + step * sample)
+        if _is_better(save, best_save):
+            best, best_save = first + step * sample, save
+    while step > 2.0 * FINEST_STEP:
+        step, centre = step / 3.0, best
+        for side in range(-1, 2, 2):
+            along = clamp(centre + side * step, first, last)
+            save = _try_save(team, robot, along)
+            if _is_better(save, best_save):
+                best, best_save = along, save
+    _commit(team, robot, best)
+
+
+@compiled
+def _commit(team: Team, robot: Robot, along: float) -> None:
+    player = team.players[robot.id]
+    _try_save(team, robot, along)
+    copy_into(player.path, team.trial)
+    player.target = team.ball.pos + unit(team.ball.vel) * along
+    player.path_tick, player.order.drive = team.tick, Drive.FOLLOW
+
+
+@compiled
+def _try_save(team: Team, robot: Robot, along: float) -> Save:
+    """Plan the trial trajectory to the point `along` metres down the shot, and rate it."""
+    ball, field = team.ball, team.field
+    point = ball.pos + unit(ball.vel) * along
+    time = lesser(time_to_distance(ball, team.ball_model, along), 3.0)
+    (pos, vel), limits = (
+        path_start(team, robot),
+        Limits(team.spec.max_speed, team.spec.acceleration),
+    )
+    if team.options.overshoot:
+        plan_timed(team.trial, pos, vel, point, limits, time)
+    else:
+        plan(team.trial, pos, vel, point, limits)
+    there, speed = state_at(team.trial, time)
+    overhead = airborne(ball) and travel(ball, team.ball_model, time)[1] > ROBOT_HEIGHT
+    playable = area_intrusion(field, OUR_END, point, 0.01) > 0.0 and not overhead
+    miss = greater(norm(there - point), REACHED) if playable else NEVER
+    nearness = greater(SAFE_DEPTH - (point.real + field.half_length), 0.0)
+    return Save(miss, greater(norm(speed), STOPPED), nearness, duration(team.trial) - time)
+
+
+@compiled
+def _is_better(save: Save, other: Save) -> bool:
+    if save.miss != other.miss:
+        return save.miss < other.miss
+    if save.speed != other.speed:
+        return save.speed < other.speed
+    if save.nearness != other.nearness:
+        return save.nearness < other.nearness
+    return save.lateness < other.lateness

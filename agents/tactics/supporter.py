@@ -1,0 +1,56 @@
+"""The supporter: waits for a pass in the best gap near its place."""
+
+from agents.analysis.gaps import gap_score
+from agents.analysis.passes import goal_threat
+from agents.state import Job, Team
+from sim.clock import ticks
+from sim.field import onto_field
+from sim.jit import compiled
+from sim.luck import noise
+from sim.vec import capped, norm, ramp
+
+SEARCH_TICKS = ticks(0.5)
+SAMPLES = 3
+ROAM = 0.4  # of half the field's width, from its place
+STEADY_FACTOR = 1.2  # in favour of the gap that it has
+
+
+@compiled
+def role_place(team: Team, job: Job) -> complex:
+    """The place that the play gives a job, moved with the ball."""
+    role, field = job.role, team.field
+    x = role.x * field.half_length + role.follow * team.situation.focus.real
+    return onto_field(field, complex(x, role.y * field.half_width * team.reading.flank), 0.4)
+
+
+@compiled
+def support(team: Team, job: Job) -> None:
+    """Set the job's position."""
+    place = role_place(team, job)
+    if team.tick >= job.search_tick:
+        job.search_tick = team.tick + SEARCH_TICKS
+        _search(team, job, place)
+    job.pos = onto_field(team.field, place + job.offset, 0.3)
+
+
+@compiled
+def _search(team: Team, job: Job, place: complex) -> None:
+    roam = ROAM * team.field.half_width
+    best = STEADY_FACTOR * _score(team, job, place, job.offset)
+    for _ in range(SAMPLES):
+        offset = capped(noise(team.luck) * (0.6 * roam), roam)
+        score = _score(team, job, place, offset)
+        if score > best:
+            best, job.offset = score, offset
+
+
+@compiled
+def _score(team: Team, job: Job, place: complex, offset: complex) -> float:
+    point, ball = place + offset, team.situation.focus
+    score = gap_score(team, point) * ramp(norm(point - ball), 0.6, 1.5)
+    for index in range(team.job_count):
+        other = team.jobs[index]
+        if other.role.tactic == job.role.tactic and other.rank != job.rank:
+            score *= ramp(norm(other.pos - point), 0.0, 1.3)
+    near_place = 1.0 - 0.3 * norm(offset) / (ROAM * team.field.half_width)
+    return score * near_place * (1.0 + 3.0 * goal_threat(team, ball, point))

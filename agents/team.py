@@ -1,0 +1,125 @@
+"""A team's tick: `perceive` its View, then `act` on its play."""
+
+from agents.analysis.reading import read_game
+from agents.encoder import encode, encode_stop
+from agents.passing import call_off, follow_pass
+from agents.play import Plays
+from agents.prediction import predict
+from agents.roles import choose_striker, hand_out_roles
+from agents.scouting import scout
+from agents.situation import in_play, read_referee
+from agents.state import Drive, PassState, Team, is_keeper
+from agents.tactics.jobs import do_job, leave_field
+from agents.tactics.keeper import play_keeper
+from agents.tactics.restarts import play_restart
+from agents.tactics.striker import play_striker
+from sim.jit import compiled
+from sim.record import copy_into
+from sim.referee.state import Phase
+from sim.robot import MAX_ROBOTS, NOBODY, Robot
+
+READING_TICKS = 6
+STOPPAGE_READING_TICKS = 15
+SCOUTING_TICKS = 30
+FIRST_TICK = 1000  # so that a zeroed memory of a tick lies well in the past
+
+
+@compiled
+def wake(team: Team) -> None:
+    """Prepare a zeroed Team."""
+    team.tick = FIRST_TICK
+    team.play_index = team.leaver_id = team.situation.counter = team.situation.barred_id = NOBODY
+    team.attack.striker_id = team.attack.receiver_id = team.attack.intent.receiver_id = NOBODY
+    for robot_id in range(MAX_ROBOTS):
+        team.players[robot_id].job = NOBODY
+
+
+@compiled
+def call_play(team: Team, playbook: Plays, index: int) -> None:
+    """Switch to one of the playbook's plays, or stand still for NOBODY."""
+    if index != team.play_index:
+        team.play_index, team.roles_tick = index, team.tick
+        if index != NOBODY:
+            copy_into(team.play, playbook.plays[index])
+
+
+@compiled
+def perceive(team: Team) -> None:
+    """Take in this tick's View."""
+    team.tick += 1
+    predict(team)
+    changed = read_referee(team)
+    if changed and not in_play(team):
+        call_off(team)
+    if team.attack.pass_state != PassState.NONE:
+        follow_pass(team)
+    changed |= _squads_changed(team)
+    period = READING_TICKS if team.situation.phase >= Phase.RUNNING else STOPPAGE_READING_TICKS
+    if changed or team.struck or team.tick - team.reading.tick >= period:
+        read_game(team)
+        choose_striker(team)
+    if changed or team.struck:
+        _alert(team, changed)
+    if team.tick % SCOUTING_TICKS == 0 and in_play(team):
+        scout(team)
+
+
+@compiled
+def _squads_changed(team: Team) -> bool:
+    """Whether a robot has come or gone, or another is keeper: indices and jobs are then stale."""
+    signature = team.theirs.count + (team.seen.referee.keeper_id + 1 << 8)
+    for index in range(team.ours.count):
+        signature |= 1 << (24 + team.ours.robots[index].id)
+    changed, team.squad_signature = signature != team.squad_signature, signature
+    return changed
+
+
+@compiled
+def _alert(team: Team, everyone: bool) -> None:
+    """Have the striker and keeper, or all robots, think in this tick."""
+    if everyone:
+        team.roles_tick = team.tick
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        if everyone or robot.id == team.attack.striker_id or is_keeper(team, robot):
+            team.players[robot.id].think_tick = team.tick
+
+
+@compiled
+def act(team: Team) -> None:
+    """Write this tick's Commands. No play overrides a halt."""
+    if team.situation.phase == Phase.HALTED or team.play_index == NOBODY:
+        stand_still(team)
+        return
+    if team.tick >= team.roles_tick:
+        hand_out_roles(team)
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        if team.tick >= team.players[robot.id].think_tick:
+            _think(team, robot)
+        encode(team, robot)
+
+
+@compiled
+def stand_still(team: Team) -> None:
+    """Stop every robot, and have each think afresh when play goes on."""
+    encode_stop(team)
+    team.roles_tick = team.tick
+    for index in range(team.ours.count):
+        player = team.players[team.ours.robots[index].id]
+        player.order.drive, player.order.velocity, player.think_tick = Drive.STEER, 0j, team.tick
+
+
+@compiled
+def _think(team: Team, robot: Robot) -> None:
+    if robot.id == team.attack.striker_id:
+        if in_play(team):
+            play_striker(team, robot)
+        else:
+            play_restart(team, robot)
+    elif is_keeper(team, robot):
+        play_keeper(team, robot)
+    elif team.players[robot.id].job == NOBODY:
+        leave_field(team, robot)
+    else:
+        do_job(team, robot)

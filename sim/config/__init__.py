@@ -1,0 +1,1 @@
+"""What users write: settings and scenarios, checked before anything reaches compiled code."""

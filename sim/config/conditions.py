@@ -1,0 +1,71 @@
+"""From validated settings to the records that compiled code reads."""
+
+from sim.clock import ticks
+from sim.config.settings import PRESETS, GameSettings
+from sim.config.table import Table
+from sim.field import Field
+from sim.record import new
+from sim.referee.state import Rules
+from sim.scenario import Conditions
+from sim.world import Realism
+
+
+def field_of(settings: GameSettings) -> Field:
+    """The field that the settings describe."""
+    size = settings.measures
+    return new(
+        Field,
+        half_length=size["length"] / 2,
+        half_width=size["width"] / 2,
+        goal_half_width=size["goal_width"] / 2,
+        goal_depth=size["goal_depth"],
+        area_depth=size["area_depth"],
+        area_half_width=size["area_width"] / 2,
+        penalty_distance=size["penalty_distance"],
+        wall_x=size["length"] / 2 + size["goal_margin"],
+        wall_y=size["width"] / 2 + size["margin"],
+    )
+
+
+def _rules_of(settings: GameSettings) -> Rules:
+    division, rules = PRESETS["divisions"][settings.division], settings.rules
+    return new(
+        Rules,
+        half_ticks=ticks(rules.half_seconds),
+        overtime_half_ticks=ticks(rules.overtime_half_seconds) if rules.overtime else 0,
+        shootout=rules.shootout,
+        early_end_goals=rules.early_end_goals,
+        patience_ticks=ticks(division["patience"]),
+        aimless_kick=division["aimless_kick"],
+        robots_place=rules.robots_place_ball,
+        failed_placement_loses_kick=division["failed_placement_loses_kick"],
+        robot_limit=max(division["robots"], *settings.robot_counts),
+    )
+
+
+def _realism_of(settings: GameSettings) -> Realism:
+    values = settings.realism.model_dump(exclude={"preset"})
+    for delay in ("vision_delay", "command_delay"):
+        values[delay] = ticks(values[delay])
+    return new(Realism, **values)
+
+
+def _fill_bounds(low: object, high: object, table: Table) -> None:
+    for name, value in table:
+        if isinstance(value, tuple):
+            setattr(low, name, value[0])
+            setattr(high, name, value[1])
+
+
+def conditions_of(settings: GameSettings) -> Conditions:
+    """What holds in every episode under these settings."""
+    conditions = new(
+        Conditions,
+        field=field_of(settings),
+        rules=_rules_of(settings),
+        realism=_realism_of(settings),
+    )
+    _fill_bounds(conditions.ball_low, conditions.ball_high, settings.ball)
+    for side, robots in enumerate(settings.sides):
+        _fill_bounds(conditions.robots_low[side], conditions.robots_high[side], robots)
+    return conditions

@@ -1,0 +1,126 @@
+"""The scenario file format. Positions are in metres, in the frame in which we attack +x."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from sim.config.table import Document, Table, choose, one_of, read_toml, validate
+from sim.errors import InputError
+from sim.referee.state import MAX_YELLOW_CARDS, Restart
+from sim.robot import MAX_ROBOTS, NOBODY
+from sim.scenario import OPEN_PLAY, OURS, THEIRS
+from sim.view import Stage
+
+FOLDER = Path(__file__).with_name("scenarios")
+STATES = {"running": OPEN_PLAY, **{restart.name.lower(): restart for restart in Restart}}
+SIDES = {"ours": OURS, "theirs": THEIRS, "toss": NOBODY}
+STAGES = {
+    "first_half": Stage.NORMAL_FIRST_HALF,
+    "second_half": Stage.NORMAL_SECOND_HALF,
+    "extra_first_half": Stage.EXTRA_FIRST_HALF,
+    "extra_second_half": Stage.EXTRA_SECOND_HALF,
+}
+
+Pair = tuple[float, float]
+Speed = Annotated[float, Field(ge=-15, le=15)]
+Extent = Annotated[float, Field(ge=0, le=50)]
+SpeedExtent = Annotated[float, Field(ge=0, le=7)]
+RobotId = Annotated[int, Field(ge=0, lt=MAX_ROBOTS)]
+
+
+class Box(Table):
+    """Where something starts. A spread is how far it may be off, to each side."""
+
+    position: Pair = (0.0, 0.0)
+    spread: tuple[Extent, Extent] = (0.0, 0.0)
+    velocity: tuple[Speed, Speed] = (0.0, 0.0)
+    velocity_spread: tuple[SpeedExtent, SpeedExtent] = (0.0, 0.0)
+
+
+class BallStart(Box):
+    """The ball."""
+
+    height: float = Field(0.0, ge=0, le=6)
+    vertical_velocity: Speed = 0.0
+
+
+class RobotStart(Box):
+    """A robot. With no heading it faces the ball."""
+
+    id: RobotId | None = None
+    heading: float | None = None
+    from_ball: bool = False
+
+
+class TeamStart(Table):
+    """A team: the listed `robots`, filled up to its number with robots that start as `rest`."""
+
+    count: int | None = Field(None, ge=0, le=MAX_ROBOTS)
+    short_by: int = Field(0, ge=0, lt=MAX_ROBOTS)
+    keeper: RobotId = 0
+    score: int = Field(0, ge=0, le=999)
+    yellow_cards: list[Annotated[float, Field(gt=0, le=120)]] = Field(
+        [], max_length=MAX_YELLOW_CARDS
+    )
+    robots: list[RobotStart] = Field([], max_length=MAX_ROBOTS)
+    rest: RobotStart | None = None
+
+
+class RefereeStart(Table):
+    """The referee. Any state but `running` begins with the stop before that restart."""
+
+    state: Annotated[str, one_of("state", STATES)] = "running"
+    team: Annotated[str, one_of("team", SIDES)] = "ours"
+    spot: Pair | None = None
+    stage: Annotated[str, one_of("stage", STAGES)] = "first_half"
+    time_left: float | None = Field(None, gt=0, le=3600)
+    time_spread: float = Field(0.0, ge=0, le=1)
+    score_spread: int = Field(0, ge=0, le=9)
+
+
+class End(Table):
+    """When the episode ends, if the final whistle does not come first."""
+
+    seconds: float | None = Field(None, ge=0.1, le=86_400)
+    goal: bool = False
+    stoppage: bool = False
+
+
+class ScenarioFile(Document):
+    """One scenario, or with `mix` a weighted list of others."""
+
+    description: str = ""
+    field: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None
+    mirror: bool = False
+    ball: BallStart = Field(default_factory=BallStart)
+    ours: TeamStart = Field(default_factory=TeamStart)
+    theirs: TeamStart = Field(default_factory=TeamStart)
+    referee: RefereeStart = Field(default_factory=RefereeStart)
+    end: End = Field(default_factory=End)
+    mix: dict[str, Annotated[float, Field(gt=0, le=1e9)]] = {}
+
+
+def scenario_names() -> list[str]:
+    """The built-in scenarios."""
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def scenario_path(name: str | Path, folder: Path = Path()) -> Path:
+    """The file that a scenario's name or path stands for; a path counts from `folder`."""
+    if not isinstance(name, str | Path):
+        raise InputError(f"a scenario is a name or a file's path, not {name!r}")
+    path = folder / name
+    if Path(name).suffix or len(Path(name).parts) > 1:
+        return path
+    try:
+        return FOLDER / f"{choose('scenario', name, scenario_names())}.toml"
+    except InputError:
+        if path.is_file():
+            return path
+        raise
+
+
+def read_scenario(path: Path) -> ScenarioFile:
+    """The checked contents of a scenario file."""
+    return validate(ScenarioFile, read_toml(path), path)

@@ -1,0 +1,161 @@
+"""The settings of the game itself: field, rules, realism, ball and robots. SI units."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from sim.clock import TICK
+from sim.config.table import Document, Table, choose, one_of, plain_keys, read_toml, span
+from sim.errors import InputError
+from sim.robot import MAX_ROBOTS
+from sim.sensing import RADIO_FRAMES, VISION_FRAMES
+
+PRESETS = read_toml(Path(__file__).with_name("presets.toml"))
+Span = tuple[float, float]
+Share = Annotated[float, Field(ge=0, le=1)]
+ROOM_PER_ROBOT = 0.5  # m^2 of the field
+
+
+class Preset(Table):
+    """A table that starts from a named preset. The name alone may stand for the table."""
+
+    presets: ClassVar[str]
+    name_key: ClassVar[str] = "preset"
+    default: ClassVar[str] = "standard"
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        given = plain_keys(value) if isinstance(value, Mapping) else {cls.name_key: value}
+        presets = PRESETS[cls.presets]
+        name = choose(cls.name_key, given.get(cls.name_key, cls.default), presets)
+        return {**presets[cls.default], **presets[name], **given, cls.name_key: name}
+
+
+class RealismSettings(Preset):
+    """Noise is a standard deviation; delays are rounded to ticks."""
+
+    presets, default = "realism", "typical"
+    preset: str
+    position_noise: float = Field(ge=0, le=0.02)
+    velocity_noise: float = Field(ge=0, le=0.2)
+    heading_noise: float = Field(ge=0, le=0.1)
+    vision_delay: float = Field(ge=0, le=round((VISION_FRAMES - 0.8) * TICK, 3))
+    command_delay: float = Field(ge=0, le=round((RADIO_FRAMES - 0.8) * TICK, 3))
+    command_loss: float = Field(ge=0, le=0.9)
+    kick_angle_error: float = Field(ge=0, le=0.2)
+    kick_speed_error: float = Field(ge=0, le=0.25)
+    fumble: Share
+    grip_noise: float = Field(ge=0, le=0.3)
+
+
+class BallSettings(Preset):
+    """The fields of `sim.ball.BallModel`."""
+
+    presets = "balls"
+    preset: str
+    slide: Annotated[Span, span(0.1, 50)]
+    roll: Annotated[Span, span(0.02, 5)]
+    switch: Annotated[Span, span(0.1, 1)]
+    chip_first_hop: Annotated[Span, span(0.05, 1)]
+    chip_other_hops: Annotated[Span, span(0.05, 1)]
+    chip_vertical: Annotated[Span, span(0, 0.9)]
+
+
+class RobotSettings(Preset):
+    """The fields of `sim.robot.RobotSpec`, and how many robots a team has."""
+
+    presets, name_key = "robots", "profile"
+    profile: str
+    count: int | None = Field(None, ge=1, le=MAX_ROBOTS)
+    max_speed: Annotated[Span, span(0.1, 5.5)]
+    acceleration: Annotated[Span, span(0.1, 15)]
+    braking: Annotated[Span, span(0.1, 15)]
+    max_spin: Annotated[Span, span(0.5, 30)]
+    spin_acceleration: Annotated[Span, span(1, 200)]
+    kick_speed: Annotated[Span, span(0.5, 15)]
+    chip_speed: Annotated[Span, span(0, 15)]
+    front: Annotated[Span, span(0.05, 0.08)]
+    grip: Annotated[Span, span(0.2, 20)]
+    kick_carry: Annotated[Span, span(0, 1)]
+
+
+class FieldSettings(Table):
+    """What is left out is the division's, shrunk to fit a smaller field."""
+
+    length: float | None = Field(None, ge=3, le=50)
+    width: float | None = Field(None, ge=2, le=50)
+    goal_width: float | None = Field(None, ge=0.3, le=10)
+    goal_depth: float | None = Field(None, ge=0.12, le=1)
+    area_depth: float | None = Field(None, ge=0.3, le=10)
+    area_width: float | None = Field(None, ge=0.5, le=20)
+    penalty_distance: float | None = Field(None, ge=0.5, le=50)
+    margin: float | None = Field(None, ge=0.2, le=2)
+    goal_margin: float | None = Field(None, ge=0.2, le=2)
+
+
+class RuleSettings(Table):
+    """What a competition may choose."""
+
+    half_seconds: float = Field(300.0, ge=1, le=3600)
+    overtime: bool = False
+    overtime_half_seconds: float = Field(150.0, ge=1, le=3600)
+    shootout: bool = False
+    early_end_goals: int = Field(10, ge=0, le=1000)
+    robots_place_ball: bool = True
+
+
+class GameSettings(Document):
+    """All of them. `opponent_robots` is the same as `robots` unless it is given."""
+
+    division: Annotated[str, one_of("division", PRESETS["divisions"])] = "B"
+    field: FieldSettings = Field(default_factory=FieldSettings)
+    rules: RuleSettings = Field(default_factory=RuleSettings)
+    realism: RealismSettings = Field(default_factory=lambda: RealismSettings.model_validate({}))
+    ball: BallSettings = Field(default_factory=lambda: BallSettings.model_validate({}))
+    robots: RobotSettings = Field(default_factory=lambda: RobotSettings.model_validate({}))
+    opponent_robots: RobotSettings | None = None
+
+    @property
+    def sides(self) -> tuple[RobotSettings, RobotSettings]:
+        """Our robots and theirs."""
+        return self.robots, self.opponent_robots or self.robots
+
+    @property
+    def robot_counts(self) -> tuple[int, int]:
+        """How many robots we have, and they."""
+        full = PRESETS["divisions"][self.division]["robots"]
+        return self.sides[0].count or full, self.sides[1].count or full
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Every key of `field`, with the gaps filled."""
+        usual = PRESETS["divisions"][self.division]["field"]
+        given = self.field.model_dump(exclude_none=True)
+        along = given.get("length", usual["length"]) / usual["length"]
+        across = min(given.get("width", usual["width"]) / usual["width"], 1.0)
+        fitted = {
+            "goal_width": usual["goal_width"] * across,
+            "area_width": usual["area_width"] * across,
+            "area_depth": usual["area_depth"] * min(along, 1.0),
+            "penalty_distance": usual["penalty_distance"] * along,
+        }
+        return {**usual, **fitted, **given}
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        size = self.measures
+        limits = {
+            "goal_width": size["area_width"],
+            "area_width": size["width"] - 1.0,
+            "area_depth": size["length"] / 2 - 1.0,
+            "goal_depth": size["goal_margin"],
+            "penalty_distance": size["length"] - size["area_depth"] - 0.5,
+        }
+        for key, limit in limits.items():
+            if size[key] > limit + 1e-9:
+                raise InputError(f"field.{key}: {size[key]:g} does not fit; at most {limit:g} does")
+        if sum(self.robot_counts) * ROOM_PER_ROBOT > size["length"] * size["width"]:
+            raise InputError("robots.count: the field is too small for so many robots")
+        return self

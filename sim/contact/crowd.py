@@ -1,0 +1,72 @@
+"""Robots meeting robots: equal discs that push each other and do not bounce."""
+
+from sim.contact.walls import keep_robot_in
+from sim.jit import compiled
+from sim.robot import ROBOT_RADIUS, Robot, Squad
+from sim.vec import dot, norm, unit, within
+from sim.world import World
+
+SPACING = 2 * ROBOT_RADIUS  # m between the centres of robots that touch
+TOLERANCE = 2e-4  # m of overlap that is left alone
+MAX_PASSES = 24  # only a heap of robots against a wall needs more than two
+
+
+@compiled
+def separate_robots(world: World) -> None:
+    """Push robots out of the walls and out of each other, and record the hardest crash."""
+    for _ in range(MAX_PASSES):
+        for team in range(2):
+            for index in range(world.squads[team].count):
+                keep_robot_in(world.field, world.squads[team].robots[index])
+        pushes = _part_team(world.squads[0]) + _part_team(world.squads[1])
+        if pushes + _part_opponents(world) == 0:
+            return
+    for team in range(2):
+        for index in range(world.squads[team].count):
+            keep_robot_in(world.field, world.squads[team].robots[index])
+
+
+@compiled
+def _part_team(squad: Squad) -> int:
+    pushes = 0
+    for first in range(squad.count):
+        for second in range(first):
+            if within(squad.robots[first].pos, squad.robots[second].pos, SPACING - TOLERANCE):
+                _part(squad.robots[first], squad.robots[second])
+                pushes += 1
+    return pushes
+
+
+@compiled
+def _part_opponents(world: World) -> int:
+    pushes = 0
+    for first in range(world.squads[0].count):
+        blue = world.squads[0].robots[first]
+        for second in range(world.squads[1].count):
+            yellow = world.squads[1].robots[second]
+            if within(blue.pos, yellow.pos, SPACING - TOLERANCE):
+                _note_crash(world, blue, yellow)
+                _part(blue, yellow)
+                pushes += 1
+    return pushes
+
+
+@compiled
+def _part(first: Robot, second: Robot) -> None:
+    normal = unit(second.pos - first.pos)
+    shift = normal * (0.5 * (SPACING - norm(second.pos - first.pos)))
+    first.pos -= shift
+    second.pos += shift
+    closing = dot(first.vel - second.vel, normal)
+    if closing > 0.0:
+        first.vel -= normal * (0.5 * closing)
+        second.vel += normal * (0.5 * closing)
+
+
+@compiled
+def _note_crash(world: World, blue: Robot, yellow: Robot) -> None:
+    crash = world.crash
+    closing = dot(blue.vel - yellow.vel, unit(yellow.pos - blue.pos))
+    if crash.tick != world.tick or closing > crash.closing_speed:
+        crash.tick, crash.closing_speed = world.tick, closing
+        crash.speeds[0], crash.speeds[1] = norm(blue.vel), norm(yellow.vel)

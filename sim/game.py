@@ -1,0 +1,65 @@
+"""A Game is a match without the teams: Commands go in, Views come out."""
+
+from sim.jit import compiled
+from sim.metrics import Metrics, count
+from sim.motion import move_world
+from sim.record import Record
+from sim.referee.judge import judge, tell
+from sim.referee.state import Phase, Referee, own_end
+from sim.sensing import Sensing, capture, delayed_frame, look, start_afresh
+from sim.view import View
+from sim.world import World
+
+
+class Ending(Record):
+    """When an episode ends, besides the final whistle."""
+
+    play_ticks: int  # of playing time; 0 for no limit
+    on_goal: bool
+    on_stoppage: bool
+
+
+class Game(Record):
+    """Everything but the teams' minds."""
+
+    world: World
+    referee: Referee
+    metrics: Metrics
+    ending: Ending
+    sensing: Sensing
+
+
+@compiled
+def advance_game(game: Game) -> None:
+    """Make one tick, with whatever Commands have reached the robots."""
+    move_world(game.world)
+    judge(game.referee, game.world)
+    count(game.metrics, game.world, game.referee)
+    if game.referee.moved_by_hand:
+        start_afresh(game.sensing, game.world)
+    else:
+        capture(game.sensing, game.world)
+
+
+@compiled
+def fill_view(game: Game, team: int, view: View) -> None:
+    """Give a team what the cameras and the referee tell it now."""
+    view.colour = team
+    look(delayed_frame(game.sensing, game.world), team, -own_end(game.referee, team), view)
+    tell(game.referee, team, view.referee)
+
+
+@compiled
+def is_decided(game: Game) -> bool:
+    """Whether the match is over, or the scenario has met its end condition."""
+    referee, tallies = game.referee, game.metrics.tallies
+    goals = referee.sheets[0].score + referee.sheets[1].score
+    scored = goals != tallies[0].opening_score + tallies[1].opening_score
+    stopped = game.ending.on_stoppage and referee.stoppages > 0
+    return referee.phase == Phase.OVER or stopped or (game.ending.on_goal and scored)
+
+
+@compiled
+def is_out_of_time(game: Game) -> bool:
+    """Whether the scenario's time limit has passed."""
+    return 0 < game.ending.play_ticks <= game.referee.played

@@ -1,0 +1,63 @@
+"""One tick of the World: the robots follow their Commands, then the ball moves."""
+
+from sim.ball import advance
+from sim.clock import TICK
+from sim.contact.crowd import separate_robots
+from sim.contact.dribbler import carry
+from sim.contact.hull import in_mouth
+from sim.contact.rebound import meet_robots
+from sim.contact.walls import keep_ball_in
+from sim.jit import compiled
+from sim.robot import NOBODY, drive, index_of
+from sim.vec import dot, greater, local, unit
+from sim.world import World, just_touched
+
+
+@compiled
+def move_world(world: World) -> None:
+    """Advance the World by one tick."""
+    world.tick += 1
+    for team in range(2):
+        for index in range(world.squads[team].count):
+            robot = world.squads[team].robots[index]
+            command = world.commands[team].by_id[robot.id]
+            drive(robot, world.specs[team], complex(command.velocity), float(command.spin))
+            robot.has_ball = False
+    separate_robots(world)
+    _move_ball(world)
+    _sense_ball(world)
+
+
+@compiled
+def _move_ball(world: World) -> None:
+    start, start_z = world.ball.pos, world.ball.z
+    if world.hold.team == NOBODY:
+        advance(world.ball, world.ball_model, TICK)
+        meet_robots(world, start, start_z)
+    else:
+        carry(world)
+    pushed_back = keep_ball_in(world, start)
+    if pushed_back != 0j and just_touched(world):
+        _stop_pusher(world, pushed_back)
+
+
+@compiled
+def _stop_pusher(world: World, pushed_back: complex) -> None:
+    """A robot that presses the ball against a wall is held up by it."""
+    squad = world.squads[world.touch.team]
+    robot = squad.robots[index_of(squad, world.touch.id)]
+    normal = unit(robot.pos - world.ball.pos)
+    robot.pos += normal * greater(dot(pushed_back, normal), 0.0)
+    robot.vel += normal * greater(-dot(robot.vel, normal), 0.0)
+    separate_robots(world)
+
+
+@compiled
+def _sense_ball(world: World) -> None:
+    """Trip the ball sensor of the robot that last touched the ball, if it is still at its mouth."""
+    team = world.touch.team
+    index = NOBODY if team == NOBODY else index_of(world.squads[team], world.touch.id)
+    if index != NOBODY:
+        robot = world.squads[team].robots[index]
+        point = local(world.ball.pos - robot.pos, robot.facing)
+        robot.has_ball = world.hold.team == team or in_mouth(world.specs[team], point, world.ball.z)

@@ -1,0 +1,111 @@
+"""The foul counter, cards, and robots leaving and returning."""
+
+from sim.clock import ticks
+from sim.jit import compiled
+from sim.referee.hands import BENCH_BALL_DISTANCE, put_on, take_off
+from sim.referee.stages import end_match
+from sim.referee.state import (
+    GRACE_TICKS,
+    MAX_YELLOW_CARDS,
+    Foul,
+    Phase,
+    Referee,
+    Restart,
+    Sheet,
+    clock_runs,
+    robot_limit,
+)
+from sim.referee.stoppage import stop_for
+from sim.robot import NOBODY, ROBOT_RADIUS
+from sim.vec import NEVER, norm2, within
+from sim.world import World
+
+FOULS_PER_CARD = 3
+YELLOW_CARD_TICKS = ticks(120.0)
+REMOVAL_TICKS = ticks(10.0)  # to drive a robot off before play is stopped for it
+BENCH_HALF_LENGTH = 1.0  # m of the touch line, to each side of the halfway line
+FORFEIT_GOALS = 10
+
+
+@compiled
+def call_foul(referee: Referee, world: World, team: int, foul: int) -> None:
+    """Record a foul, and show a card for every third that counts."""
+    sheet = referee.sheets[team]
+    sheet.fouls[foul] += 1
+    sheet.foul_ticks[foul] = world.tick
+    if foul != Foul.MULTIPLE_DEFENDERS and foul != Foul.DOUBLE_TOUCH:
+        sheet.foul_counter += 1
+        if sheet.foul_counter % FOULS_PER_CARD == 0:
+            _show_card(sheet)
+
+
+@compiled
+def call_unless_recent(referee: Referee, world: World, team: int, foul: int) -> bool:
+    """Call a foul unless the team's last of that kind was within 2 s. Returns whether it did."""
+    if world.tick - referee.sheets[team].foul_ticks[foul] < GRACE_TICKS:
+        return False
+    call_foul(referee, world, team, foul)
+    return True
+
+
+@compiled
+def _show_card(sheet: Sheet) -> None:
+    for card in range(MAX_YELLOW_CARDS):
+        if sheet.card_ticks[card] == 0:
+            sheet.card_ticks[card] = YELLOW_CARD_TICKS
+            sheet.yellow_cards += 1
+            return
+    sheet.red_cards += 1
+
+
+@compiled
+def enforce_cards(referee: Referee, world: World, team: int) -> None:
+    """Run a team's cards down, and bring its number of robots to its limit."""
+    sheet, count = referee.sheets[team], world.squads[team].count
+    for card in range(MAX_YELLOW_CARDS):
+        sheet.card_ticks[card] -= sheet.card_ticks[card] > 0 and clock_runs(referee)
+    limit = robot_limit(referee, team)
+    if sheet.red_cards >= referee.rules.robot_limit:
+        sheet.score, referee.sheets[1 - team].score = 0, FORFEIT_GOALS
+        end_match(referee)
+    elif count > limit:
+        _reduce(referee, world, team)
+    else:
+        sheet.excess_ticks = 0
+        if count < limit and sheet.bench_mask != 0:
+            put_on(referee, world, team)
+
+
+@compiled
+def _reduce(referee: Referee, world: World, team: int) -> None:
+    """Take off a robot that has reached the touch line, or any robot in a stoppage."""
+    sheet = referee.sheets[team]
+    index = _nearest_to_bench(referee, world, team)
+    if referee.phase == Phase.STOPPED or _at_bench(world, world.squads[team].robots[index].pos):
+        take_off(referee, world, team, index)
+    elif referee.phase == Phase.RUNNING:
+        sheet.excess_ticks += 1
+        if sheet.excess_ticks > REMOVAL_TICKS:
+            stop_for(referee, world, Restart.FORCE_START, NOBODY, world.ball.pos)
+
+
+@compiled
+def _nearest_to_bench(referee: Referee, world: World, team: int) -> int:
+    """The keeper goes last."""
+    squad = world.squads[team]
+    best, best_index = NEVER, 0
+    for index in range(squad.count):
+        pos = squad.robots[index].pos
+        distance2 = norm2(complex(pos.real, abs(pos.imag) - world.field.half_width))
+        if _at_bench(world, pos):
+            distance2 = 0.0
+        if distance2 < best and squad.robots[index].id != referee.sheets[team].keeper_id:
+            best, best_index = distance2, index
+    return best_index
+
+
+@compiled
+def _at_bench(world: World, pos: complex) -> bool:
+    outside = abs(pos.imag) + ROBOT_RADIUS > world.field.half_width
+    clear = not within(pos, world.ball.pos, BENCH_BALL_DISTANCE + ROBOT_RADIUS)
+    return outside and clear and abs(pos.real) < BENCH_HALF_LENGTH

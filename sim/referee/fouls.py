@@ -1,0 +1,106 @@
+"""Fouls in open play, and crashes, which count at any time."""
+
+import math
+
+from sim.ball import BALL_RADIUS
+from sim.field import area_distance
+from sim.jit import compiled
+from sim.referee.cards import call_foul, call_unless_recent
+from sim.referee.state import (
+    IN_PLAY_DISTANCE,
+    MAX_BALL_SPEED,
+    MAX_DRIBBLE,
+    Foul,
+    Referee,
+    defender_of,
+    own_end,
+)
+from sim.referee.stoppage import award_free_kick, award_penalty
+from sim.robot import NOBODY, ROBOT_RADIUS
+from sim.vec import norm2, sign, within
+from sim.world import World
+
+CRASH_SPEED = 1.5  # m/s of closing speed
+SHARED_BLAME_SPEED = 0.3  # m/s; robots nearer in speed than this are both at fault
+DRIBBLE_GAP_TICKS = 4  # without contact, after which a gap would be visible
+
+
+@compiled
+def _non_stopping(referee: Referee, world: World, team: int, foul: int) -> None:
+    if call_unless_recent(referee, world, team, foul):
+        referee.sheets[team].open_play_foul_tick = world.tick
+
+
+@compiled
+def judge_crash(referee: Referee, world: World) -> None:
+    """Blame the faster robot of a hard collision, or both."""
+    crash = world.crash
+    if crash.tick == world.tick and crash.closing_speed > CRASH_SPEED:
+        for team in range(2):
+            if crash.speeds[team] > crash.speeds[1 - team] - SHARED_BLAME_SPEED:
+                _non_stopping(referee, world, team, Foul.CRASHING)
+
+
+@compiled
+def judge_touch_in_passing(referee: Referee, world: World) -> None:
+    """The fouls of this tick's touch that do not stop play."""
+    touch, ball = world.touch, world.ball
+    if math.sqrt(norm2(ball.vel) + ball.vz * ball.vz) > MAX_BALL_SPEED:
+        _non_stopping(referee, world, touch.team, Foul.BALL_SPEED)
+    if area_distance(world.field, -own_end(referee, touch.team), touch.robot_pos) < ROBOT_RADIUS:
+        _non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)
+
+
+@compiled
+def dribbled_too_far(referee: Referee, world: World) -> bool:
+    """Follow the dribble that this tick's touch begins or continues."""
+    watch, touch = referee.watch, world.touch
+    same_robot = watch.dribble_team == touch.team and watch.dribble_id == touch.id
+    if not same_robot or world.tick - watch.dribble_tick > DRIBBLE_GAP_TICKS:
+        watch.dribble_team, watch.dribble_id = touch.team, touch.id
+        watch.dribble_pos = touch.ball_pos
+    watch.dribble_tick = world.tick
+    return not within(touch.ball_pos, watch.dribble_pos, MAX_DRIBBLE)
+
+
+@compiled
+def judge_touch(referee: Referee, world: World) -> bool:
+    """Every foul of this tick's touch. Returns whether play has stopped."""
+    touch, team = world.touch, world.touch.team
+    judge_touch_in_passing(referee, world)
+    deep_in_area = area_distance(world.field, own_end(referee, team), touch.robot_pos)
+    if deep_in_area < -ROBOT_RADIUS and touch.id != referee.sheets[team].keeper_id:
+        call_foul(referee, world, team, Foul.MULTIPLE_DEFENDERS)
+        award_penalty(referee, world, 1 - team)
+    elif _touched_twice(referee, world):
+        call_foul(referee, world, team, Foul.DOUBLE_TOUCH)
+        award_free_kick(referee, world, 1 - team, world.ball.pos)
+    elif dribbled_too_far(referee, world):
+        call_foul(referee, world, team, Foul.EXCESSIVE_DRIBBLING)
+        award_free_kick(referee, world, 1 - team, referee.watch.dribble_pos)
+    else:
+        return False
+    return True
+
+
+@compiled
+def _touched_twice(referee: Referee, world: World) -> bool:
+    watch, touch = referee.watch, world.touch
+    if touch.team != referee.restart_team or touch.id != watch.kicker_id:
+        watch.kicker_id, watch.opening_kick = NOBODY, False
+        return False
+    return not within(touch.ball_pos, watch.restart_pos, IN_PLAY_DISTANCE)
+
+
+@compiled
+def judge_keeper(referee: Referee, world: World) -> bool:
+    """Charge a ball that stays in a defense area to its owner. Returns whether play has stopped."""
+    watch, end = referee.watch, sign(world.ball.pos.real)
+    inside = area_distance(world.field, end, world.ball.pos) < BALL_RADIUS
+    watch.area_ticks = watch.area_ticks + 1 if inside else 0
+    if watch.area_ticks <= referee.rules.patience_ticks:
+        return False
+    owner = defender_of(referee, end)
+    call_foul(referee, world, owner, Foul.KEEPER_HELD_BALL)
+    award_free_kick(referee, world, 1 - owner, world.ball.pos)
+    return True

@@ -1,0 +1,214 @@
+"""Setting up a Game from the conditions of play and a scenario, with seeded variation."""
+
+from typing import Annotated
+
+from sim.ball import BALL_RADIUS, BallModel, launch
+from sim.contact.crowd import SPACING, separate_robots
+from sim.contact.hull import REACH
+from sim.field import Field, onto_carpet, onto_field, out_of_area
+from sim.game import Ending, Game
+from sim.jit import compiled
+from sim.luck import Luck, below, between, chance, in_box
+from sim.metrics import start_counting
+from sim.record import Array, Record, copy_into
+from sim.referee.distances import AREA_GAP
+from sim.referee.restarts import watch_afresh
+from sim.referee.state import (
+    FOUL_KINDS,
+    MAX_YELLOW_CARDS,
+    Phase,
+    Restart,
+    Rules,
+    announce,
+    own_end,
+)
+from sim.referee.stoppage import award_penalty, stop_for
+from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, RobotSpec, add_robot
+from sim.sensing import start_afresh
+from sim.vec import norm, pushed_out, sign, unit
+from sim.view import BLUE, Call, Stage
+from sim.world import LONG_AGO, Realism, World
+
+OURS, THEIRS = 0, 1
+OPEN_PLAY = -1  # in place of a Restart
+KEEPER_DEPTH = 0.2  # m before its goal line at which an unlisted keeper starts
+
+
+class Conditions(Record):
+    """What holds in every episode. Ball and robots are drawn between a low and a high bound."""
+
+    field: Field
+    rules: Rules
+    realism: Realism
+    ball_low: BallModel
+    ball_high: BallModel
+    robots_low: Annotated[Array[RobotSpec], 2]  # OURS, THEIRS
+    robots_high: Annotated[Array[RobotSpec], 2]
+
+
+class Start(Record):
+    """Where something starts: anywhere in a box, in the frame in which OURS attack +x."""
+
+    pos: complex  # m
+    spread: complex  # m to each side
+    vel: complex  # m/s
+    vel_spread: complex  # m/s to each side
+    facing: complex  # 0 to face the ball
+    from_ball: bool  # `pos` counts from the ball
+    id: int
+
+
+class LineUp(Record):
+    """One team at the start."""
+
+    count: int
+    keeper_id: int
+    score: int
+    card_ticks: Annotated[Array[int], MAX_YELLOW_CARDS]
+    robots: Annotated[Array[Start], MAX_ROBOTS]
+    listed: int  # the first so many stand as given; the rest are kept out of the defense areas
+
+
+class Scenario(Record):
+    """A kind of episode."""
+
+    weight: float  # its share of a mix
+    ball: Start
+    ball_z: float
+    ball_vz: float
+    line_ups: Annotated[Array[LineUp], 2]  # OURS, THEIRS
+    restart: int  # a Restart, or OPEN_PLAY
+    restart_side: int  # OURS, THEIRS, or NOBODY for a toss
+    has_spot: bool  # otherwise the restart is where the ball lies
+    spot: complex
+    stage: int
+    clock: int  # ticks left in the stage,
+    clock_spread: int  # less up to this many
+    score_spread: int  # up to this many more goals for each team
+    mirror: bool  # half of the episodes swap left and right
+    ending: Ending
+
+
+@compiled
+def set_up(game: Game, conditions: Conditions, scenario: Scenario, us: int, our_end: float) -> None:
+    """Fill a zeroed Game whose luck is seeded. We play as colour `us` and defend `our_end`."""
+    world, referee = game.world, game.referee
+    _draw_conditions(world, conditions, us)
+    copy_into(referee.rules, conditions.rules)
+    copy_into(game.ending, scenario.ending)
+    referee.blue_end = our_end if us == BLUE else -our_end
+    flip = -1.0 if scenario.mirror and chance(world.luck, 0.5) else 1.0
+    axes = complex(-our_end, -our_end * flip)
+    _start_ball(world, scenario, axes)
+    for side in range(2):
+        _start_team(game, us ^ side, scenario.line_ups[side], axes)
+        referee.sheets[us ^ side].score += below(world.luck, scenario.score_spread + 1)
+    separate_robots(world)
+    _start_referee(game, scenario, us, axes)
+    start_counting(game.metrics, referee)
+    start_afresh(game.sensing, world)
+
+
+@compiled
+def _oriented(v: complex, axes: complex) -> complex:
+    """`v` in the vision frame, given the signs of the scenario's x and y axes in it."""
+    return complex(v.real * axes.real, v.imag * axes.imag)
+
+
+@compiled
+def _draw_conditions(world: World, conditions: Conditions, us: int) -> None:
+    copy_into(world.field, conditions.field)
+    copy_into(world.realism, conditions.realism)
+    _draw_ball(world.luck, world.ball_model, conditions.ball_low, conditions.ball_high)
+    for side in range(2):
+        low, high = conditions.robots_low[side], conditions.robots_high[side]
+        _draw_robots(world.luck, world.specs[us ^ side], low, high)
+    world.hold.team = world.touch.team = NOBODY
+    world.touch.tick = world.crash.tick = world.over_wall_tick = LONG_AGO
+
+
+@compiled
+def _draw_ball(luck: Luck, model: BallModel, low: BallModel, high: BallModel) -> None:
+    model.slide = between(luck, low.slide, high.slide)
+    model.roll = between(luck, low.roll, high.roll)
+    model.switch = between(luck, low.switch, high.switch)
+    model.chip_first_hop = between(luck, low.chip_first_hop, high.chip_first_hop)
+    model.chip_other_hops = between(luck, low.chip_other_hops, high.chip_other_hops)
+    model.chip_vertical = between(luck, low.chip_vertical, high.chip_vertical)
+
+
+@compiled
+def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
+    spec.max_speed = between(luck, low.max_speed, high.max_speed)
+    spec.acceleration = between(luck, low.acceleration, high.acceleration)
+    spec.braking = max(between(luck, low.braking, high.braking), spec.acceleration)
+    spec.max_spin = between(luck, low.max_spin, high.max_spin)
+    spec.spin_acceleration = between(luck, low.spin_acceleration, high.spin_acceleration)
+    spec.kick_speed = between(luck, low.kick_speed, high.kick_speed)
+    spec.chip_speed = between(luck, low.chip_speed, high.chip_speed)
+    spec.front = between(luck, low.front, high.front)
+    spec.grip = between(luck, low.grip, high.grip)
+    spec.kick_carry = between(luck, low.kick_carry, high.kick_carry)
+
+
+@compiled
+def _start_ball(world: World, scenario: Scenario, axes: complex) -> None:
+    ball, start = world.ball, scenario.ball
+    pos = _oriented(start.pos + in_box(world.luck, start.spread), axes)
+    ball.pos, ball.z = onto_carpet(world.field, pos, BALL_RADIUS), scenario.ball_z
+    vel = _oriented(start.vel + in_box(world.luck, start.vel_spread), axes)
+    launch(ball, world.ball_model, vel, scenario.ball_vz)
+    ball.roll_speed = norm(vel)
+
+
+@compiled
+def _start_team(game: Game, team: int, line_up: LineUp, axes: complex) -> None:
+    world, sheet = game.world, game.referee.sheets[team]
+    sheet.score, sheet.keeper_id = line_up.score, line_up.keeper_id
+    sheet.open_play_foul_tick = LONG_AGO
+    for foul in range(FOUL_KINDS):
+        sheet.foul_ticks[foul] = LONG_AGO
+    for card in range(MAX_YELLOW_CARDS):
+        sheet.card_ticks[card] = line_up.card_ticks[card]
+    for index in range(line_up.count):
+        start = line_up.robots[index]
+        pos = _oriented(start.pos + in_box(world.luck, start.spread), axes)
+        pos += world.ball.pos if start.from_ball else 0j
+        if index >= line_up.listed:
+            pos = _unlisted_place(game, team, start.id, pos)
+        facing = unit(world.ball.pos - pos) if start.facing == 0j else _oriented(start.facing, axes)
+        add_robot(world.squads[team], start.id, onto_carpet(world.field, pos, ROBOT_RADIUS), facing)
+        velocity = start.vel + in_box(world.luck, start.vel_spread)
+        world.squads[team].robots[index].vel = _oriented(velocity, axes)
+
+
+@compiled
+def _unlisted_place(game: Game, team: int, robot_id: int, pos: complex) -> complex:
+    field = game.world.field
+    if robot_id == game.referee.sheets[team].keeper_id:
+        return complex(own_end(game.referee, team) * (field.half_length - KEEPER_DEPTH), 0.0)
+    pos = pushed_out(onto_field(field, pos, SPACING), game.world.ball.pos, REACH + SPACING)
+    return out_of_area(field, sign(pos.real), pos, AREA_GAP + ROBOT_RADIUS)
+
+
+@compiled
+def _start_referee(game: Game, scenario: Scenario, us: int, axes: complex) -> None:
+    world, referee = game.world, game.referee
+    side = below(world.luck, 2) if scenario.restart_side == NOBODY else scenario.restart_side
+    team = us ^ side
+    referee.stage = scenario.stage
+    referee.clock = scenario.clock - below(world.luck, scenario.clock_spread + 1)
+    referee.opener = team if scenario.stage == Stage.NORMAL_FIRST_HALF_PRE else below(world.luck, 2)
+    spot = _oriented(scenario.spot, axes) if scenario.has_spot else world.ball.pos
+    if scenario.restart == OPEN_PLAY:
+        referee.restart, referee.restart_team = Restart.FORCE_START, NOBODY
+        watch_afresh(referee, world)
+        announce(referee, Phase.RUNNING, Call.FORCE_START, 0)
+    elif scenario.restart == Restart.PENALTY:
+        award_penalty(referee, world, team)
+    elif scenario.restart == Restart.FORCE_START:
+        stop_for(referee, world, Restart.FORCE_START, NOBODY, spot)
+    else:
+        at_centre = scenario.restart == Restart.KICKOFF
+        stop_for(referee, world, scenario.restart, team, 0j if at_centre else spot)
+    referee.stoppages = 0

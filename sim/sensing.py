@@ -1,0 +1,126 @@
+"""Between the World and the teams: late, noisy cameras and a late, lossy radio."""
+
+from typing import Annotated
+
+from sim.jit import compiled
+from sim.luck import chance, draw_bits, noise_in
+from sim.record import Array, Float32, Int16, Record, Vec32, clear, copy_into
+from sim.robot import MAX_ROBOTS, Commands, Robot, Squad
+from sim.view import View
+from sim.world import Realism, World
+
+VISION_FRAMES = 8  # a power of two; delays run up to one tick less
+RADIO_FRAMES = 8  # likewise
+SPIN_NOISE_RATE = 10.0  # 1/s: a tracker's turn rate is this much noisier than its heading
+
+
+class Sighting(Record):
+    """A robot as tracked."""
+
+    pos: Vec32
+    vel: Vec32
+    facing: Vec32
+    spin: Float32
+    id: Int16
+    has_ball: bool
+
+
+class SquadSighting(Record):
+    """A team as tracked."""
+
+    count: int
+    robots: Annotated[Array[Sighting], MAX_ROBOTS]
+
+
+class CameraFrame(Record):
+    """One tick as tracked, in the vision frame. Both teams get the same one."""
+
+    ball_pos: complex
+    ball_vel: complex
+    ball_z: float
+    ball_vz: float
+    squads: Annotated[Array[SquadSighting], 2]
+
+
+class Radio(Record):
+    """One team's packets on their way."""
+
+    packets: Annotated[Array[Commands], RADIO_FRAMES]
+
+
+class Sensing(Record):
+    """The delay lines, as rings indexed by tick."""
+
+    frames: Annotated[Array[CameraFrame], VISION_FRAMES]
+    radios: Annotated[Array[Radio], 2]
+
+
+@compiled
+def capture(sensing: Sensing, world: World) -> None:
+    """Take this tick's camera frame."""
+    frame, realism = sensing.frames[world.tick & (VISION_FRAMES - 1)], world.realism
+    bits = draw_bits(world.luck)
+    frame.ball_pos = world.ball.pos + noise_in(bits, 0) * realism.position_noise
+    frame.ball_vel = world.ball.vel + noise_in(bits, 1) * realism.velocity_noise
+    frame.ball_z, frame.ball_vz = world.ball.z, world.ball.vz
+    for team in range(2):
+        squad, seen = world.squads[team], frame.squads[team]
+        seen.count = squad.count
+        for index in range(squad.count):
+            _sight(seen.robots[index], squad.robots[index], realism, draw_bits(world.luck))
+
+
+@compiled
+def _sight(sighting: Sighting, robot: Robot, realism: Realism, bits: int) -> None:
+    twist = noise_in(bits, 2) * realism.heading_noise
+    sighting.pos = robot.pos + noise_in(bits, 0) * realism.position_noise
+    sighting.vel = robot.vel + noise_in(bits, 1) * realism.velocity_noise
+    sighting.facing = robot.facing * complex(1.0 - 0.5 * twist.real * twist.real, twist.real)
+    sighting.spin = robot.spin + twist.imag * SPIN_NOISE_RATE
+    sighting.id, sighting.has_ball = robot.id, robot.has_ball
+
+
+@compiled
+def start_afresh(sensing: Sensing, world: World) -> None:
+    """Forget the past, after things have been moved by hand: every frame shows the present."""
+    capture(sensing, world)
+    for index in range(VISION_FRAMES):
+        copy_into(sensing.frames[index], sensing.frames[world.tick & (VISION_FRAMES - 1)])
+    for team in range(2):
+        clear(sensing.radios[team])
+        clear(world.commands[team])
+
+
+@compiled
+def delayed_frame(sensing: Sensing, world: World) -> CameraFrame:
+    """The newest frame that has reached the teams."""
+    return sensing.frames[(world.tick - world.realism.vision_delay) & (VISION_FRAMES - 1)]
+
+
+@compiled
+def look(frame: CameraFrame, team: int, turn: float, view: View) -> None:
+    """Fill the ball and robots of a team's View. `turn` is -1 to turn it by 180 degrees, or 1."""
+    view.ball.pos, view.ball.vel = frame.ball_pos * turn, frame.ball_vel * turn
+    view.ball.z, view.ball.vz = frame.ball_z, frame.ball_vz
+    _see_squad(frame.squads[team], turn, True, view.ours)
+    _see_squad(frame.squads[1 - team], turn, False, view.theirs)
+
+
+@compiled
+def _see_squad(seen: SquadSighting, turn: float, ours: bool, squad: Squad) -> None:
+    squad.count = seen.count
+    for index in range(seen.count):
+        sighting, robot = seen.robots[index], squad.robots[index]
+        robot.pos, robot.vel = complex(sighting.pos) * turn, complex(sighting.vel) * turn
+        robot.facing, robot.spin = complex(sighting.facing) * turn, sighting.spin
+        robot.id, robot.has_ball = sighting.id, ours and sighting.has_ball
+
+
+@compiled
+def transmit(sensing: Sensing, world: World, team: int, commands: Commands) -> None:
+    """Send a team's Commands, and deliver those that are due. A lost packet changes nothing."""
+    packets = sensing.radios[team].packets
+    copy_into(packets[world.tick & (RADIO_FRAMES - 1)], commands)
+    if not chance(world.luck, world.realism.command_loss):
+        due = (world.tick - world.realism.command_delay) & (RADIO_FRAMES - 1)
+        copy_into(world.commands[team], packets[due])

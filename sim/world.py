@@ -1,0 +1,103 @@
+"""The World: the true state of the ball and the robots, and the conditions they play in."""
+
+from enum import IntEnum
+from typing import Annotated
+
+from sim.ball import Ball, BallModel
+from sim.field import Field
+from sim.jit import compiled
+from sim.luck import Luck
+from sim.record import Array, Record
+from sim.robot import NOBODY, Commands, Robot, RobotSpec, Squad
+
+LONG_AGO = -(10**9)  # a tick before any match
+
+
+class Realism(Record):
+    """How imperfect senses, radio and ball handling are. Noise is a standard deviation."""
+
+    position_noise: float  # m
+    velocity_noise: float  # m/s
+    heading_noise: float  # rad
+    vision_delay: int  # ticks
+    command_delay: int  # ticks
+    command_loss: float  # share of a team's packets
+    kick_angle_error: float  # rad
+    kick_speed_error: float  # share of the speed
+    fumble: float  # chance that the hardest catchable ball bounces off the dribbler
+    grip_noise: float  # share of the dribbler's grip, drawn each tick
+
+
+class Contact(IntEnum):
+    """How a robot touched the ball."""
+
+    BOUNCE = 0
+    HOLD = 1
+    KICK = 2
+
+
+class Touch(Record):
+    """A robot's touch of the ball."""
+
+    tick: int
+    team: int  # NOBODY before the first touch
+    id: int
+    kind: int  # a Contact
+    ball_pos: complex
+    robot_pos: complex
+
+
+class Hold(Record):
+    """The ball on a dribbler."""
+
+    team: int  # NOBODY while the ball is free
+    index: int  # in the squad
+    offset: float  # m to the left of the dribbler's middle
+    strain: complex  # m/s^2, the ball's recent acceleration in the robot's frame
+    loose_until: int  # tick; a ball that has just jumped off is not caught again at once
+
+
+class Crash(Record):
+    """The hardest collision between opponents in the latest tick that had one."""
+
+    tick: int
+    closing_speed: float  # m/s along the line between their centres
+    speeds: Annotated[Array[float], 2]  # m/s, by team
+
+
+class World(Record):
+    """In the vision frame; arrays of two are by team, blue first."""
+
+    tick: int
+    field: Field
+    ball_model: BallModel
+    realism: Realism
+    luck: Luck
+    ball: Ball
+    hold: Hold
+    touch: Touch  # the latest
+    crash: Crash
+    over_wall_tick: int  # when the ball last flew at the outer wall higher than its top
+    specs: Annotated[Array[RobotSpec], 2]
+    squads: Annotated[Array[Squad], 2]
+    commands: Annotated[Array[Commands], 2]  # those that the robots are following
+
+
+@compiled
+def note_touch(world: World, team: int, robot: Robot, kind: int) -> None:
+    """Record that `robot` has touched the ball in this tick."""
+    touch = world.touch
+    touch.tick, touch.team, touch.id, touch.kind = world.tick, team, robot.id, kind
+    touch.ball_pos, touch.robot_pos = world.ball.pos, robot.pos
+
+
+@compiled
+def just_touched(world: World) -> bool:
+    """Whether a robot touched the ball in the latest tick."""
+    return world.touch.tick == world.tick
+
+
+@compiled
+def let_go(world: World) -> None:
+    """Free the ball from whichever dribbler has it."""
+    world.hold.team = NOBODY

@@ -1,0 +1,71 @@
+"""COACH strings: what each one stands for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from agents.coach import Kind
+from agents.playbook import Playbook, load_playbook
+from agents.styles import load_styles
+from sim.config.table import plain
+from sim.errors import InputError, unknown_name
+from ssl_gym.policy import CHAMPION, Policy
+
+
+@dataclass(frozen=True)
+class Coach:
+    """Whatever picks one side's plays, with the playbook that it picks from."""
+
+    name: str
+    kind: Kind
+    playbook: Playbook
+    play: int = 0  # for Kind.FIXED
+    styles: Sequence[str] = ()  # for Kind.STYLE
+    policy: Policy | None = None  # for Kind.CALLER, unless the caller is the env's agent
+
+
+def coach_names() -> list[str]:
+    """The coaches that need no file, apart from `play:NAME`."""
+    return [*load_styles(), "mixed", "random", "idle", "champion"]
+
+
+def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) -> Coach:
+    """The coach that a COACH string names.
+
+    Only `random` and `play:NAME` pick from `playbook`. The scripted coaches always use the
+    built-in plays, and a policy the plays that it was trained with.
+    """
+    if isinstance(coach, Coach):
+        return coach
+    name, styles = plain(coach), load_styles()
+    if isinstance(coach, Path) or (name not in coach_names() and Path(str(coach)).exists()):
+        return _from_file(Path(coach))
+    if name in styles or name == "mixed":
+        chosen = tuple(styles) if name == "mixed" else (name,)
+        return Coach(name, Kind.STYLE, load_playbook(), styles=chosen)
+    if name in ("random", "idle"):
+        return Coach(name, Kind[name.upper()], load_playbook(playbook))
+    if name.startswith("play:"):
+        return _fixed(name.removeprefix("play:"), load_playbook(playbook))
+    if name == "champion":
+        return policy_coach(Policy.load(CHAMPION), name)
+    if Path(str(coach)).suffix or len(Path(str(coach)).parts) > 1:
+        raise InputError(f"{coach}: no such policy file or run folder")
+    raise unknown_name(
+        "coach", coach, [*coach_names(), "play:NAME", "a policy file", "a run folder"]
+    )
+
+
+def policy_coach(policy: Policy, name: str) -> Coach:
+    """The coach that asks `policy`."""
+    return Coach(name, Kind.CALLER, policy.playbook, policy=policy)
+
+
+def _from_file(path: Path) -> Coach:
+    return policy_coach(Policy.load(path / "policy.onnx" if path.is_dir() else path), str(path))
+
+
+def _fixed(play: str, playbook: Playbook) -> Coach:
+    if play not in playbook.names and play in load_playbook().names:
+        playbook = load_playbook()
+    return Coach(f"play:{play}", Kind.FIXED, playbook, play=playbook.index(play))

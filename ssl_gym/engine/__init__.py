@@ -1,0 +1,1 @@
+"""The compiled match loop that joins the simulator and two teams, and the batch that runs it."""

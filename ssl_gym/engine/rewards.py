@@ -1,0 +1,53 @@
+"""The reward: goals, plus shaping terms that are differences of a potential.
+
+Potential-based shaping (Ng, Harada and Russell 1999) hurries learning along but leaves the best
+policy as it is, if `discount` is the learner's and the potential of a finished episode is 0.
+"""
+
+from sim.game import Game
+from sim.jit import compiled
+from sim.record import Record, dtype_of
+from sim.referee.state import Phase, own_end
+from sim.robot import NOBODY
+from sim.vec import clamp
+
+
+class Terms(Record):
+    """One number for each named term."""
+
+    goal: float  # our goals less theirs
+    advance: float  # potential: -1 with the ball at our goal line, 1 at theirs
+    possession: float  # potential: 1 if the ball or the restart is ours, -1 if theirs
+
+
+TERM_NAMES: tuple[str, ...] = dtype_of(Terms).names or ()
+
+
+class RewardWeights(Terms):
+    """The weight of each term."""
+
+    discount: float
+
+
+@compiled
+def measure(game: Game, us: int, out: Terms) -> None:
+    """The goal difference and the potentials, now."""
+    referee, in_play = game.referee, game.referee.phase == Phase.RUNNING
+    ball = game.world.ball.pos if in_play else referee.spot
+    owner = game.metrics.owner if in_play else referee.restart_team
+    out.goal = referee.sheets[us].score - referee.sheets[1 - us].score
+    out.advance = clamp(-own_end(referee, us) * ball.real / game.world.field.half_length, -1.0, 1.0)
+    out.possession = 0.0 if owner == NOBODY else (1.0 if owner == us else -1.0)
+
+
+@compiled
+def pay(
+    game: Game, us: int, weights: RewardWeights, measures: Terms, decided: bool, earned: Terms
+) -> None:
+    """Add the reward for the change since `measures` to `earned`, and measure anew."""
+    goal, advance, possession = measures.goal, measures.advance, measures.possession
+    measure(game, us, measures)
+    future = 0.0 if decided else weights.discount
+    earned.goal += weights.goal * (measures.goal - goal)
+    earned.advance += weights.advance * (future * measures.advance - advance)
+    earned.possession += weights.possession * (future * measures.possession - possession)

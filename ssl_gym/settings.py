@@ -1,0 +1,74 @@
+"""The settings file: the game's settings, plus the teams' methods, the reward and training."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import Field
+
+from sim.config.scenario_file import FOLDER, scenario_path
+from sim.config.settings import GameSettings
+from sim.config.table import Table, plain_keys, read_toml, validate
+from sim.errors import InputError
+
+
+class TeamSettings(Table):
+    """The methods that a team uses."""
+
+    overshoot: bool = True
+
+
+class RewardSettings(Table):
+    """The weights of the reward's terms, and the discount that the shaping assumes."""
+
+    goal: float = Field(1.0, ge=-1000, le=1000)
+    advance: float = Field(0.1, ge=-1000, le=1000)
+    possession: float = Field(0.03, ge=-1000, le=1000)
+    discount: float = Field(0.97, gt=0, le=1)
+
+
+class Settings(GameSettings):
+    """Everything that a settings file can hold. `docs/settings.md` lists the keys."""
+
+    scenario: str = "match"
+    playbook: str | None = None
+    team: TeamSettings = Field(default_factory=TeamSettings)
+    opponent_team: TeamSettings = Field(default_factory=TeamSettings)
+    reward: RewardSettings = Field(default_factory=RewardSettings)
+    train: dict[str, Any] = {}  # checked by `training`, which alone reads it
+
+    def to_toml(self) -> str:
+        """A settings file with every value spelled out."""
+        return tomli_w.dumps(self.model_dump(exclude_none=True))
+
+
+Config = Settings | Mapping[str, Any] | str | Path | None
+
+
+def load_settings(config: Config = None, **overrides: Any) -> Settings:
+    """Settings from a file, a mapping or nothing, with the `overrides` that are not None."""
+    overrides = {key: value for key, value in overrides.items() if value is not None}
+    if isinstance(config, str | Path):
+        config = _read_settings(Path(config))
+    if isinstance(config, Settings):
+        config = config.model_dump(exclude_unset=True)
+    if not isinstance(config, Mapping | None):
+        raise InputError(f"config is a settings file's path or a mapping, not {config!r}")
+    values = {**plain_keys(config or {}), **overrides}
+    return validate(Settings, {k: str(v) if isinstance(v, Path) else v for k, v in values.items()})
+
+
+def _read_settings(path: Path) -> Settings:
+    """The paths in a settings file count from its folder."""
+    settings = validate(Settings, read_toml(path), path)
+    paths = {}
+    try:
+        scenario = scenario_path(settings.scenario, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: scenario: {error}") from None
+    if scenario.parent != FOLDER:
+        paths["scenario"] = str(scenario.resolve())
+    if settings.playbook is not None:
+        paths["playbook"] = str((path.parent / settings.playbook).resolve())
+    return settings.model_copy(update=paths)
