@@ -1,4 +1,36 @@
-PYTHON ?= python
+# Each target sets up what it needs: a virtual environment in .venv, at the tested versions.
+VENV ?= .venv
+PYTHON = $(VENV)/bin/python
+READY = $(VENV)/.ready
+
+.PHONY: setup train watch test lint format
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(PYTHON) || python3 -m venv $(VENV)
+	$(PYTHON) -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@
+
+train: $(READY)
+	$(PYTHON) -m training.train ppo
+
+watch: $(READY)
+	$(PYTHON) -m ssl_gym watch
+
+test: $(READY)
+	$(PYTHON) -m pytest -q
+
+lint: $(READY)
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+	$(VENV)/bin/lint-imports
+
+format: $(READY)
+	$(PYTHON) -m ruff check --fix .
+	$(PYTHON) -m ruff format .
+
 PROTOC ?= protoc
 
 .PHONY: proto

@@ -58,7 +58,7 @@ class PlayTable(Table):
     their_restart: Roles | None = None
     shoot: Weight = 1.0
     directness: Weight = 1.0
-    pass_length: float = Field(2.5, ge=1, le=12)
+    pass_length: float = Field(default=2.5, ge=1, le=12)
     width: Weight = 0.0
     chip: Weight = 0.7
     dribble: Weight = 1.0

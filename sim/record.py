@@ -38,7 +38,7 @@ class Array(Protocol[T]):
 
 
 @functools.cache
-def dtype_of(declaration: type[Record]) -> np.dtype[Any]:
+def dtype_of(declaration: Any) -> np.dtype[Any]:
     """The NumPy layout of a declared record."""
     hints = _hints(declaration)
     if hidden := [name for name in hints if hasattr(np.record, name)]:
@@ -55,12 +55,12 @@ def dtype_of(declaration: type[Record]) -> np.dtype[Any]:
 
 
 @functools.cache
-def _hints(declaration: type[Record]) -> dict[str, Any]:
+def _hints(declaration: Any) -> dict[str, Any]:
     return get_type_hints(declaration, include_extras=True)
 
 
 @functools.cache
-def _aligned(declaration: type[Record]) -> Any:
+def _aligned(declaration: Any) -> Any:
     fields = [(name, _field_dtype(hint, _aligned)) for name, hint in _hints(declaration).items()]
     return np.dtype(fields, align=True)
 
@@ -73,14 +73,14 @@ def _field_dtype(hint: Any, nested: Callable[[Any], Any]) -> Any:
     return (_field_dtype(get_args(inner)[0], nested), (detail,)) if is_array else detail
 
 
-def new_array(declaration: type[Record], length: int) -> np.ndarray[Any, Any]:
+def new_array(declaration: Any, length: int) -> np.ndarray[Any, Any]:
     """An array of zeroed records."""
     return np.zeros(length, dtype_of(declaration))
 
 
 def new(declaration: type[T], **fields: Any) -> T:
     """One record, zero but for `fields`."""
-    record = new_array(declaration, 1)[0]  # type: ignore[arg-type]
+    record = new_array(declaration, 1)[0]
     for name, value in fields.items():
         record[name] = value
     return record

@@ -112,7 +112,7 @@ class PlaySelectionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         reports, infos = batch.reports, self._infos()
         terms = {name: reports["terms"][name].copy() for name in TERM_NAMES}
         infos |= _with_masks({"reward_terms": _with_masks(terms, ~ended)}, ~ended)
-        for index in np.flatnonzero(batch.done):
+        for index in np.flatnonzero(batch.done).tolist():
             infos = self._add_info(infos, episode_metrics(batch, index), index)
         flags = reports["terminated"].copy(), reports["truncated"].copy()
         return self._observations(), reports["reward"].copy(), *flags, infos

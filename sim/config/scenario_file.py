@@ -41,7 +41,7 @@ class Box(Table):
 class BallStart(Box):
     """The ball."""
 
-    height: float = Field(0.0, ge=0, le=6)
+    height: float = Field(default=0.0, ge=0, le=6)
     vertical_velocity: Speed = 0.0
 
 
@@ -56,14 +56,14 @@ class RobotStart(Box):
 class TeamStart(Table):
     """A team: the listed `robots`, filled up to its number with robots that start as `rest`."""
 
-    count: int | None = Field(None, ge=0, le=MAX_ROBOTS)
-    short_by: int = Field(0, ge=0, lt=MAX_ROBOTS)
+    count: int | None = Field(default=None, ge=0, le=MAX_ROBOTS)
+    short_by: int = Field(default=0, ge=0, lt=MAX_ROBOTS)
     keeper: RobotId = 0
-    score: int = Field(0, ge=0, le=999)
+    score: int = Field(default=0, ge=0, le=999)
     yellow_cards: list[Annotated[float, Field(gt=0, le=120)]] = Field(
-        [], max_length=MAX_YELLOW_CARDS
+        default=[], max_length=MAX_YELLOW_CARDS
     )
-    robots: list[RobotStart] = Field([], max_length=MAX_ROBOTS)
+    robots: list[RobotStart] = Field(default=[], max_length=MAX_ROBOTS)
     rest: RobotStart | None = None
 
 
@@ -74,15 +74,15 @@ class RefereeStart(Table):
     team: Annotated[str, one_of("team", SIDES)] = "ours"
     spot: Pair | None = None
     stage: Annotated[str, one_of("stage", STAGES)] = "first_half"
-    time_left: float | None = Field(None, gt=0, le=3600)
-    time_spread: float = Field(0.0, ge=0, le=1)
-    score_spread: int = Field(0, ge=0, le=9)
+    time_left: float | None = Field(default=None, gt=0, le=3600)
+    time_spread: float = Field(default=0.0, ge=0, le=1)
+    score_spread: int = Field(default=0, ge=0, le=9)
 
 
 class End(Table):
     """When the episode ends, if the final whistle does not come first."""
 
-    seconds: float | None = Field(None, ge=0.1, le=86_400)
+    seconds: float | None = Field(default=None, ge=0.1, le=86_400)
     goal: bool = False
     stoppage: bool = False
 

@@ -68,7 +68,7 @@ class RobotSettings(Preset):
 
     presets, name_key = "robots", "profile"
     profile: str
-    count: int | None = Field(None, ge=1, le=MAX_ROBOTS)
+    count: int | None = Field(default=None, ge=1, le=MAX_ROBOTS)
     max_speed: Annotated[Span, span(0.1, 5.5)]
     acceleration: Annotated[Span, span(0.1, 15)]
     braking: Annotated[Span, span(0.1, 15)]
@@ -84,25 +84,25 @@ class RobotSettings(Preset):
 class FieldSettings(Table):
     """What is left out is the division's, shrunk to fit a smaller field."""
 
-    length: float | None = Field(None, ge=3, le=50)
-    width: float | None = Field(None, ge=2, le=50)
-    goal_width: float | None = Field(None, ge=0.3, le=10)
-    goal_depth: float | None = Field(None, ge=0.12, le=1)
-    area_depth: float | None = Field(None, ge=0.3, le=10)
-    area_width: float | None = Field(None, ge=0.5, le=20)
-    penalty_distance: float | None = Field(None, ge=0.5, le=50)
-    margin: float | None = Field(None, ge=0.2, le=2)
-    goal_margin: float | None = Field(None, ge=0.2, le=2)
+    length: float | None = Field(default=None, ge=3, le=50)
+    width: float | None = Field(default=None, ge=2, le=50)
+    goal_width: float | None = Field(default=None, ge=0.3, le=10)
+    goal_depth: float | None = Field(default=None, ge=0.12, le=1)
+    area_depth: float | None = Field(default=None, ge=0.3, le=10)
+    area_width: float | None = Field(default=None, ge=0.5, le=20)
+    penalty_distance: float | None = Field(default=None, ge=0.5, le=50)
+    margin: float | None = Field(default=None, ge=0.2, le=2)
+    goal_margin: float | None = Field(default=None, ge=0.2, le=2)
 
 
 class RuleSettings(Table):
     """What a competition may choose."""
 
-    half_seconds: float = Field(300.0, ge=1, le=3600)
+    half_seconds: float = Field(default=300.0, ge=1, le=3600)
     overtime: bool = False
-    overtime_half_seconds: float = Field(150.0, ge=1, le=3600)
+    overtime_half_seconds: float = Field(default=150.0, ge=1, le=3600)
     shootout: bool = False
-    early_end_goals: int = Field(10, ge=0, le=1000)
+    early_end_goals: int = Field(default=10, ge=0, le=1000)
     robots_place_ball: bool = True
 
 

@@ -5,7 +5,7 @@ Numba would compile it anew for each way it is called: with a literal, an enum m
 
 import functools
 from collections.abc import Callable
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, cast, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
@@ -29,7 +29,7 @@ def _numba_type(hint: Any) -> Any:
     if get_origin(hint) is tuple:
         return types.BaseTuple.from_types([_numba_type(part) for part in get_args(hint)])
     if isinstance(hint, type) and issubclass(hint, Record):
-        return numba.from_dtype(dtype_of(hint))
+        return numba.from_dtype(dtype_of(cast(Any, hint)))
     if isinstance(hint, type) and issubclass(hint, tuple):
         parts = [_numba_type(part) for part in get_type_hints(hint).values()]
         return types.BaseTuple.from_types(parts, hint)

@@ -101,9 +101,10 @@ class FragmentCompiler(Compiler):
 @contextmanager
 def short_type_names() -> Iterator[None]:
     """Numba describes a function's arguments before every pass, which is slow for deep records."""
-    describe = types.Record.__repr__
-    types.Record.__repr__ = lambda record: record.name
+    record_type: Any = types.Record
+    describe = record_type.__repr__
+    record_type.__repr__ = lambda record: record.name
     try:
         yield
     finally:
-        types.Record.__repr__ = describe
+        record_type.__repr__ = describe
