@@ -1,0 +1,112 @@
+"""From simulated matches to rows and Scenes. Nothing here writes to a match."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from agents.motion.trajectory import destination
+from agents.play import Tactic
+from agents.state import Drive
+from sim.clock import TICK
+from sim.record import dtype_of
+from sim.referee.restarts import next_call
+from sim.referee.state import MAX_YELLOW_CARDS, Phase, own_end
+from sim.robot import MAX_ROBOTS, NOBODY
+from ssl_gym.coaches import Coach
+from ssl_gym.engine.match import Match
+from ssl_gym.recording.rows import Header, blank_rows, scene_of_row
+from ssl_gym.scene import Scene, geometry_of
+from ssl_gym.wire.geometry import ChipModel, StraightModel
+
+ROLES = (*(tactic.name.lower() for tactic in Tactic), "keeper", "striker")
+_KEEPER, _STRIKER = ROLES.index("keeper"), ROLES.index("striker")
+
+
+def scene_of(match: Match, coaches: Sequence[Coach]) -> Scene:
+    """A match as it stands. `coaches` are by side, as in a Batch."""
+    matches = np.asarray(match).reshape(1).view(dtype_of(Match))
+    return scene_of_row(rows_of(matches)[0], header_of(match, coaches))
+
+
+def header_of(match: Match, coaches: Sequence[Coach]) -> Header:
+    """What every frame of this episode shares."""
+    blue, yellow = coaches[match.us], coaches[1 - match.us]
+    world, model = match.game.world, match.game.world.ball_model
+    geometry = geometry_of(world.field)._replace(
+        straight=StraightModel(model.slide, model.roll, model.switch),
+        chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
+    )
+    plays = blue.playbook.names, yellow.playbook.names
+    return Header(geometry, (blue.name, yellow.name), plays, ROLES)
+
+
+def rows_of(matches: np.ndarray) -> np.ndarray:
+    """One row for each of an array of Match records."""
+    rows = blank_rows(len(matches))
+    _capture_world(rows, matches["game"]["world"])
+    _capture_referee(rows, matches["game"]["referee"])
+    _capture_plans(rows, matches)
+    return rows
+
+
+def _capture_world(rows: np.ndarray, worlds: np.ndarray) -> None:
+    ball, squads = worlds["ball"], worlds["squads"]
+    rows["t"] = worlds["tick"] * TICK
+    pos, vel = ball["pos"], ball["vel"]
+    rows["ball"] = np.stack([pos.real, pos.imag, ball["z"], vel.real, vel.imag, ball["vz"]], -1)
+    present = np.nonzero(np.arange(MAX_ROBOTS) < squads["count"][..., np.newaxis])
+    names = "id", "pos", "vel", "facing", "spin"
+    ids, pos, vel, facing, spin = (squads["robots"][name][present] for name in names)
+    columns = [pos.real, pos.imag, np.angle(facing), vel.real, vel.imag, spin]
+    rows["robots"][present[0], present[1], ids] = np.stack(columns, -1)
+
+
+def _capture_referee(rows: np.ndarray, referees: np.ndarray) -> None:
+    sheets, phase = referees["sheets"], referees["phase"]
+    for name in ("command", "counter", "stage", "blue_end"):
+        rows[name] = referees[name]
+    for name in ("score", "yellow_cards", "red_cards"):
+        rows[name] = sheets[name]
+    rows["keeper"], rows["fouls"] = sheets["keeper_id"], sheets["fouls"].sum(-1)
+    running = sheets["card_ticks"] > 0
+    times = np.where(running, sheets["card_ticks"] * TICK, np.nan)
+    rows["card_times"][..., :MAX_YELLOW_CARDS] = times
+    out = sheets["red_cards"] + running.sum(-1)
+    rows["max_robots"] = np.maximum(referees["rules"]["robot_limit"][:, np.newaxis] - out, 0)
+    rows["stage_time_left"] = referees["clock"] * TICK
+    rows["action_time_left"] = referees["action_ticks"] * TICK
+    stopped = np.flatnonzero(phase <= Phase.PREPARING)
+    rows["spot"][stopped] = _pairs(referees["spot"][stopped])
+    rows["next_command"][stopped] = [next_call(referees[index]) for index in stopped]
+
+
+def _capture_plans(rows: np.ndarray, matches: np.ndarray) -> None:
+    teams = matches["teams"]
+    players, ids = teams["players"], np.arange(MAX_ROBOTS)
+    rows["plays"] = teams["play_index"]
+    playing = (teams["play_index"] != NOBODY)[..., np.newaxis]
+    roles = np.take_along_axis(teams["jobs"]["role"]["tactic"], players["job"].clip(0), -1)
+    roles = np.where(players["job"] == NOBODY, NOBODY, roles)
+    roles = np.where(ids == teams["attack"]["striker_id"][..., np.newaxis], _STRIKER, roles)
+    roles = np.where(ids == rows["keeper"][..., np.newaxis], _KEEPER, roles)
+    rows["roles"] = np.where(playing, roles, NOBODY)
+    attacks = rows["blue_end"][:, np.newaxis, np.newaxis] * np.array([[-1.0], [1.0]])
+    follows = playing & (players["order"]["drive"] == Drive.FOLLOW)
+    rows["targets"][follows] = _pairs((players["target"] * attacks)[follows])
+    saving = teams["reading"]["shot_on_us"] & playing[..., 0]
+    for index, colour in np.argwhere(saving).tolist():
+        rows["virtual"][index, colour] = _virtual_destination(matches[index], colour)
+
+
+def _virtual_destination(match: Match, colour: int) -> tuple[float, float]:
+    referee = match.game.referee
+    player = match.teams[colour].players[referee.sheets[colour].keeper_id]
+    if player.order.drive != Drive.FOLLOW:
+        return np.nan, np.nan
+    point = destination(player.path) * -own_end(referee, colour)
+    return point.real, point.imag
+
+
+def _pairs(points: Any) -> np.ndarray:
+    return np.stack([points.real, points.imag], -1)

@@ -1,0 +1,172 @@
+"""A recording is a Header and one fixed-size row a frame. A row's fields are a replay's arrays."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sim.robot import MAX_ROBOTS, NOBODY
+from sim.view import Call
+from ssl_gym.scene import Plan, Scene
+from ssl_gym.wire.frames import Ball, Frame, Robot
+from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.referee import RefereeState, TeamInfo
+
+CARD_SLOTS = 4  # running yellow cards that are kept of a team
+_COUNTS = ("score", "keeper", "max_robots", "yellow_cards", "red_cards", "fouls")
+_CALLS = {call.value: call for call in Call}
+
+# Axes of two are by colour, blue first. What is absent is NaN, or -1 in a whole number.
+ROW = np.dtype(
+    [
+        ("t", "<f8"),  # s
+        ("ball", "<f4", (6,)),  # x, y, z, vx, vy, vz
+        ("robots", "<f4", (2, MAX_ROBOTS, 6)),  # by id: x, y, heading, vx, vy, spin
+        ("targets", "<f4", (2, MAX_ROBOTS, 2)),
+        ("virtual", "<f4", (2, 2)),  # the keeper's virtual destination
+        ("roles", "i1", (2, MAX_ROBOTS)),  # index into the Header's
+        ("plays", "<i2", (2,)),  # the same
+        ("command", "<i2"),  # the league's number
+        ("next_command", "<i2"),
+        ("counter", "<i8"),
+        ("stage", "<i2"),
+        ("blue_end", "<f4"),  # the sign of the x of blue's goal
+        ("stage_time_left", "<f4"),
+        ("action_time_left", "<f4"),
+        ("spot", "<f4", (2,)),
+        ("card_times", "<f4", (2, CARD_SLOTS)),
+        *[(name, "<i2", (2,)) for name in _COUNTS],
+    ]
+)
+FIELDS: tuple[str, ...] = ROW.names or ()
+
+
+class Header(NamedTuple):
+    """What all frames of a recording share. Pairs are by colour."""
+
+    geometry: Geometry | None = None
+    teams: tuple[str, str] = ("", "")
+    plays: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
+    roles: tuple[str, ...] = ()
+
+
+def _blank() -> np.ndarray:
+    row = np.zeros(1, ROW)
+    for name in FIELDS:
+        row[name] = np.nan if row[name].dtype.kind == "f" else NOBODY
+    return row.view(np.uint8)
+
+
+_BLANK = _blank()
+
+
+def blank_rows(count: int) -> np.ndarray:
+    """Rows in which everything is absent."""
+    return np.tile(_BLANK, count).view(ROW)
+
+
+def row_of(frame: Frame, referee: RefereeState | None) -> np.ndarray:
+    """What cameras and a referee said, as an array of one row."""
+    rows = blank_rows(1)
+    row, robots = rows[0], rows["robots"][0]
+    row["t"] = frame.time
+    if ball := frame.ball:
+        row["ball"] = ball.pos.real, ball.pos.imag, ball.z, ball.vel.real, ball.vel.imag, ball.vz
+    for colour, team in enumerate((frame.blue, frame.yellow)):
+        for number, pos, heading, vel, spin in team:
+            heading = heading if math.isfinite(heading) else 0.0
+            robots[colour, number] = pos.real, pos.imag, heading, vel.real, vel.imag, spin
+    if referee is not None:
+        _write_referee(row, referee)
+    return rows
+
+
+def _write_referee(row: Any, referee: RefereeState) -> None:
+    most = np.iinfo(np.int16).max
+    row["command"], row["counter"] = referee.command, referee.counter
+    row["stage"] = min(max(referee.stage, 0), most)
+    for name in ("next_command", "stage_time_left", "action_time_left"):
+        if (value := getattr(referee, name)) is not None:
+            row[name] = value
+    if referee.blue_on_positive_half is not None:
+        row["blue_end"] = 1.0 if referee.blue_on_positive_half else -1.0
+    if (spot := referee.designated_position) is not None:
+        row["spot"] = spot.real, spot.imag
+    for colour, team in enumerate((referee.blue, referee.yellow)):
+        times = team.card_times[:CARD_SLOTS]
+        row["card_times"][colour, : len(times)] = times
+        for name in _COUNTS:
+            if (value := getattr(team, name)) is not None:
+                row[name][colour] = min(value, most)
+
+
+def scene_of_row(row: Any, header: Header) -> Scene:
+    """One frame of a recording."""
+    blue, yellow = (_name(header.plays[colour], row["plays"][colour]) for colour in range(2))
+    frame = frame_of_row(row)
+    plans = _plans(row, frame, header)
+    return Scene(frame, referee_of_row(row, header), header.geometry, (blue, yellow), plans)
+
+
+def frame_of_row(row: Any) -> Frame:
+    """The ball and the robots of a row."""
+    x, y, z, vx, vy, vz = row["ball"].tolist()
+    ball = None if math.isnan(x) else Ball(complex(x, y), complex(vx, vy), z, vz)
+    blue, yellow = (
+        [
+            Robot(number, complex(x, y), heading, complex(vx, vy), spin)
+            for number, (x, y, heading, vx, vy, spin) in enumerate(team)
+            if not math.isnan(x)
+        ]
+        for team in row["robots"].tolist()
+    )
+    return Frame(float(row["t"]), ball, blue, yellow)
+
+
+def referee_of_row(row: Any, header: Header) -> RefereeState | None:
+    """The referee's message in a row, if it has one."""
+    if row["command"] < 0:
+        return None
+    blue_end = _number(row["blue_end"])
+    return RefereeState(
+        _CALLS.get(int(row["command"]), Call.HALT),
+        int(row["counter"]),
+        int(row["stage"]),
+        _team(row, header, 0),
+        _team(row, header, 1),
+        None if blue_end is None else blue_end > 0,
+        _number(row["stage_time_left"]),
+        _number(row["action_time_left"]),
+        _point(*row["spot"].tolist()),
+        _CALLS.get(int(row["next_command"])),
+    )
+
+
+def _team(row: Any, header: Header, colour: int) -> TeamInfo:
+    counts: Any = {name: count for name in _COUNTS if (count := row[name].item(colour)) >= 0}
+    times = tuple(time for time in row["card_times"][colour].tolist() if time > 0)
+    return TeamInfo(header.teams[colour], card_times=times, **counts)
+
+
+def _plans(row: Any, frame: Frame, header: Header) -> tuple[Plan, ...]:
+    roles, targets, virtual = (row[name].tolist() for name in ("roles", "targets", "virtual"))
+    plans = []
+    for colour, robots in enumerate((frame.blue, frame.yellow)):
+        for robot in robots:
+            if role := _name(header.roles, roles[colour][robot.id]):
+                beyond = _point(*virtual[colour]) if role == "keeper" else None
+                target = _point(*targets[colour][robot.id])
+                plans.append(Plan(colour, robot.id, role, target, beyond))
+    return tuple(plans)
+
+
+def _name(names: tuple[str, ...], index: int) -> str:
+    return names[index] if 0 <= index < len(names) else ""
+
+
+def _number(value: Any) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+def _point(x: float, y: float) -> complex | None:
+    return None if math.isnan(x + y) else complex(x, y)

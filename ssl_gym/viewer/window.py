@@ -1,0 +1,69 @@
+"""A resizable window, and the plainest use of one: showing Scenes as they come."""
+
+import os
+
+import pygame
+
+from sim.errors import InputError
+from ssl_gym.scene import Scene
+from ssl_gym.viewer import style
+from ssl_gym.viewer.picture import Painter, Trail
+
+SIZE = (1040, 800)  # pixels
+MIN_SIZE = (640, 440)
+_UNSEEN_DRIVERS = ("offscreen", "dummy")  # SDL falls back on these where there is no display
+
+
+def open_window(title: str, size: tuple[int, int], advice: str) -> pygame.Window:
+    """A window that fits the screen. With no display, the error ends with `advice`."""
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")  # signals stay the program's own
+    asked_for = os.environ.get("SDL_VIDEODRIVER", "").lower()
+    try:
+        pygame.display.init()
+        driver = pygame.display.get_driver()
+        if driver in _UNSEEN_DRIVERS and driver != asked_for:
+            raise pygame.error(driver)
+        screen = pygame.display.get_desktop_sizes()[0]
+        shrink = min(1.0, 0.95 * screen[0] / size[0], 0.9 * screen[1] / size[1])
+        window = pygame.Window(
+            title, (int(size[0] * shrink), int(size[1] * shrink)), resizable=True
+        )
+        window.minimum_size = MIN_SIZE
+        window.get_surface()
+    except pygame.error:
+        raise InputError(f"there is no display to open a window on; {advice}") from None
+    return window
+
+
+def asks_to_close(event: pygame.Event) -> bool:
+    """Whether this is the close button or Q."""
+    closed = event.type in (pygame.QUIT, pygame.WINDOWCLOSE)
+    return closed or (event.type == pygame.KEYDOWN and event.key == pygame.K_q)
+
+
+class Window:
+    """Shows Scenes as they come, and never waits. Use it from the main thread."""
+
+    def __init__(self, title: str = "ssl-gym", advice: str = "run without the viewer") -> None:
+        self._window: pygame.Window | None = open_window(title, SIZE, advice)
+        self._painter, self._trail = Painter(), Trail()
+
+    def show(self, scene: Scene, status: str = "") -> bool:
+        """Draw a Scene over a line of status. False once the user has closed the window."""
+        if self._window is not None and any(map(asks_to_close, pygame.event.get())):
+            self.close()
+        if self._window is None:
+            return False
+        surface = self._window.get_surface()
+        area = pygame.Rect(0, 0, surface.width, surface.height - 22)
+        self._painter.draw(surface, area, scene, self._trail.follow(scene))
+        surface.fill(style.BACKDROP, (0, area.bottom, area.width, 22))
+        style.write(surface, status, 13, style.MUTED, midleft=(12, area.bottom + 8))
+        self._window.flip()
+        return True
+
+    def close(self) -> None:
+        """Take the window away."""
+        if self._window is not None:
+            self._window.destroy()
+            self._window = None
