@@ -107,6 +107,26 @@ class Batch:
             setattr(self, name, state[name].view(new_array(record, 0).dtype))
         self._make_views()
 
+    def fork(self, count: int = 1, threads: int = 1) -> "Batch":
+        """Another batch of the same game, whose matches are still to be loaded or reset."""
+        other = object.__new__(Batch)
+        other.settings, other.coaches, other.setup = self.settings, self.coaches, self.setup
+        other.threads, other.matches = threads, new_array(Match, count)
+        other.requests, other.reports = new_array(Request, count), new_array(Report, count)
+        other._make_views()
+        return other
+
+    def save(self, where: slice = EVERY) -> bytes:
+        """A copy of the matches' whole state, for `load` in this version of the program only."""
+        return self.matches[where].view(np.uint8).tobytes()
+
+    def load(self, state: bytes) -> None:
+        """Put back what `save` gave. The state of one match goes into all."""
+        size = self.matches.itemsize
+        saved = np.frombuffer(state, np.uint8).reshape(-1, size)
+        self.matches.view(np.uint8).reshape(-1, size)[:] = saved
+        self.perform(Task.REPORT)
+
     def reset(
         self, seeds: Any = None, where: Selection = EVERY, colour: Any = BLUE, our_end: Any = 0
     ) -> None:
