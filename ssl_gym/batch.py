@@ -10,7 +10,6 @@ import numpy as np
 from agents.coach import Kind
 from agents.observation import OBSERVATION_SIZE
 from agents.playbook import load_playbook
-from agents.styles import load_styles
 from sim.config.conditions import conditions_of
 from sim.config.scenario_record import load_scenarios
 from sim.errors import InputError
@@ -52,9 +51,10 @@ def make_setup(settings: Settings, coaches: Sequence[Coach]) -> Setup:
 def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
     side.playbook = coach.playbook.record
     side.coach.kind, side.coach.play = coach.kind, coach.play
-    side.coach.style_count = len(coach.styles)
-    for index, name in enumerate(coach.styles):
-        side.coach.styles[index] = load_styles()[name]
+    tables = coach.style_tables()
+    side.coach.style_count = len(tables)
+    for index, table in enumerate(tables):
+        side.coach.styles[index] = table
     side.options.overshoot = team.overshoot
 
 

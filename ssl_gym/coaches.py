@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from agents.coach import Kind
+from agents.coach import Branch, Kind, Style
 from agents.playbook import Playbook, load_playbook
 from agents.styles import load_styles
-from sim.config.table import plain
+from sim.config.table import choose, plain
 from sim.errors import InputError, unknown_name
+from sim.record import new
 from ssl_gym.policy import CHAMPION, Policy
+
+WITH_BALL = (Branch.ATTACK, Branch.OUR_RESTART)
+PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE")
 
 
 @dataclass(frozen=True)
@@ -22,17 +26,27 @@ class Coach:
     play: int = 0  # for Kind.FIXED
     styles: Sequence[str] = ()  # for Kind.STYLE
     policy: Policy | None = None  # for Kind.CALLER, unless the caller is the env's agent
+    pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
+
+    def style_tables(self) -> list[Style]:
+        """The score tables of which a Kind.STYLE coach draws one for each episode."""
+        if self.pair is None:
+            return [load_styles()[name] for name in self.styles]
+        style = new(Style)
+        for branch in Branch:
+            style.branches[branch].plays[self.pair[branch not in WITH_BALL]].listed = True
+        return [style]
 
 
 def coach_names() -> list[str]:
-    """The coaches that need no file, apart from `play:NAME`."""
+    """The coaches that need no file, apart from the PATTERNS."""
     return [*load_styles(), "mixed", "random", "idle", "champion"]
 
 
 def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) -> Coach:
     """The coach that a COACH string names.
 
-    Only `random` and `play:NAME` pick from `playbook`. The scripted coaches always use the
+    Only `random`, `play:` and `pair:` pick from `playbook`. The scripted coaches always use the
     built-in plays, and a policy the plays that it was trained with.
     """
     if isinstance(coach, Coach):
@@ -47,13 +61,16 @@ def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) ->
         return Coach(name, Kind[name.upper()], load_playbook(playbook))
     if name.startswith("play:"):
         return _fixed(name.removeprefix("play:"), load_playbook(playbook))
+    if name.startswith("pair:"):
+        return _pair(_listed(name), load_playbook(playbook))
+    if name.startswith("mixed:"):
+        chosen = tuple(dict.fromkeys(choose("style", style, styles) for style in _listed(name)))
+        return Coach(f"mixed:{','.join(chosen)}", Kind.STYLE, load_playbook(), styles=chosen)
     if name == "champion":
         return policy_coach(Policy.load(CHAMPION), name)
     if Path(str(coach)).suffix or len(Path(str(coach)).parts) > 1:
         raise InputError(f"{coach}: no such policy file or run folder")
-    raise unknown_name(
-        "coach", coach, [*coach_names(), "play:NAME", "a policy file", "a run folder"]
-    )
+    raise unknown_name("coach", coach, [*coach_names(), *PATTERNS, "a policy file", "a run folder"])
 
 
 def policy_coach(policy: Policy, name: str) -> Coach:
@@ -63,6 +80,20 @@ def policy_coach(policy: Policy, name: str) -> Coach:
 
 def _from_file(path: Path) -> Coach:
     return policy_coach(Policy.load(path / "policy.onnx" if path.is_dir() else path), str(path))
+
+
+def _listed(name: str) -> list[str]:
+    """The names after the colon. `plain` has made underscores of the spaces around them."""
+    return [part.strip("_") for part in name.partition(":")[2].replace(";", ",").split(",")]
+
+
+def _pair(plays: list[str], playbook: Playbook) -> Coach:
+    if len(plays) != 2:
+        raise InputError("pair: takes two plays, as in pair:WITH_THE_BALL,WITHOUT_IT")
+    if not set(plays) <= set(playbook.names) and set(plays) <= set(load_playbook().names):
+        playbook = load_playbook()
+    pair = playbook.index(plays[0]), playbook.index(plays[1])
+    return Coach(f"pair:{','.join(plays)}", Kind.STYLE, playbook, pair=pair)
 
 
 def _fixed(play: str, playbook: Playbook) -> Coach:

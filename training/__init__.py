@@ -1,1 +1,15 @@
-"""Everything that needs torch: training, evaluation and export."""
+"""Training, evaluating and exporting policies. Only this package imports torch.
+
+The commands are `python -m training.train`, `.evaluate`, `.report` and `.export`.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__all__ = ["make_vec_env"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'training' has no attribute {name!r}")
+    return getattr(import_module("training.vec_env"), name)  # torch loads only now

@@ -1,0 +1,61 @@
+"""The Stable-Baselines3 learners, set up from the `[train]` table."""
+
+from typing import Any
+
+from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.utils import LinearSchedule
+from stable_baselines3.common.vec_env import VecEnv
+
+from training.config import DqnSettings, OnPolicySettings, PpoSettings, TrainSettings
+
+LEARNERS: dict[str, Any] = {"ppo": PPO, "a2c": A2C, "dqn": DQN}
+
+
+def new_model(train: TrainSettings, env: VecEnv) -> BaseAlgorithm:
+    """An untrained learner."""
+    return LEARNERS[train.algorithm](
+        "MlpPolicy",
+        env,
+        learning_rate=LinearSchedule(train.learning_rate, train.final_learning_rate, 1.0),
+        gamma=train.gamma**train.hold,
+        policy_kwargs={"net_arch": list(train.net)},
+        seed=train.seed,
+        device="cpu",
+        **_own_arguments(train),
+    )
+
+
+def _own_arguments(train: TrainSettings) -> dict[str, Any]:
+    if isinstance(train, DqnSettings):
+        return {
+            "train_freq": train.rollout,
+            "batch_size": train.batch_size,
+            "gradient_steps": train.gradient_steps,
+            "buffer_size": train.buffer_size,
+            "target_update_interval": train.target_every,
+            "n_steps": train.lookahead,
+            "exploration_fraction": train.exploration_share,
+            "exploration_final_eps": train.final_exploration,
+        }
+    assert isinstance(train, OnPolicySettings)
+    shared = {"n_steps": train.rollout, "gae_lambda": train.gae_lambda, "normalize_advantage": True}
+    if isinstance(train, PpoSettings):
+        batch_size = min(train.batch_size, train.envs * train.rollout)
+        own = {"batch_size": batch_size, "n_epochs": train.epochs, "clip_range": train.clip_range}
+        return shared | own
+    return shared | {"use_rms_prop": False}
+
+
+def prepare(model: BaseAlgorithm, train: TrainSettings) -> None:
+    """Get a new or resumed learner ready. A checkpoint has no replay buffer, so DQN refills it."""
+    if isinstance(model, DQN) and isinstance(train, DqnSettings):
+        model.learning_starts = model.num_timesteps + train.warm_up * train.hold
+
+
+def follow_schedules(model: BaseAlgorithm, train: TrainSettings) -> None:
+    """Lower the entropy bonus, so that the sampled policy ends near the deployed, greedy one."""
+    if isinstance(model, PPO | A2C) and isinstance(train, OnPolicySettings):
+        done = min(model.num_timesteps / train.steps, 1.0)
+        model.ent_coef = train.entropy + done * (train.final_entropy - train.entropy)
+        model.logger.record("train/entropy_bonus", model.ent_coef)

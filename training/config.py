@@ -1,0 +1,157 @@
+"""The settings file's `[train]` table. `docs/training.md` explains each key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sim.config.table import Table, plain, plain_keys, validate
+from sim.errors import InputError
+from ssl_gym.coaches import coach_names
+from ssl_gym.settings import Settings, load_settings
+
+MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
+Share = Annotated[float, Field(ge=0, le=1)]
+Rate = Annotated[float, Field(gt=0, le=1)]
+Steps = Annotated[int, Field(ge=1, le=10**12)]
+Count = Annotated[int, Field(ge=1, le=MAX_ROLLOUT)]
+Width = Annotated[int, Field(ge=1, le=2048)]
+Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+class TrainSettings(Table):
+    """What all algorithms share. A step is 0.5 s of play; a sample is `hold` steps."""
+
+    algorithm: str
+    steps: Steps = 2_400_000
+    seed: int = Field(default=0, ge=0, lt=2**32)
+    opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
+    self_play: float = Field(default=0.0, ge=0, le=0.95)
+    pool_size: int = Field(default=6, ge=1, le=64)
+    pool_every: Steps = 500_000
+    envs: int = Field(default=128, ge=1, le=20_000)
+    hold: int = Field(default=4, ge=1, le=60)
+    gamma: Rate = 0.98
+    net: list[Width] = Field(default=[128, 64], max_length=6)
+    learning_rate: Rate = 1e-3
+    final_learning_rate: Share = 5e-5
+    rollout: Count
+    checkpoint_every: Steps = 100_000
+    evaluate_every: Steps = 600_000
+    evaluation_matches: int = Field(default=48, ge=2, le=10_000)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if not 2 <= self.envs * self.rollout <= MAX_ROLLOUT:
+            raise InputError(f"envs times rollout must be from 2 to {MAX_ROLLOUT:,}")
+        if self.envs - self.self_play_envs < len(self.opponents):
+            raise InputError(f"envs: {self.envs} is too few to give each opponent one")
+        return self
+
+    @property
+    def self_play_envs(self) -> int:
+        """How many environments play against the pool."""
+        return max(round(self.envs * self.self_play), 1) if self.self_play else 0
+
+
+class OnPolicySettings(TrainSettings):
+    """What PPO and A2C share."""
+
+    gae_lambda: Share = 0.7
+    entropy: Share = 0.02
+    final_entropy: Share = 0.001
+
+
+class PpoSettings(OnPolicySettings):
+    """PPO."""
+
+    rollout: Count = 32
+    batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
+    epochs: int = Field(default=4, ge=1, le=100)
+    clip_range: Rate = 0.2
+
+
+class A2cSettings(OnPolicySettings):
+    """A2C."""
+
+    rollout: Count = 8
+
+
+class DqnSettings(TrainSettings):
+    """DQN."""
+
+    rollout: Count = 2
+    learning_rate: Rate = 5e-4
+    batch_size: Count = 512
+    gradient_steps: int = Field(default=2, ge=1, le=1000)
+    buffer_size: Count = 400_000
+    warm_up: int = Field(default=5_000, ge=0, le=MAX_ROLLOUT)
+    target_every: Count = 10_000
+    lookahead: int = Field(default=3, ge=1, le=100)
+    exploration_share: Rate = 0.5
+    final_exploration: Share = 0.05
+
+    @model_validator(mode="after")
+    def _buffer_fits(self) -> Self:
+        if self.buffer_size < self.envs * (self.lookahead + 1):
+            raise InputError("buffer_size: must be at least envs times (lookahead + 1)")
+        return self
+
+
+TABLES: dict[str, type[TrainSettings]] = {
+    "ppo": PpoSettings,
+    "a2c": A2cSettings,
+    "dqn": DqnSettings,
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that defines a run."""
+
+    game: Settings
+    train: TrainSettings
+
+    @property
+    def test_game(self) -> Settings:
+        """What the run is judged on: whole matches, unless it trains on a scenario of its own."""
+        whole = plain(self.game.scenario) == "mix"
+        return self.game.model_copy(update={"scenario": "match"}) if whole else self.game
+
+    def to_toml(self) -> str:
+        """A settings file with every value spelled out."""
+        return self.game.model_copy(update={"train": self.train.model_dump()}).to_toml()
+
+
+def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any) -> Plan:
+    """The plan of the settings file `game_options["config"]`, with the options that override it.
+
+    The scenario is `mix` unless one is given, and the reward's discount is the learner's gamma.
+    """
+    game, config = load_settings(**game_options), game_options.get("config")
+    source = f"{config}: train" if isinstance(config, str | Path) else "train"
+    values = {"algorithm": algorithm, **plain_keys(game.train)}
+    if plain(values["algorithm"]) != algorithm:
+        raise InputError(f"{source}: algorithm: this is for {values['algorithm']}, not {algorithm}")
+    discount_given = "discount" in game.reward.model_fields_set
+    if discount_given:
+        values.setdefault("gamma", game.reward.discount)
+    train = validate(TABLES[algorithm], values | {"algorithm": algorithm}, source)
+    if discount_given and train.gamma != game.reward.discount:
+        raise InputError(f"{source}: gamma: differs from reward.discount; give just one of them")
+    values = train.model_dump()
+    if isinstance(config, str | Path):
+        values["opponents"] = [_located(name, Path(config).parent) for name in train.opponents]
+    values |= {key: value for key, value in overrides.items() if value is not None}
+    changes: dict[str, Any] = {"reward": game.reward.model_copy(update={"discount": train.gamma})}
+    if "scenario" not in game.model_fields_set:
+        changes["scenario"] = "mix"
+    return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
+
+
+def _located(coach: str, folder: Path) -> str:
+    """The paths in a settings file count from its folder."""
+    is_path = plain(coach) not in coach_names() and (folder / coach).exists()
+    return str(folder / coach) if is_path else coach

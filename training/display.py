@@ -1,0 +1,106 @@
+"""Tables and progress bars. Names come from users, so nothing here reads markup."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import progress
+from rich.console import Console
+
+from training.results import Result, ratings
+
+Rows = list[list[str]]
+SHOWN_METRICS = {
+    "possession": ("possession", ".0%"),
+    "territory": ("territory", ".0%"),
+    "shots": ("shots", ".1f"),
+    "saves": ("saves", ".1f"),
+    "passes": ("passes", ".1f"),
+    "pass_completion": ("completed", ".0%"),
+    "fouls": ("fouls", ".1f"),
+    "yellow_cards": ("yellow", ".2f"),
+    "red_cards": ("red", ".2f"),
+}
+
+
+def progress_bar(transient: bool = False) -> progress.Progress:
+    """A bar on standard error. Its tasks have a `note` field."""
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(bar_width=20),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+        progress.TextColumn("{task.fields[note]}", markup=False),
+        console=console,
+        transient=transient,
+        refresh_per_second=2,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
+
+
+@contextmanager
+def match_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
+    """A bar that goes when its matches are over. Yields the function that advances it."""
+    with progress_bar(transient=True) as bar:
+        task = bar.add_task(title, total=total, note=f"{total:,} matches")
+        yield lambda matches: bar.advance(task, matches)
+
+
+def result_rows(results: Sequence[Result]) -> Rows:
+    """A heading, and each result's record and score share."""
+    rows = [["against", "won", "drawn", "lost", "score share", "95% interval", "goals a match"]]
+    for one in (result.summary() for result in results):
+        counts = (str(one[key]) for key in ("wins", "draws", "losses"))
+        interval = "{:.3f} to {:.3f}".format(*one["score_share_ci"])
+        goals = f"{one['goals_for']:.2f} : {one['goals_against']:.2f}"
+        rows.append([one["opponent"], *counts, f"{one['score_share']:.3f}", interval, goals])
+    return rows
+
+
+def metric_rows(results: Sequence[Result]) -> Rows:
+    """A heading, and the first coach's means per match in each result."""
+    rows = [["against", *(title for title, _ in SHOWN_METRICS.values())]]
+    for result in results:
+        means = result.summary()["metrics"]
+        cells = (format(means[key], style) for key, (_, style) in SHOWN_METRICS.items())
+        rows.append([result.opponent, *cells])
+    return rows
+
+
+def play_shares(results: Sequence[Result]) -> str:
+    """How often the first coach called each play, most often first."""
+    calls = Result.joined(results).calls.sum(axis=(0, 1, 2))
+    shares = sorted(zip(calls / max(calls.sum(), 1), results[0].plays, strict=True), reverse=True)
+    return ", ".join(f"{name} {share:.0%}" for share, name in shares if share >= 0.005) or "none"
+
+
+def cross_table(results: Sequence[Result]) -> dict[tuple[str, str], float]:
+    """The score share of the first coach against the second, both ways round."""
+    shares = {(one.coach, one.opponent): float(one.points.mean()) for one in results}
+    return shares | {(second, first): 1 - share for (first, second), share in shares.items()}
+
+
+def round_robin_rows(results: Sequence[Result]) -> Rows:
+    """A heading, and each coach's rating and score share against the others."""
+    rated, shares = ratings(results), cross_table(results)
+    rows = [["coach", "rating", *(str(place + 1) for place in range(len(rated)))]]
+    for place, (name, rating) in enumerate(rated.items(), 1):
+        cells = ("-" if other == name else f"{shares[name, other]:.2f}" for other in rated)
+        rows.append([f"{place} {name}", f"{rating:+.0f}", *cells])
+    return rows
+
+
+def as_text(rows: Rows) -> str:
+    """Aligned columns: names on the left, numbers on the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+
+
+def as_markdown(rows: Rows) -> str:
+    """A Markdown table, with the names as code."""
+    body = [["`{}`".format(row[0].replace("|", r"\|").replace("`", "'")), *row[1:]] for row in rows]
+    lines = [rows[0], ["---", *["---:"] * (len(rows[0]) - 1)], *body[1:]]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

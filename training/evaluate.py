@@ -1,0 +1,106 @@
+"""Play matches between coaches, from both sides and on seeds that training never uses.
+
+A COACH is scripted, a style, mixed, random, idle, play:NAME, pair:NAME,NAME, champion, a policy
+file or a run folder. --against also takes best_pair and the groups styles, plays and baselines.
+"""
+
+import argparse
+import itertools
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sim.errors import InputError
+from ssl_gym.cli.common import Parser, add_match_options, match_options, run_command, whole_number
+from training.options import add_venue_options, checked_output, open_venue
+
+if TYPE_CHECKING:
+    from training.results import Result
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    parser = Parser(prog="python -m training.evaluate", description=__doc__)
+    add = parser.add_argument
+    add("coach", metavar="COACH")
+    add("--against", nargs="+", action="extend", metavar="COACH", help="default: scripted")
+    add("--matches", type=whole_number(1), default=200, metavar="N", help="a pairing; default: 200")
+    add("--seed", type=whole_number(0), default=0, metavar="S")
+    add("--round-robin", action="store_true", help="all play all, and get ratings")
+    add("--json", action="store_true", help="print every result and metric as JSON")
+    add("--picture", type=Path, metavar="FILE", help="draw the results, and which play is where")
+    add_match_options(parser)
+    add_venue_options(parser)
+    args = parser.parse_args(argv)
+    return run_command("evaluate", lambda: _run(args))
+
+
+def _run(args: argparse.Namespace) -> None:
+    if args.picture:
+        checked_output(args.picture, ".png", ".svg", ".pdf")
+    results = _play(args)
+    print(_as_json(results, args.round_robin) if args.json else _as_text(results, args.round_robin))
+    if args.picture:
+        from training import pictures
+
+        draw = pictures.draw_round_robin if args.round_robin else pictures.draw_results
+        draw(results, args.picture)
+
+
+def _play(args: argparse.Namespace) -> list["Result"]:
+    from ssl_gym.batch import checked_count
+    from ssl_gym.settings import load_settings
+    from training.baselines import expand, load_coaches
+    from training.display import match_bar
+    from training.matches import MAX_MATCHES, Series, play_series
+    from training.seeds import Purpose, first_seed
+
+    settings = load_settings(**match_options(args))
+    matches = checked_count("--matches", args.matches, MAX_MATCHES)
+    first, others = expand([args.coach], settings), expand(args.against or ["scripted"], settings)
+    if args.round_robin:
+        first = expand([*first, *others], settings)
+    elif len(first) > 1:
+        raise InputError(f"{args.coach} is a group: put it after --against, or add --round-robin")
+    with open_venue(args) as venue:
+        names = expand([*first, *others], settings)
+        loaded = load_coaches(names, settings, venue, matches, args.seed)
+        coaches = dict(zip(names, loaded, strict=True))
+        pairings = [(coaches[first[0]], coaches[name]) for name in others]
+        if args.round_robin:
+            pairings = list(itertools.combinations({one.name: one for one in loaded}.values(), 2))
+        if not pairings:
+            raise InputError("a round robin needs two coaches or more; try --against styles")
+        start = first_seed(Purpose.EVALUATION, args.seed)
+        series = [Series(settings, *pairing, matches, start) for pairing in pairings]
+        with match_bar("Playing", matches * len(series)) as advance:
+            return play_series(series, venue, advance)
+
+
+def _as_json(results: Sequence["Result"], round_robin: bool) -> str:
+    from training.results import ratings
+
+    rated = {"ratings": ratings(results)} if round_robin else {}
+    return json.dumps({"results": [result.summary() for result in results], **rated})
+
+
+def _as_text(results: Sequence["Result"], round_robin: bool) -> str:
+    from training import display
+
+    matches = len(results[0].scores)
+    if round_robin:
+        title = f"Ratings, and each row's score share against each column, over {matches} matches"
+        return f"{title}\n\n{display.as_text(display.round_robin_rows(results))}"
+    parts = (
+        f"{results[0].coach}, over {matches} matches against each",
+        display.as_text(display.result_rows(results)),
+        display.as_text(display.metric_rows(results)),
+        f"Plays called: {display.play_shares(results)}",
+    )
+    return "\n\n".join(parts)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

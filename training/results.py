@@ -1,0 +1,107 @@
+"""What a series of matches showed: score share with its interval, metrics and ratings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+Z_95 = 1.959964
+MAP_SHAPE = (3, 9, 3)  # ball ours, loose or theirs; along the field; from the middle to a wing
+ELO_PER_LOGIT = 400 / math.log(10)
+
+
+@dataclass(frozen=True)
+class Result:
+    """Matches between two coaches, as the first one sees them."""
+
+    coach: str
+    opponent: str
+    scores: np.ndarray  # by match and side, as on the scoreboard at the end
+    metrics: dict[str, np.ndarray]  # by match
+    opponent_metrics: dict[str, np.ndarray]
+    plays: Sequence[str]
+    calls: np.ndarray  # by MAP_SHAPE and play: how often the coach called it
+
+    @classmethod
+    def joined(cls, parts: Sequence["Result"]) -> "Result":
+        """All the matches of one coach as one result, under the first opponent's name."""
+        return replace(
+            parts[0],
+            scores=np.concatenate([part.scores for part in parts]),
+            metrics=_joined([part.metrics for part in parts]),
+            opponent_metrics=_joined([part.opponent_metrics for part in parts]),
+            calls=np.sum([part.calls for part in parts], axis=0),
+        )
+
+    @property
+    def points(self) -> np.ndarray:
+        """By match: 1 for a win, 0.5 for a draw."""
+        return (np.sign(self.scores[:, 0] - self.scores[:, 1]) + 1) / 2
+
+    @property
+    def goal_differences(self) -> np.ndarray:
+        """By match, without the goals that a scenario began with."""
+        return self.metrics["goals"] - self.opponent_metrics["goals"]
+
+    def summary(self) -> dict[str, Any]:
+        """The entry of `evaluate --json`."""
+        points = self.points
+        return {
+            "coach": self.coach,
+            "opponent": self.opponent,
+            "matches": len(points),
+            "wins": int((points == 1).sum()),
+            "draws": int((points == 0.5).sum()),
+            "losses": int((points == 0).sum()),
+            "score_share": float(points.mean()),
+            "score_share_ci": list(share_interval(points)),
+            "goals_for": float(self.metrics["goals"].mean()),
+            "goals_against": float(self.opponent_metrics["goals"].mean()),
+            "metrics": mean_metrics(self.metrics),
+            "opponent_metrics": mean_metrics(self.opponent_metrics),
+        }
+
+
+def _joined(parts: Sequence[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    shared = [key for key in parts[0] if all(key in part for part in parts)]
+    return {key: np.concatenate([part[key] for part in parts]) for key in shared}
+
+
+def mean_metrics(metrics: dict[str, np.ndarray]) -> dict[str, float]:
+    """Means per match. Pass completion counts all passes alike."""
+    means = {key: float(values.mean()) for key, values in metrics.items()}
+    completion = means["passes_completed"] / means["passes"] if means["passes"] else 0.0
+    return means | {"pass_completion": completion}
+
+
+def share_interval(points: np.ndarray) -> tuple[float, float]:
+    """Wilson's 95% interval, with the sample's own variance because draws lower it."""
+    count, share = len(points), float(points.mean())
+    pull = Z_95**2 / count
+    centre = (share + pull / 2) / (1 + pull)
+    reach = math.sqrt(pull * float(points.var()) + pull**2 / 4) / (1 + pull)
+    return min(max(centre - reach, 0.0), share), max(min(centre + reach, 1.0), share)
+
+
+def ratings(results: Sequence[Result]) -> dict[str, float]:
+    """Bradley-Terry ratings on the Elo scale, best first, with a mean of 0.
+
+    Each pairing gets one extra drawn match, so that a coach who wins them all stays finite.
+    """
+    from scipy.optimize import minimize  # slow to import
+
+    names = list(dict.fromkeys(name for one in results for name in (one.coach, one.opponent)))
+    won = np.zeros((len(names), len(names)))
+    for result in results:
+        first, second = names.index(result.coach), names.index(result.opponent)
+        won[first, second] += result.points.sum() + 0.5
+        won[second, first] += (1 - result.points).sum() + 0.5
+
+    def surprise(strength: np.ndarray) -> float:
+        return (won * np.logaddexp(0, strength - strength[:, np.newaxis])).sum() / won.sum()
+
+    best = minimize(surprise, np.zeros(len(names)), tol=1e-8).x
+    elo = (best - best.mean()) * ELO_PER_LOGIT
+    return {names[index]: float(elo[index]) for index in np.argsort(-elo)}

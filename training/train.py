@@ -1,0 +1,183 @@
+"""Train a policy that picks plays. Ctrl-C saves it; --resume carries on.
+
+Hyperparameters go in the [train] table of the --config file: see docs/training.md.
+"""
+
+import argparse
+import shlex
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sim.errors import InputError
+from ssl_gym.cli.common import (
+    EXIT_INTERRUPTED,
+    Parser,
+    add_match_options,
+    match_options,
+    run_command,
+    whole_number,
+)
+from training.options import add_venue_options, open_venue
+
+if TYPE_CHECKING:
+    from training.config import Plan
+    from training.matches import Venue
+    from training.run_folder import RunFolder
+    from training.trainer import Trainer
+
+FINAL_MATCHES = 100
+LINE_SECONDS = 15.0  # between lines of progress, where there is no terminal for a bar
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    parser = Parser(prog="python -m training.train", description=__doc__)
+    add = parser.add_argument
+    add("algorithm", type=str.lower, choices=("ppo", "a2c", "dqn"))
+    add("--steps", type=whole_number(1), metavar="N", help="of 0.5 s of play, in the whole run")
+    add("--seed", type=whole_number(0), metavar="S")
+    add("--out", type=Path, metavar="DIR", help="default: the next free runs/ALGORITHM-N")
+    add("--opponent", action="append", metavar="COACH", help="default: scripted; may be repeated")
+    add("--self-play", type=float, metavar="SHARE", help="of matches against earlier checkpoints")
+    add("--resume", action="store_true", help="carry on with the run in --out, or the latest")
+    add_match_options(parser)
+    add_venue_options(parser)
+    args = parser.parse_args(argv)
+    return run_command("train", lambda: _resume(args) if args.resume else _begin(args))
+
+
+def _begin(args: argparse.Namespace) -> int:
+    from ssl_gym.batch import agent_coach, make_setup
+    from ssl_gym.coaches import load_coach
+    from training.config import load_plan
+    from training.run_folder import RunFolder
+
+    given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
+    plan = load_plan(args.algorithm, match_options(args), steps=args.steps, **given)
+    for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
+        make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
+    with open_venue(args) as venue:
+        folder = RunFolder.create(args.out, args.algorithm)
+        with folder.locked():
+            folder.store(plan)
+            return _train(folder, folder.plan(args.algorithm), venue)
+
+
+def _resume(args: argparse.Namespace) -> int:
+    from training.config import load_plan
+    from training.run_folder import SETTINGS, RunFolder
+
+    folder = RunFolder.find(args.out, args.algorithm)
+    given = [key for key in ("seed", "opponent", "self_play") if getattr(args, key) is not None]
+    if unused := [f"--{key.replace('_', '-')}" for key in (*given, *match_options(args))]:
+        note = f"A resumed run keeps its own settings. Not used: {', '.join(unused)}"
+        print(note, file=sys.stderr)
+    with folder.locked(), open_venue(args) as venue:
+        plan = load_plan(args.algorithm, {"config": folder.path / SETTINGS}, steps=args.steps)
+        if args.steps:
+            folder.set_steps(args.steps)
+        return _train(folder, plan, venue)
+
+
+def _train(folder: "RunFolder", plan: "Plan", venue: "Venue") -> int:
+    import torch
+
+    from training.pictures import draw_curve
+    from training.trainer import Trainer
+
+    torch.set_num_threads(1)  # the net is small, and torch's idle threads would slow the matches
+    train, out = plan.train, shlex.quote(str(folder.path))
+    resume = f"python -m training.train {train.algorithm} --out {out} --resume"
+    rivals = ", ".join([*train.opponents, *["earlier checkpoints"] * bool(train.self_play)])
+    print(f"Training {train.algorithm} against {rivals} in {folder.path}", flush=True)
+    trainer = Trainer(folder, plan, venue)
+    if trainer.steps:
+        print(f"Resuming at step {trainer.steps:,} of {train.steps:,}", flush=True)
+    try:
+        with _stopping_gently(trainer.stop), _showing_progress(trainer):
+            trainer.run()
+    except InputError as error:
+        raise InputError(
+            f"{error}. Earlier checkpoints are safe; carry on with: {resume}"
+        ) from None
+    finally:
+        trainer.env.close()
+    draw_curve(trainer.history, folder.path / "curve.png")
+    if trainer.stop.is_set():
+        print(f"Stopped at step {trainer.steps:,}, saved and exported. Carry on with:\n  {resume}")
+        return EXIT_INTERRUPTED
+    _conclude(trainer)
+    return 0
+
+
+@contextmanager
+def _stopping_gently(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C or termination request sets `stop`; a second one stops at once."""
+
+    def handle(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    before = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _showing_progress(trainer: "Trainer") -> Iterator[None]:
+    from training.display import progress_bar
+
+    first, total = trainer.steps, trainer.plan.train.steps
+    began = printed = time.perf_counter()
+
+    def show() -> None:
+        nonlocal printed
+        now = time.perf_counter()
+        note = f"{(trainer.steps - first) / (now - began):,.0f} steps/s"
+        if trainer.history.evaluations:
+            note += f", score share {trainer.history.evaluations[-1].score_share:.2f}"
+        bar.update(task, completed=trainer.steps, note=note)
+        if bar.disable and now - printed > LINE_SECONDS:
+            printed = now
+            print(f"{trainer.steps:,} of {total:,} steps, {note}", file=sys.stderr)
+
+    with progress_bar() as bar:
+        task = bar.add_task(f"{total:,} steps", total=total, completed=first, note="")
+        trainer.on_progress = show
+        yield
+    seconds = time.perf_counter() - began
+    print(f"{trainer.steps - first:,} steps in {seconds:.0f} s, periodic evaluation included")
+
+
+def _conclude(trainer: "Trainer") -> None:
+    from training import display
+    from training.run_folder import BEST_POLICY, POLICY, SETTINGS
+    from training.seeds import Purpose
+
+    path, best = trainer.folder.path, trainer.history.best
+    count = len(trainer.observations)
+    print(f"Wrote {path / POLICY}. It picks the model's play on {count} real observations.")
+    print("Evaluating it on fresh seeds\n", flush=True)
+    results = trainer.test(trainer.policy(), FINAL_MATCHES, Purpose.EVALUATION)
+    print(display.as_text(display.result_rows(results)))
+    print(f"\nPlays called: {display.play_shares(results)}")
+    if best is not None and best.steps != trainer.steps:
+        print(f"It did better at step {best.steps:,}; that policy is {path / BEST_POLICY}")
+    run = shlex.quote(str(path))
+    print(f"Its settings are in {path / SETTINGS}, its learning curve in {path / 'curve.png'}")
+    print(f"\nNext:\n  ssl-gym watch {run}\n  python -m training.evaluate {run} --against styles")
+    print(f"  tensorboard --logdir {run}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,218 @@
+"""One training run: the learner, its opponents, and what happens between updates."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger
+
+from agents.coach import Kind
+from sim.errors import InputError
+from ssl_gym.batch import Batch, agent_coach
+from ssl_gym.coaches import Coach, load_coach, policy_coach
+from ssl_gym.policy import Policy
+from training import algorithms, board, run_folder
+from training.arena import Arena, Info
+from training.checkpoints import Checkpoint, DamagedError, load_checkpoint
+from training.config import Plan
+from training.history import CurvePoint, Evaluation
+from training.matches import Series, Venue, play_series
+from training.network import check_export, real_observations, to_policy
+from training.results import Result, mean_metrics, share_interval
+from training.run_folder import RunFolder, write_file
+from training.seeds import Purpose, first_seed
+from training.vec_env import PlaySelectionVecEnv
+
+LOG_POINTS = 200  # in a run, at most
+STEPS_PER_TEST_MATCH = 20_000  # of training, so that a short run has short evaluations
+MIN_TEST_MATCHES = 4
+
+
+def open_env(plan: Plan, opponents: Sequence[Coach], venue: Venue) -> PlaySelectionVecEnv:
+    """The training environment: an equal share for each opponent, and the rest for self-play."""
+    train, agent = plan.train, agent_coach(plan.game)
+    shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
+    groups = [(coach, len(share)) for coach, share in zip(opponents, shares, strict=True)]
+    if train.self_play_envs:
+        groups.append((Coach("pool", Kind.CALLER, agent.playbook), train.self_play_envs))
+    shards = []
+    for opponent, count in groups:
+        parts = min(-(-count * venue.hosts // train.envs), count)
+        for part in np.array_split(np.arange(count), parts):
+            batch = Batch(plan.game, (agent, opponent), len(part), venue.threads)
+            shards.append(venue.host(Arena(batch, train.hold, lean=True)))
+    return PlaySelectionVecEnv(shards, agent.playbook.names)
+
+
+class Trainer(BaseCallback):
+    """Trains the run in a folder, from its newest sound checkpoint if it has one."""
+
+    def __init__(self, folder: RunFolder, plan: Plan, venue: Venue) -> None:
+        super().__init__()
+        self.folder, self.plan, self.venue = folder, plan, venue
+        self.playbook = agent_coach(plan.game).playbook
+        self.opponents = [load_coach(name, plan.game.playbook) for name in plan.train.opponents]
+        self.observations = real_observations(self.playbook)
+        self.env = open_env(plan, self.opponents, venue)
+        self.state = self._restore() or Checkpoint(
+            algorithms.new_model(plan.train, self.env), self.playbook
+        )
+        self.model, self.history = self.state.model, self.state.history
+        self.stop = threading.Event()  # set it to have `run` save and return
+        self.on_progress: Callable[[], None] = lambda: None
+        self._episodes: list[Info] = []
+        self._chores_at = self.steps
+        self._logged = self.steps, time.perf_counter()
+
+    @property
+    def steps(self) -> int:
+        """Steps of 0.5 s played so far."""
+        return self.model.num_timesteps
+
+    def _restore(self) -> Checkpoint | None:
+        self.folder.sweep()
+        damaged = []
+        for path in self.folder.checkpoints():
+            try:
+                state = load_checkpoint(path, self.env)
+            except DamagedError as error:
+                print(f"{error}; trying the one before", file=sys.stderr)
+                damaged.append(path)
+                continue
+            for bad in damaged:
+                bad.replace(bad.with_suffix(".damaged"))
+            return state
+        if damaged or (self.folder.path / run_folder.MODEL).exists():
+            return self._last_resort()
+        return None
+
+    def _last_resort(self) -> Checkpoint:
+        try:
+            return load_checkpoint(self.folder.path / run_folder.MODEL, self.env)
+        except InputError as error:
+            raise InputError(f"no checkpoint is left to resume from: {error}") from None
+
+    def run(self) -> None:
+        """Train to the plan's last step, or until `stop` is set. Either way, save and export."""
+        writer = board.BoardWriter(self.folder.path / "tensorboard", self.steps + 1)
+        self.model.set_logger(Logger(None, [writer]))
+        algorithms.prepare(self.model, self.plan.train)
+        if self.plan.train.self_play:
+            self._set_pool(self.state.pool or [self.policy()])
+        self.env.seed(first_seed(Purpose.TRAINING, self.plan.train.seed, self.steps))
+        self.save()
+        if (left := self.plan.train.steps - self.steps) > 0:
+            self.model.learn(left, self, log_interval=None, reset_num_timesteps=False)  # type: ignore[arg-type]
+        self._evaluate()
+        self._log()
+        self.save()
+
+    def _on_step(self) -> bool:
+        # SB3 has counted one step for each sample, but a sample is `hold` steps.
+        self.model.num_timesteps += (self.plan.train.hold - 1) * self.env.num_envs
+        infos = self.locals["infos"]
+        self._episodes += [
+            infos[i] for i in np.flatnonzero(self.locals["dones"]) if _whole(infos[i])
+        ]
+        self.on_progress()
+        return not self.stop.is_set()
+
+    def _on_rollout_start(self) -> None:
+        """The learner has just been updated."""
+        train, before, self._chores_at = self.plan.train, self._chores_at, self.steps
+
+        def due(every: int) -> bool:
+            return self.steps // every > before // every
+
+        algorithms.follow_schedules(self.model, train)
+        if train.self_play and due(train.pool_every):
+            self._set_pool([*self.state.pool, self.policy()][-train.pool_size :])
+        if due(train.evaluate_every):
+            self._evaluate()
+        if due(train.evaluate_every) or due(max(train.steps // LOG_POINTS, 1)):
+            self._log()
+        if due(train.evaluate_every) or due(train.checkpoint_every):
+            self.save()
+
+    def policy(self) -> Policy:
+        """The greedy policy as it is now, checked against the learner."""
+        policy = to_policy(self.model, self.playbook)
+        check_export(self.model, policy, self.observations)
+        return policy
+
+    def _set_pool(self, pool: list[Policy]) -> None:
+        self.state.pool = pool
+        for shard in self.env.shards:
+            shard.set_pool(pool)
+
+    def save(self) -> None:
+        """Write a checkpoint, and bring `model.zip` and `policy.onnx` up to date."""
+        policy, data = self.policy(), self.state.to_bytes()
+        self.folder.add_checkpoint(self.steps, data)
+        write_file(self.folder.path / run_folder.MODEL, data)
+        write_file(self.folder.path / run_folder.POLICY, policy.model)
+
+    def test(self, policy: Policy, matches: int, purpose: Purpose) -> list[Result]:
+        """Share up to `matches` between the opponents. Setting `stop` raises KeyboardInterrupt."""
+        affordable = max(self.plan.train.steps // STEPS_PER_TEST_MATCH, MIN_TEST_MATCHES)
+        each = 2 * max(min(matches, affordable) // (2 * len(self.opponents)), 1)
+        coach, start = policy_coach(policy, "policy"), first_seed(purpose, self.plan.train.seed)
+        series = [Series(self.plan.test_game, coach, one, each, start) for one in self.opponents]
+        return play_series(series, self.venue, self._check_stop)
+
+    def _check_stop(self, _: int = 0) -> None:
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+
+    def _evaluate(self) -> None:
+        evaluations, policy, began = self.history.evaluations, self.policy(), time.perf_counter()
+        if self.stop.is_set() or (evaluations and evaluations[-1].steps == self.steps):
+            return
+        try:
+            results = self.test(policy, self.plan.train.evaluation_matches, Purpose.SELECTION)
+        except KeyboardInterrupt:
+            self.stop.set()
+            return
+        self._logged = self._logged[0], self._logged[1] + time.perf_counter() - began
+        result = Result.joined(results)
+        evaluations.append(_evaluation(self.steps, result))
+        self.logger.record("evaluation/score_share", evaluations[-1].score_share)
+        self.logger.record("evaluation/goal_difference", evaluations[-1].goal_difference)
+        board.record_metrics(self.logger, "evaluation", mean_metrics(result.metrics))
+        if self.history.best is evaluations[-1]:
+            write_file(self.folder.path / run_folder.BEST_MODEL, self.state.to_bytes())
+            write_file(self.folder.path / run_folder.BEST_POLICY, policy.model)
+
+    def _log(self) -> None:
+        (steps, began), now = self._logged, time.perf_counter()
+        if self.steps > steps:
+            self.logger.record("time/fps", (self.steps - steps) / (now - began))
+        if episodes := self._episodes:
+            board.record_episodes(self.logger, episodes)
+            lead = sum(
+                one["metrics"]["goals"] - one["opponent_metrics"]["goals"] for one in episodes
+            )
+            length = sum(one["episode"]["l"] for one in episodes)
+            point = CurvePoint(steps=self.steps, episode_steps=length, goal_difference=lead)
+            self.history.curve.append(point)
+        self.logger.dump(self.steps)
+        self._episodes, self._logged = [], (self.steps, now)
+
+
+def _whole(info: Info) -> bool:
+    """An episode that was lost with its worker has no statistics."""
+    return "episode" in info
+
+
+def _evaluation(steps: int, result: Result) -> Evaluation:
+    differences = result.goal_differences
+    return Evaluation(
+        steps=steps,
+        score_share=result.points.mean(),
+        interval=share_interval(result.points),
+        goal_difference=differences.mean(),
+        error=differences.std(ddof=1) / len(differences) ** 0.5,
+    )
