@@ -27,6 +27,7 @@ from sim.robot import MAX_ROBOTS
 
 BUILT_IN = Path(__file__).with_name("plays.toml")
 FORMATIONS = ("open_play", "our_restart", "their_restart")
+MAX_NAME_LENGTH = 60
 MAX_WALL = 4  # robots; repeats of a wall role beyond this become markers
 
 Weight = Annotated[float, Field(ge=0, le=5)]
@@ -68,7 +69,13 @@ class PlayTable(Table):
 
 
 def _keyed_by_name(plays: Any) -> Any:
-    return plain_keys(plays) if isinstance(plays, Mapping) else plays
+    if not isinstance(plays, Mapping):
+        return plays
+    keyed = plain_keys(plays)
+    for name in keyed:
+        if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
+            raise InputError(f"a name is 1 to {MAX_NAME_LENGTH} printable characters: {name!r:.70}")
+    return keyed
 
 
 class PlaybookFile(Document):
@@ -120,7 +127,7 @@ def _fill_formation(formation: Formation, roles: list[RoleTable]) -> None:
         if tactic == Tactic.WALL and next(walls) > MAX_WALL and lap > 0:
             tactic = Tactic.MARKER
         slot.tactic, slot.follow = tactic, role.follow
-        slot.x = role.x - 0.2 * lap
+        slot.x = max(role.x - 0.2 * lap, -1.0)
         slot.y = role.y * (-0.7) ** lap + (0.3 * (-1) ** lap if lap and not role.y else 0.0)
 
 

@@ -27,6 +27,8 @@ def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
             data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+    except ValueError:  # a NUL in the name
+        raise InputError(f"{str(path)!r}: not a file's name") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB")
     try:

@@ -3,6 +3,7 @@
 A kick is judged by its fate. It is a completed pass if a teammate is the next to control the
 ball. Otherwise it is a shot if it was bound for the goal or just wide, and a failed pass if not,
 clearances included. A kick that goes under 0.5 m, or that the kicker collects, is neither.
+A save is a keeper's touch of a shot on target, unless the ball goes in off it.
 """
 
 from typing import Annotated
@@ -52,12 +53,13 @@ class Metrics(Record):
     tallies: Annotated[Array[Tally], 2]
     kick: OpenKick
     owner: int  # the team that last held or kicked the ball
+    parried_by: int  # the team whose keeper's save is still loose; NOBODY otherwise
 
 
 @compiled
 def start_counting(metrics: Metrics, referee: Referee) -> None:
     """Prepare a zeroed record."""
-    metrics.kick.team = metrics.owner = NOBODY
+    metrics.kick.team = metrics.owner = metrics.parried_by = NOBODY
     for team in range(2):
         tally = metrics.tallies[team]
         tally.pass_tick = LONG_AGO
@@ -80,20 +82,32 @@ def count(metrics: Metrics, world: World, referee: Referee) -> None:
 
 @compiled
 def _count_stoppage(metrics: Metrics, world: World, referee: Referee) -> None:
+    if metrics.kick.team != NOBODY and just_touched(world):  # the touch that has stopped play
+        _count_touch(metrics, world, referee)
+    for team in range(2):
+        if referee.sheets[team].score > metrics.tallies[team].score:
+            _count_goal(metrics, world, team)
+        metrics.tallies[team].score = referee.sheets[team].score
     if metrics.kick.team != NOBODY:
         _close_unreceived(metrics)
-    metrics.owner = NOBODY
-    for team in range(2):
-        tally = metrics.tallies[team]
-        scored = referee.sheets[team].score > tally.score
-        tally.assisted_goals += scored and world.tick - tally.pass_tick <= ASSIST_TICKS
-        tally.score = referee.sheets[team].score
+    metrics.owner = metrics.parried_by = NOBODY
+
+
+@compiled
+def _count_goal(metrics: Metrics, world: World, team: int) -> None:
+    tally = metrics.tallies[team]
+    tally.assisted_goals += world.tick - tally.pass_tick <= ASSIST_TICKS
+    metrics.tallies[1 - team].saves -= metrics.parried_by == 1 - team
+    if metrics.kick.team == team:
+        metrics.kick.miss = 0.0  # however slow or wide it set out, it was a shot
 
 
 @compiled
 def _count_touch(metrics: Metrics, world: World, referee: Referee) -> None:
     touch, kick = world.touch, metrics.kick
     controlled = touch.kind != Contact.BOUNCE
+    if controlled or touch.team != metrics.parried_by:
+        metrics.parried_by = NOBODY
     if kick.team != NOBODY and (controlled or touch.team != kick.team):
         _close(metrics, world, referee)
     if controlled:
@@ -110,8 +124,9 @@ def _close(metrics: Metrics, world: World, referee: Referee) -> None:
     tally = metrics.tallies[kick.team]
     far = not within(touch.ball_pos, kick.pos, MIN_PASS_LENGTH)
     if touch.team != kick.team:
-        by_keeper = touch.id == referee.sheets[touch.team].keeper_id
-        metrics.tallies[touch.team].saves += by_keeper and kick.miss < 0.0
+        if touch.id == referee.sheets[touch.team].keeper_id and kick.miss < 0.0:
+            metrics.tallies[touch.team].saves += 1
+            metrics.parried_by = touch.team if touch.kind == Contact.BOUNCE else NOBODY
         if far or kick.miss < SHOT_MARGIN:
             _close_unreceived(metrics)
     elif far and touch.id != kick.id:

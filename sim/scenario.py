@@ -164,6 +164,7 @@ def _start_ball(world: World, scenario: Scenario, axes: complex) -> None:
 @compiled
 def _start_team(game: Game, team: int, line_up: LineUp, axes: complex) -> None:
     world, sheet = game.world, game.referee.sheets[team]
+    game.referee.rules.robot_limit = max(game.referee.rules.robot_limit, line_up.count)
     sheet.score, sheet.keeper_id = line_up.score, line_up.keeper_id
     sheet.open_play_foul_tick = LONG_AGO
     for foul in range(FOUL_KINDS):

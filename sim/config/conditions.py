@@ -32,7 +32,8 @@ def _rules_of(settings: GameSettings) -> Rules:
     return new(
         Rules,
         half_ticks=ticks(rules.half_seconds),
-        overtime_half_ticks=ticks(rules.overtime_half_seconds) if rules.overtime else 0,
+        overtime=rules.overtime,
+        overtime_half_ticks=ticks(rules.overtime_half_seconds),
         shootout=rules.shootout,
         early_end_goals=rules.early_end_goals,
         patience_ticks=ticks(division["patience"]),

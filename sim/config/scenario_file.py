@@ -1,9 +1,10 @@
 """The scenario file format. Positions are in metres, in the frame in which we attack +x."""
 
+import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sim.config.table import Document, Table, choose, one_of, read_toml, validate
 from sim.errors import InputError
@@ -21,11 +22,13 @@ STAGES = {
     "extra_first_half": Stage.EXTRA_FIRST_HALF,
     "extra_second_half": Stage.EXTRA_SECOND_HALF,
 }
+MAX_ROBOT_SPEED = 6.0  # m/s; the sweep of the ball against robots allows for no more
 
 Pair = tuple[float, float]
 Speed = Annotated[float, Field(ge=-15, le=15)]
 Extent = Annotated[float, Field(ge=0, le=50)]
 SpeedExtent = Annotated[float, Field(ge=0, le=7)]
+FieldSide = Annotated[float, Field(ge=1, le=50)]
 RobotId = Annotated[int, Field(ge=0, lt=MAX_ROBOTS)]
 
 
@@ -44,6 +47,12 @@ class BallStart(Box):
     height: float = Field(default=0.0, ge=0, le=6)
     vertical_velocity: Speed = 0.0
 
+    @model_validator(mode="after")
+    def _above_carpet(self) -> Self:
+        if self.height == 0 and self.vertical_velocity < 0:
+            raise InputError("vertical_velocity: a ball with no height cannot be falling")
+        return self
+
 
 class RobotStart(Box):
     """A robot. With no heading it faces the ball."""
@@ -51,6 +60,13 @@ class RobotStart(Box):
     id: RobotId | None = None
     heading: float | None = None
     from_ball: bool = False
+
+    @model_validator(mode="after")
+    def _not_too_fast(self) -> Self:
+        (x, y), (more_x, more_y) = self.velocity, self.velocity_spread
+        if math.hypot(abs(x) + more_x, abs(y) + more_y) > MAX_ROBOT_SPEED:
+            raise InputError(f"velocity: over {MAX_ROBOT_SPEED:g} m/s, its spread included")
+        return self
 
 
 class TeamStart(Table):
@@ -65,6 +81,14 @@ class TeamStart(Table):
     )
     robots: list[RobotStart] = Field(default=[], max_length=MAX_ROBOTS)
     rest: RobotStart | None = None
+
+    @model_validator(mode="after")
+    def _no_idle_keys(self) -> Self:
+        if self.rest is not None and self.rest.id is not None:
+            raise InputError("rest.id: only a robot listed under `robots` has an id")
+        if self.count is not None and self.short_by:
+            raise InputError("short_by: give it or `count`, not both")
+        return self
 
 
 class RefereeStart(Table):
@@ -91,7 +115,7 @@ class ScenarioFile(Document):
     """One scenario, or with `mix` a weighted list of others."""
 
     description: str = ""
-    field: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None
+    field: tuple[FieldSide, FieldSide] | None = None
     mirror: bool = False
     ball: BallStart = Field(default_factory=BallStart)
     ours: TeamStart = Field(default_factory=TeamStart)

@@ -119,7 +119,7 @@ class _Fitter:
             start.facing = 0j if robot.heading is None else cmath.rect(1, robot.heading)
         line_up.count, line_up.keeper_id, line_up.score = count, team.keeper, team.score
         for card, seconds in enumerate(team.yellow_cards):
-            line_up.card_ticks[card] = ticks(seconds)
+            line_up.card_ticks[card] = max(ticks(seconds), 1)
 
     def _own_half(self, key: str) -> RobotStart:
         x, y = self.field.half_length / self.scale[0], self.field.half_width / self.scale[1]

@@ -156,6 +156,11 @@ class GameSettings(Document):
         for key, limit in limits.items():
             if size[key] > limit + 1e-9:
                 raise InputError(f"field.{key}: {size[key]:g} does not fit; at most {limit:g} does")
+        if size["penalty_distance"] < size["area_depth"] + 0.5:
+            least = size["area_depth"] + 0.5
+            raise InputError(
+                f"field.penalty_distance: must be at least {least:g}, clear of the area"
+            )
         if sum(self.robot_counts) * ROOM_PER_ROBOT > size["length"] * size["width"]:
             raise InputError("robots.count: the field is too small for so many robots")
         return self

@@ -2,8 +2,9 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -12,6 +13,8 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -62,6 +65,15 @@ class Table(BaseModel):
             choose("key", key, cls.model_fields)
         return keyed
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_truth_as_number(cls, value: Any, info: ValidationInfo) -> Any:
+        """Pydantic would read `true` as 1."""
+        wanted = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and not {bool, Any} & {wanted, *get_args(wanted)}:
+            raise InputError(f"cannot be {str(value).lower()}")
+        return value
+
     @classmethod
     def expand(cls, value: Any) -> Any:
         """Turn a table's short form, if it has one, into its long form."""
@@ -100,11 +112,11 @@ def span(low: float, high: float) -> Any:
 
     def check(value: Any) -> tuple[float, float]:
         ends = value if isinstance(value, list | tuple) else (value, value)
-        if len(ends) != 2 or not all(type(end) in (int, float) for end in ends):
+        if len(ends) != 2 or not all(isinstance(e, Real) and type(e) is not bool for e in ends):
             raise InputError(f"expected a number or [low, high], not {value!r}")
         if not low <= ends[0] <= ends[1] <= high:
             raise InputError(f"{value!r} is not from {low:g} to {high:g}, low end first")
-        return ends[0], ends[1]
+        return float(ends[0]), float(ends[1])
 
     return BeforeValidator(check)
 
@@ -130,6 +142,6 @@ def validate(table: type[T], values: Any, source: object = "") -> T:
         error = errors.errors()[0]
     cause = error["msg"].removeprefix("Value error, ")
     if error["type"] not in ("value_error", "missing"):
-        cause = f"{cause[0].lower()}{cause[1:]}, not {str(error['input'])[:60]}"
-    key = ".".join(str(part) for part in error["loc"])
+        cause = f"{cause[0].lower()}{cause[1:]}, not {error['input']!r:.60}"
+    key = ".".join(" ".join(str(part).split()) for part in error["loc"])
     raise InputError(": ".join(str(part) for part in (source, key, cause) if part))

@@ -4,6 +4,7 @@ import math
 
 from sim.ball import BALL_RADIUS, launch
 from sim.clock import TICK, ticks
+from sim.contact.crowd import separate_robots
 from sim.contact.hull import REACH, in_mouth, penetration
 from sim.jit import compiled
 from sim.luck import chance, noise, uniform
@@ -136,6 +137,7 @@ def _struggle(world: World, holder: Robot, team: int, index: int) -> None:
         return
     normal = way_out * other.facing
     _brace(holder, other, normal, greater(depth, 0.0))
+    separate_robots(world)  # either may have been pushed into a wall or a third robot
     ball.pos += normal * (0.5 * greater(depth, 0.0))
     ball.vel = holder.vel
     roll = uniform(world.luck)

@@ -4,6 +4,7 @@ Numba's own cache misses an edit to a function in another file. So each state of
 sources gets a cache folder of its own, named by their hash.
 """
 
+import contextlib
 import hashlib
 import os
 import shutil
@@ -13,27 +14,54 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 KEPT_FOLDERS = 24
 _ROOT = Path(__file__).resolve().parents[2]
 _COMPILED_FOLDERS = tuple(_ROOT / name for name in ("sim", "agents", "ssl_gym/engine"))
-_watched: set[str] = set()
+
+
+def _digest(path: Path) -> bytes:
+    try:
+        return hashlib.sha256(path.read_bytes()).digest()
+    except OSError:  # code typed at a prompt has no file
+        return b""
+
+
+# Read on import, as Python reads them: a file that is saved later is not the code that will run.
+_OWN_SOURCES = frozenset(path for folder in _COMPILED_FOLDERS for path in folder.rglob("*.py"))
+_digests = {path: _digest(path) for path in _OWN_SOURCES}
 
 
 def watch(filename: str) -> None:
     """Count a file with compiled code in the key, even if it lies outside the usual folders."""
-    _watched.add(filename)
+    path = Path(filename).resolve()
+    _digests[path] = _digest(path)
 
 
 def source_key(kernel_file: str) -> str:
     """A hash of everything that can change the machine code of a kernel in `kernel_file`."""
-    sources = {path for folder in _COMPILED_FOLDERS for path in folder.rglob("*.py")}
-    if Path(kernel_file).resolve() not in sources:  # only outside kernels can call outside code
-        sources |= {Path(name).resolve() for name in _watched}
+    is_own = Path(kernel_file).resolve() in _OWN_SOURCES  # these cannot call outside code
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for path in sorted(path for path in sources if path.is_file()):
-        digest.update(path.read_bytes())
+    for path in sorted(_OWN_SOURCES if is_own else _digests):
+        digest.update(_digests[path])
     return digest.hexdigest()[:20]
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged file or a full disk costs a compile, and nothing more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with contextlib.suppress(Exception):  # it reads the index again, then writes
+            super().save_overload(signature, result)
 
 
 def enable(dispatcher: Any) -> None:
@@ -45,9 +73,9 @@ def enable(dispatcher: Any) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         os.utime(folder)
-        _prune(folder.parent)
         numba.config.CACHE_DIR = str(folder)
-        dispatcher.enable_caching()
+        dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+        _prune(folder.parent)  # last, as it fails if another process is pruning too
     except (OSError, RuntimeError):  # Numba raises RuntimeError for code with no source file
         pass
     finally:

@@ -81,7 +81,7 @@ def _reduce(referee: Referee, world: World, team: int) -> None:
     """Take off a robot that has reached the touch line, or any robot in a stoppage."""
     sheet = referee.sheets[team]
     index = _nearest_to_bench(referee, world, team)
-    if referee.phase == Phase.STOPPED or _at_bench(world, world.squads[team].robots[index].pos):
+    if not clock_runs(referee) or _at_bench(world, world.squads[team].robots[index].pos):
         take_off(referee, world, team, index)
     elif referee.phase == Phase.RUNNING:
         sheet.excess_ticks += 1

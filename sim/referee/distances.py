@@ -1,5 +1,6 @@
 """Where robots may stand, and how fast they may go, while the ball is out of play."""
 
+from sim.contact.crowd import separate_robots
 from sim.field import CENTRE_CIRCLE_RADIUS, area_distance, out_of_area
 from sim.jit import compiled
 from sim.referee.cards import call_foul, call_unless_recent
@@ -66,6 +67,7 @@ def carry_from_areas(referee: Referee, world: World) -> None:
             if area_distance(world.field, end, robot.pos) < AREA_GAP:
                 away = out_of_area(world.field, end, robot.pos, AREA_GAP + HAND_MARGIN)
                 set_down(world, robot, away)
+    separate_robots(world)
 
 
 @compiled
@@ -92,6 +94,8 @@ def lined_up(referee: Referee, world: World, by_hand: bool) -> bool:
                 ready = False
                 if by_hand:
                     set_down(world, robot, legal)
+    if by_hand:
+        separate_robots(world)
     return ready
 
 

@@ -1,7 +1,5 @@
 """Fouls in open play, and crashes, which count at any time."""
 
-import math
-
 from sim.ball import BALL_RADIUS
 from sim.field import area_distance
 from sim.jit import compiled
@@ -18,7 +16,7 @@ from sim.referee.state import (
 from sim.referee.stoppage import award_free_kick, award_penalty
 from sim.robot import NOBODY, ROBOT_RADIUS
 from sim.vec import norm2, sign, within
-from sim.world import World
+from sim.world import Contact, World
 
 CRASH_SPEED = 1.5  # m/s of closing speed
 SHARED_BLAME_SPEED = 0.3  # m/s; robots nearer in speed than this are both at fault
@@ -45,7 +43,8 @@ def judge_crash(referee: Referee, world: World) -> None:
 def judge_touch_in_passing(referee: Referee, world: World) -> None:
     """The fouls of this tick's touch that do not stop play."""
     touch, ball = world.touch, world.ball
-    if math.sqrt(norm2(ball.vel) + ball.vz * ball.vz) > MAX_BALL_SPEED:
+    sent = touch.kind == Contact.KICK or norm2(ball.vel) > norm2(referee.watch.ball_vel)
+    if sent and norm2(ball.vel) + ball.vz * ball.vz > MAX_BALL_SPEED * MAX_BALL_SPEED:
         _non_stopping(referee, world, touch.team, Foul.BALL_SPEED)
     if area_distance(world.field, -own_end(referee, touch.team), touch.robot_pos) < ROBOT_RADIUS:
         _non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)

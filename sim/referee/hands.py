@@ -1,11 +1,11 @@
 """What people do by hand in a real match: move the ball, and move, remove or return robots."""
 
 from sim.ball import put_down
-from sim.contact.crowd import SPACING
+from sim.contact.crowd import SPACING, separate_robots
 from sim.contact.hull import REACH
 from sim.field import onto_carpet
 from sim.jit import compiled
-from sim.referee.state import Referee
+from sim.referee.state import Referee, own_end
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot, add_robot, remove_robot
 from sim.vec import pushed_out, sign, within
 from sim.world import World, let_go
@@ -17,7 +17,7 @@ BENCH_BALL_DISTANCE = 0.5  # m that the ball must be away for a robot to go off 
 
 @compiled
 def set_down(world: World, robot: Robot, pos: complex) -> None:
-    """Carry a robot to `pos`."""
+    """Carry a robot to `pos`. It may overlap another until `separate_robots`."""
     robot.pos = onto_carpet(world.field, pos, ROBOT_RADIUS)
     robot.vel, robot.spin = 0j, 0.0
     let_go(world)
@@ -33,6 +33,7 @@ def place_ball(world: World, pos: complex) -> None:
             robot = world.squads[team].robots[index]
             if within(robot.pos, pos, 2 * SPACING):
                 set_down(world, robot, pushed_out(robot.pos, pos, REACH + SPACING))
+    separate_robots(world)
 
 
 @compiled
@@ -61,9 +62,9 @@ def take_off(referee: Referee, world: World, team: int, index: int) -> None:
 def put_on(referee: Referee, world: World, team: int) -> None:
     """Return a robot at the touch line away from the ball, if there is room for it."""
     sheet = referee.sheets[team]
-    side = -sign(world.ball.pos.imag)
+    side, forward = -sign(world.ball.pos.imag), -own_end(referee, team)
     for place in range(-BENCH_PLACES, BENCH_PLACES):
-        pos = complex((place + 0.5) * BENCH_SPACING, side * world.field.half_width)
+        pos = complex(forward * (place + 0.5) * BENCH_SPACING, side * world.field.half_width)
         if _is_vacant(world, pos):
             robot_id = 0
             while not sheet.bench_mask >> robot_id & 1:
@@ -79,4 +80,4 @@ def _is_vacant(world: World, pos: complex) -> bool:
         for index in range(world.squads[team].count):
             if within(world.squads[team].robots[index].pos, pos, 2 * SPACING):
                 return False
-    return not within(world.ball.pos, pos, BENCH_BALL_DISTANCE)
+    return not within(world.ball.pos, pos, BENCH_BALL_DISTANCE + ROBOT_RADIUS)

@@ -33,6 +33,7 @@ def judge(referee: Referee, world: World) -> None:
         referee.clock = max(referee.clock - 1, 0)
     judge_crash(referee, world)
     _judge_phase(referee, world)
+    referee.watch.ball_vel = world.ball.vel
     for team in range(2):
         if referee.phase != Phase.OVER:
             enforce_cards(referee, world, team)

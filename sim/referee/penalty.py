@@ -28,7 +28,6 @@ def judge_penalty(referee: Referee, world: World) -> None:
             next_shootout_kick(referee, world)
         else:
             award_goal_kick(referee, world, 1 - kickers)
-    referee.watch.ball_vel = world.ball.vel
 
 
 @compiled

@@ -26,7 +26,7 @@ from sim.world import World
 
 PLACEMENT_TICKS = ticks(30.0)
 INTERFERENCE_BONUS_TICKS = ticks(10.0)
-LONGEST_PLACEMENT_TICKS = ticks(90.0)  # however often the other team interferes
+LONGEST_PLACEMENT_TICKS = ticks(60.0)  # only interference gets this far, so it is no failure
 MAX_FAILURES = 5
 NEAR_ENOUGH = 1.0  # m from the spot within which a resting ball is not placed,
 NEAR_ENOUGH_AREA_GAP = 0.7  # m: if it is also this far from the defense areas
@@ -97,9 +97,9 @@ def judge_placement(referee: Referee, world: World) -> bool:
         sheet.placement_failures = max(sheet.placement_failures - 1, 0)
         referee.placement.done = True
         return True
-    if _out_of_reach(world):
+    if _out_of_reach(world) or referee.since >= LONGEST_PLACEMENT_TICKS:
         _place_by_hand(referee, world)
-    elif referee.action_ticks <= 0 or referee.since >= LONGEST_PLACEMENT_TICKS:
+    elif referee.action_ticks <= 0:
         sheet.placements += 1
         sheet.placement_failures += 1
         _hand_over(referee, world)
@@ -135,7 +135,8 @@ def _judge_interference(referee: Referee, world: World) -> None:
     placement, other = referee.placement, 1 - referee.placement.team
     inside = team_near(world, other, world.ball.pos, referee.spot, BALL_GAP)
     placement.intrusion_ticks = placement.intrusion_ticks + 1 if inside else 0
-    if placement.intrusion_ticks == GRACE_TICKS + 1:
+    if placement.intrusion_ticks > GRACE_TICKS:
+        placement.intrusion_ticks = 0
         referee.action_ticks += INTERFERENCE_BONUS_TICKS
         if not placement.interfered:
             placement.interfered = True

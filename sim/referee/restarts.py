@@ -13,6 +13,7 @@ from sim.referee.distances import (
     near_their_area,
     team_near,
 )
+from sim.referee.fouls import judge_touch_in_passing
 from sim.referee.hands import place_ball
 from sim.referee.placement import at_rest, begin_placement, judge_placement, lies_well
 from sim.referee.stages import leave_pre_stage
@@ -30,7 +31,7 @@ from sim.referee.stoppage import award_free_kick
 from sim.robot import NOBODY
 from sim.vec import within
 from sim.view import Call
-from sim.world import World, just_touched
+from sim.world import LONG_AGO, World, just_touched
 
 SETTLE_TICKS = ticks(0.5)  # from a stop to a placement that is plainly needed
 LONGEST_WAIT_TICKS = ticks(10.0)  # for teams to get ready; then the referee goes on regardless
@@ -108,12 +109,15 @@ def judge_stop(referee: Referee, world: World) -> None:
 
 
 @compiled
-def _judge_boundary(referee: Referee, world: World) -> None:
-    """A ball over the outer wall is its last toucher's foul; the referee fetches it."""
-    if world.over_wall_tick == world.tick and world.touch.team != NOBODY:
-        call_foul(referee, world, world.touch.team, Foul.BOUNDARY_CROSSING)
-        place_ball(world, referee.spot)
-        referee.placement.done = True
+def _judge_boundary(referee: Referee, world: World) -> bool:
+    """A ball over the outer wall is its last toucher's foul. Returns whether it was fetched."""
+    if world.over_wall_tick < world.tick - 1 or world.touch.team == NOBODY:
+        return False  # one tick back, because a fast ball goes out and over in the same tick
+    call_foul(referee, world, world.touch.team, Foul.BOUNDARY_CROSSING)
+    world.over_wall_tick = LONG_AGO
+    place_ball(world, referee.spot)
+    referee.placement.done = True
+    return True
 
 
 @compiled
@@ -148,7 +152,9 @@ def _ready(referee: Referee, world: World) -> bool:
 @compiled
 def judge_placing(referee: Referee, world: World) -> None:
     """After a good placement the placer's free kick follows at once; anything else, a stop."""
-    if judge_placement(referee, world):
+    if _judge_boundary(referee, world):
+        announce(referee, Phase.STOPPED, Call.STOP, 0)
+    elif judge_placement(referee, world):
         own_kick = referee.restart_team == referee.placement.team
         if own_kick and _ready(referee, world):
             resume(referee, world)
@@ -173,9 +179,10 @@ def judge_preparation(referee: Referee, world: World) -> None:
 def judge_restart(referee: Referee, world: World) -> None:
     """Police a kick-off or free kick until the ball is in play."""
     watch, pos, kickers = referee.watch, world.ball.pos, referee.restart_team
-    if just_touched(world) and world.touch.team == kickers:
-        watch.kicker_id = world.touch.id
-        watch.opening_kick = referee.restart == Restart.KICKOFF
+    if just_touched(world):
+        judge_touch_in_passing(referee, world)  # a kick comes a tick before the ball has moved
+        watch.kicker_id = world.touch.id if world.touch.team == kickers else NOBODY
+        watch.opening_kick = world.touch.team == kickers and referee.restart == Restart.KICKOFF
     if not within(pos, watch.restart_pos, IN_PLAY_DISTANCE):
         referee.phase = Phase.RUNNING
     elif referee.action_ticks <= 0:

@@ -42,7 +42,7 @@ def end_stage(referee: Referee, world: World) -> None:
         _open_half(referee, world, Stage.NORMAL_SECOND_HALF_PRE, rules.half_ticks)
     elif stage == Stage.EXTRA_FIRST_HALF:
         _open_half(referee, world, Stage.EXTRA_SECOND_HALF_PRE, rules.overtime_half_ticks)
-    elif level and stage == Stage.NORMAL_SECOND_HALF and rules.overtime_half_ticks > 0:
+    elif level and stage == Stage.NORMAL_SECOND_HALF and rules.overtime:
         _open_half(referee, world, Stage.EXTRA_FIRST_HALF_PRE, rules.overtime_half_ticks)
     elif level and rules.shootout:
         referee.stage = Stage.PENALTY_SHOOTOUT

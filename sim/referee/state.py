@@ -67,7 +67,8 @@ class Rules(Record):
     """What differs between divisions and competitions."""
 
     half_ticks: int
-    overtime_half_ticks: int  # 0 for no overtime
+    overtime: bool
+    overtime_half_ticks: int
     shootout: bool
     early_end_goals: int  # 0 to play on at any score
     patience_ticks: int  # for a free kick, for progress, and for the ball in a defense area
