@@ -26,6 +26,7 @@ class Inputs:
         self.tracker = Tracker()
         self.referee: RefereeState | None = None
         self.malformed = 0  # datagrams
+        self.dropped = 0  # unread, in a flood
         self.record: Callable[[Record], None] | None = None  # is given each good datagram
         self._referee_arrival = -math.inf
         self._started: float | None = None
@@ -43,18 +44,16 @@ class Inputs:
     def refereed(self) -> bool:
         return Kind.REFEREE in self._listeners
 
-    @property
-    def dropped(self) -> int:
-        """Datagrams discarded unread in a flood."""
-        return sum(listener.dropped for listener in self._listeners.values())
-
     def poll(self, now: float) -> None:
         """Take in everything that has arrived."""
         # After a stall nobody knows how long these have waited, so they cannot count as fresh.
         stalled, self._polled = now - self._polled > VISION_TIMEOUT, now
         for kind, listener in self._listeners.items():
-            datagrams = listener.receive()
-            for data in () if stalled else datagrams:
+            datagrams, dropped = listener.receive()
+            if stalled:
+                continue
+            self.dropped += dropped
+            for data in datagrams:
                 try:
                     self._takers[kind](data, now)
                 except MalformedPacket:

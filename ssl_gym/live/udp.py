@@ -58,7 +58,7 @@ class Port:
     """A UDP socket. It listens on `address`; without one, it hears replies to what it sends."""
 
     def __init__(self, address: Address | None = None, shared: bool = False) -> None:
-        self.dropped = 0  # datagrams discarded in a flood
+        self.dropped = 0  # datagrams that the latest receive did not keep
         self.error = ""  # why the latest send failed
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.setblocking(False)
@@ -100,7 +100,7 @@ class Port:
             while count < MAX_READS:
                 kept.append(self.socket.recvfrom(MAX_DATAGRAM))
                 count += 1
-        self.dropped += count - len(kept)
+        self.dropped = count - len(kept)
         return kept
 
     def send(self, data: bytes, address: tuple[str, int]) -> bool:
@@ -126,13 +126,10 @@ class Listener:
             with suppress(InputError):  # where `serve` sends its copy for a second team
                 self._ports.append(Port(Address(LOOPBACK_BROADCAST, address.port), shared=True))
 
-    @property
-    def dropped(self) -> int:
-        return sum(port.dropped for port in self._ports)
-
-    def receive(self) -> list[bytes]:
-        """The waiting datagrams, each once though it came by two ways."""
-        return list(dict.fromkeys(data for port in self._ports for data, _ in port.receive()))
+    def receive(self) -> tuple[list[bytes], int]:
+        """The waiting datagrams, each once, and how many more a flood has brought."""
+        datagrams = dict.fromkeys(data for port in self._ports for data, _ in port.receive())
+        return list(datagrams), sum(port.dropped for port in self._ports)
 
     def close(self) -> None:
         for port in self._ports:

@@ -25,8 +25,8 @@ def parse(message_type: Any, data: bytes) -> Any:
 
 
 def sane(*values: complex) -> bool:
-    """Whether every value is of a believable size, which NaN and infinity are not."""
-    return all(abs(value) < MAX_METRES for value in values)
+    """Whether the values are of a believable size, which NaN and infinity are not."""
+    return sum(map(abs, values)) < MAX_METRES
 
 
 def text(value: str | bytes) -> str:

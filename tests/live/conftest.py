@@ -27,16 +27,6 @@ def new_port(keep):
     return make
 
 
-@pytest.fixture
-def free_address(new_port):
-    def find():
-        port = new_port()
-        port.close()
-        return port.address
-
-    return find
-
-
 class Device:
     """The far end of a pseudo-terminal, behind a name that survives unplugging."""
 

@@ -1,7 +1,6 @@
 """Decides which detections are the ball, and where it is while no camera sees it."""
 
 from cmath import rect
-from collections.abc import Iterable
 
 from sim.ball import BALL_RADIUS
 from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS
@@ -15,6 +14,7 @@ CONTACT_DISTANCE = (
 )  # m between the centres of a robot and a ball that touch
 MOUTH_DISTANCE = 0.095  # m from a robot's centre to a ball on its dribbler
 MOUTH_REACH = 0.05  # m about that point
+KICK_RANGE = 0.6  # m from a kicker within which its chip is first seen
 MIN_GATE = 0.08  # m from the prediction within which a detection is the ball
 GATE_TIME = 0.035  # s of the fastest kick by which the gate can grow
 HIDDEN_AFTER = 0.05  # s
@@ -52,9 +52,8 @@ class BallTrack:
         self._rivals: list[_Rival] = []
         self._hidden: tuple[float, Ball] | None = None  # when and where a robot had it unseen
 
-    def see(self, sightings: list[Sighting], robots: Iterable[Robot]) -> None:
+    def see(self, sightings: list[Sighting], robots: list[Robot]) -> None:
         """Take in the ball candidates of one image. `robots` are those in the same image."""
-        robots = list(robots)
         if self._history is None:
             self._start([min(sightings, key=lambda sighting: _doubt(sighting, robots))])
             return
@@ -108,11 +107,13 @@ class BallTrack:
         self, history: History[BallState, Sighting], sighting: Sighting, robots: list[Robot]
     ) -> None:
         if self._hidden is not None:
-            self._start([sighting], self._hidden[1])
+            self._start([sighting._replace(kicked=True)], self._hidden[1])
         elif self._cameras.leads(sighting.camera, sighting.time):
             reach = CONTACT_DISTANCE + 0.02 + abs(sighting.pos - history.state.last.pos)
-            touched = any(abs(robot.pos - sighting.pos) < reach for robot in robots)
-            history.add(sighting._replace(touched=touched))
+            near = [robot for robot in robots if abs(robot.pos - sighting.pos) < KICK_RANGE]
+            touched = any(abs(robot.pos - sighting.pos) < reach for robot in near)
+            kicked = any(_ahead_of(robot, sighting.pos) for robot in near)
+            history.add(sighting._replace(touched=touched, kicked=kicked))
         elif not (ball := self.filter.at(history.state, sighting.time)).z:
             self._cameras.compare(sighting.camera, sighting.time, sighting.pos - ball.pos)
 
@@ -128,6 +129,7 @@ class BallTrack:
         oldest = sighting.time - RIVAL_LIFETIME
         self._rivals = [rival for rival in self._rivals if rival.sightings[-1].time > oldest]
         self._rivals.sort(key=lambda rival: abs(rival.sightings[-1].pos - sighting.pos))
+        sighting = sighting._replace(kicked=any(_ahead_of(r, sighting.pos) for r in robots))
         rival = next((rival for rival in self._rivals if rival.extend(sighting)), None)
         if rival is None:
             self._rivals = [_Rival(sighting), *self._rivals[: MAX_RIVALS - 1]]
@@ -141,6 +143,13 @@ class BallTrack:
 
 def _gate(dt: float) -> float:
     return MIN_GATE + TOP_SPEED * min(dt, GATE_TIME)
+
+
+def _ahead_of(robot: Robot, pos: complex) -> bool:
+    offset = pos - robot.pos
+    return abs(offset) < KICK_RANGE and (offset * rect(1.0, -robot.heading)).real > 0.7 * abs(
+        offset
+    )
 
 
 def _doubt(sighting: Sighting, robots: list[Robot]) -> bool:

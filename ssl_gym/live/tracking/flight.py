@@ -42,6 +42,7 @@ class Sighting(NamedTuple):
     lean: complex | None = None  # how far each metre of height moves it; None if that is unknown
     z: float = 0.0  # above 0 only where a simulator gives the height
     touched: bool = False  # whether a robot was near enough to touch the ball
+    kicked: bool = False  # whether it lay just ahead of a kicker
 
 
 class Flight(NamedTuple):
@@ -70,7 +71,7 @@ def launched(origin: complex, first: Sighting, second: Sighting, variance: float
         z, vz = first.z, (second.z - first.z) / dt + GRAVITY * dt / 2
     else:
         vz = _rise_at_45_degrees(apparent, lean)
-        if first.lean is None or not MIN_LAUNCH_SPEED < vz < MAX_LAUNCH_SPEED:
+        if first.lean is None or not first.kicked or not MIN_LAUNCH_SPEED < vz < MAX_LAUNCH_SPEED:
             return None
         z = vz * min(abs(first.pos - origin) / abs(apparent), MAX_LAUNCH_AGE)
     pos, vel = first.pos - z * lean, apparent - vz * lean

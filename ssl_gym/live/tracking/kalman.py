@@ -1,6 +1,7 @@
 """What the robot and ball filters share: the Kalman step, late data and overlapping cameras."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
 
@@ -53,21 +54,19 @@ class History(Generic[State, Sighting]):
     def __init__(self, state: State, step: Callable[[State, Sighting], State]) -> None:
         self.state = state
         self._step = step
-        self._past: list[tuple[State, Sighting]] = []  # each sighting, with the state before it
+        # Each sighting, with the state before it.
+        self._past: deque[tuple[State, Sighting]] = deque(maxlen=HISTORY)
 
     def add(self, sighting: Sighting) -> None:
         """Take in a sighting, unless it is older than all that is remembered."""
         past = self._past
-        if sighting.time < (past[0][0] if past else self.state).time:
-            return
-        pending = [sighting]
-        while sighting.time < self.state.time:
+        if sighting.time >= self.state.time:
+            past.append((self.state, sighting))
+            self.state = self._step(self.state, sighting)
+        elif past and sighting.time >= past[0][0].time:
             self.state, later = past.pop()
-            pending.insert(1, later)
-        for item in pending:
-            past.append((self.state, item))
-            self.state = self._step(self.state, item)
-        del past[:-HISTORY]
+            self.add(sighting)
+            self.add(later)
 
 
 class Cameras:
@@ -111,7 +110,7 @@ class Cameras:
 class NoiseGauge:
     """A running estimate of the cameras' noise: a median, which manoeuvres do not disturb."""
 
-    RATE = 1.01
+    RATE = 1.03
 
     def __init__(self, start: float, least: float, most: float) -> None:
         self.deviation = start

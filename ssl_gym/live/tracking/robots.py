@@ -27,6 +27,11 @@ MAX_JUMP = 0.25  # m from the prediction; further off it is another robot, or th
 MAX_COAST = 0.25  # s for which an unseen robot is taken to drive on
 ORDER_LIFETIME = 0.1  # s
 ORDERS_KEPT = 32
+NOISE_SAMPLING = 4  # sightings
+MEDIAN_1D, MEDIAN_2D = (
+    1.15,
+    2.0,
+)  # change between two innovations, in standard deviations of the noise
 
 
 @dataclass(slots=True)
@@ -47,14 +52,16 @@ class Order(NamedTuple):
     spin_acceleration: float
 
 
-class _Sighting(NamedTuple):
+@dataclass(slots=True)
+class _Sighting:
     time: float
     camera: int
     pos: complex
     heading: float
 
 
-class _State(NamedTuple):
+@dataclass(slots=True)
+class _State:
     time: float
     camera: int
     pos: complex
@@ -91,7 +98,8 @@ class RobotTrack:
     def offset_of(self, robot: Robot, time: float) -> complex:
         """From where this robot should be to a detection."""
         state = self._history.state
-        return robot.pos - state.pos - state.vel * min(time - state.time, MAX_COAST)
+        dt = time - state.time
+        return robot.pos - state.pos - state.vel * (dt if dt < MAX_COAST else MAX_COAST)
 
     def see(self, robot: Robot, camera: int, time: float) -> bool:
         """Take in a detection. False if it is too far away to be this robot."""
@@ -105,9 +113,10 @@ class RobotTrack:
         self._history.add(_Sighting(time, camera, robot.pos, robot.heading))
         after = self._history.state
         self.sightings += 1
-        # The difference of two innovations is free of any slow error of the model.
-        self._noise.position.add(abs(after.miss - before.miss) / 2.0)
-        self._noise.heading.add(abs(after.turn_miss - before.turn_miss) / 1.15)
+        if self.sightings % NOISE_SAMPLING == 0:
+            # The difference of two innovations is free of any slow error of the model.
+            self._noise.position.add(abs(after.miss - before.miss) / MEDIAN_2D)
+            self._noise.heading.add(abs(after.turn_miss - before.turn_miss) / MEDIAN_1D)
         return True
 
     def at(self, time: float) -> Robot:
@@ -138,7 +147,9 @@ class RobotTrack:
         if abs(change) > order.acceleration * dt:
             change *= order.acceleration * dt / abs(change)
         most = order.spin_acceleration * dt
-        spin_change = max(-most, min(order.spin - state.ideal_spin, most))
+        spin_change = order.spin - state.ideal_spin
+        if abs(spin_change) > most:
+            spin_change = math.copysign(most, spin_change)
         return (
             state.pos + (vel + change / 2) * dt,
             vel + change,
@@ -168,8 +179,10 @@ class RobotTrack:
             heading, spin = heading + turn_gain * turn_miss, spin + spin_gain * turn_miss
 
         pos, vel = pos + gain * miss, vel + vel_gain * miss
-        motion = pos, vel, spread, heading, spin, turn_spread, ideal_vel, ideal_spin
-        return _State(sighting.time, sighting.camera, *motion, miss, turn_miss)
+        return _State(
+            sighting.time, sighting.camera, pos, vel, spread, heading, spin, turn_spread,
+            ideal_vel, ideal_spin, miss, turn_miss,
+        )  # fmt: skip
 
 
 def _weigh(spread: Spread, miss: float, deviation: float, dt: float) -> tuple[float, float, Spread]:

@@ -1,0 +1,68 @@
+"""How long a tick of `ssl-gym play` takes at eleven a side, from the socket to the socket.
+
+    python -m benchmarks.live_tick [COACH] [SECONDS]
+
+A simulated match is split over four overlapping cameras and sent over loopback with its referee.
+A tick reads and parses all that, tracks, thinks, encodes and sends. The thread's CPU time is
+given beside the wall time, which also counts whatever else the machine was doing.
+"""
+
+import gc
+import sys
+import time
+
+import numpy as np
+
+from sim.clock import TICK, ticks
+from sim.view import BLUE
+from ssl_gym.live.udp import Port
+from ssl_gym.wire.frames import Ball, Detection
+from ssl_gym.wire.geometry import Camera
+from ssl_gym.wire.vision import decode_vision, encode_vision
+from tests.live.field import Field, free_address
+
+CAMERAS = tuple(
+    Camera(n, p, 4.0) for n, p in enumerate((3 + 2.25j, 3 - 2.25j, -3 + 2.25j, -3 - 2.25j))
+)
+OVERLAP = 0.3  # m beyond a camera's quarter
+
+
+def image_of(camera: Camera, whole: Detection) -> Detection:
+    """One camera's share, with a flying ball projected onto the ground."""
+
+    def covers(pos: complex) -> bool:
+        below = camera.pos
+        return min(pos.real * np.sign(below.real), pos.imag * np.sign(below.imag)) > -OVERLAP
+
+    balls = [
+        Ball(camera.pos + (ball.pos - camera.pos) / (1 - ball.z / camera.height))
+        for ball in whole.balls
+        if covers(ball.pos)
+    ]
+    blue, yellow = ([r for r in team if covers(r.pos)] for team in (whole.blue, whole.yellow))
+    return Detection(whole.time, balls, blue, yellow, camera.id, whole.number)
+
+
+def main(coach: str = "scripted", seconds: str = "60") -> None:
+    with Field(yellow="scripted", division="A") as field:
+        tap, field.vision = field.keep(Port(field.vision[BLUE])), [free_address()]
+        player, times = field.join(BLUE, coach), []
+        gc.freeze()  # as `play` does
+        for tick in range(ticks(float(seconds))):
+            field.server.tick()
+            for data, _ in tap.receive():
+                whole, geometry = decode_vision(data)
+                for camera in CAMERAS:
+                    described = geometry and geometry._replace(cameras=(camera,))
+                    tap.send(encode_vision(image_of(camera, whole), described), field.vision[BLUE])
+            wall, cpu = time.perf_counter(), time.thread_time()
+            player.tick(tick * TICK)
+            times.append((time.thread_time() - cpu, time.perf_counter() - wall))
+        assert len(player.frame.blue) > 8 and not player.stopped
+    for name, values in zip(("CPU", "wall"), np.transpose(times) * 1e3, strict=True):
+        median, p99, most = np.percentile(values, (50, 99, 100))
+        print(f"{name}: median {median:.2f} ms, 99th percentile {p99:.2f} ms, most {most:.2f} ms")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

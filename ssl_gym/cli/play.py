@@ -1,0 +1,115 @@
+"""Play a live match: vision and referee in, commands out to a simulator or to robots.
+
+Robots are stopped on HALT, while vision or the referee is missing, and on the way out. The command
+ends after --seconds, at the end of the match, or on Ctrl-C.
+"""
+
+import argparse
+import gc
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
+
+from sim.errors import InputError
+from ssl_gym.cli.common import positive_number
+
+if TYPE_CHECKING:
+    from ssl_gym.live.player import Player
+    from ssl_gym.live.status import StatusLine
+
+ENDS = {"left": -1.0, "right": 1.0}
+LOG_SUFFIXES = (".log", ".log.gz")
+MIN_SPEED = 0.1  # m/s
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, address = parser.add_argument, "HOST:PORT"
+    add("coach", metavar="COACH", help="a policy file, a run folder, champion, scripted, ...")
+    add("--team", required=True, type=str.lower, choices=("blue", "yellow"))
+    add("--vision", default="224.5.23.2:10006", metavar=address,
+        help="default %(default)s; simulators send on port 10020")  # fmt: skip
+    add("--referee", default="224.5.23.1:10003", metavar=f"{address}|none",
+        help="default %(default)s; none plays freely")  # fmt: skip
+    add("--tracked", metavar=address, help="use tracked vision, usually on 224.5.23.2:10010")
+    add("--output", default="sim://127.0.0.1", metavar="URL",
+        help="sim://HOST:PORT (the default), rem://DEVICE or ubot://DEVICE")  # fmt: skip
+    add("--seconds", type=positive_number, metavar="N", help="end after this long")
+    add("--max-speed", type=positive_number, metavar="M/S", help="cap the robots' speed")
+    add("--latency", type=float, metavar="S", help="from an image to the effect of its command")
+    add("--own-goal", type=str.lower, choices=ENDS,
+        help="where no referee says; by default blue's is left, at -x")  # fmt: skip
+    add("--keeper", type=int, default=0, choices=range(16), metavar="ID",
+        help="the keeper's id where no referee says (default 0)")  # fmt: skip
+    add("--config", metavar="FILE", help="a TOML settings file that describes your robots")
+    add("--playbook", metavar="FILE", help="a TOML file of your own plays")
+    add("--record", metavar="FILE", help="write what was heard to a .log or .log.gz file")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ssl_gym.live.pacing import caught_signals
+    from ssl_gym.live.status import StatusLine
+
+    if args.record and not args.record.lower().endswith(LOG_SUFFIXES):
+        raise InputError(f"--record {args.record}: the name must end in .log or .log.gz")
+    with ExitStack() as stack:
+        status = stack.enter_context(closing(StatusLine()))
+        player = _make_player(args, stack)
+        signalled = stack.enter_context(caught_signals())
+        if args.record:
+            from ssl_gym.live.recording import Recording
+
+            player.inputs.record = stack.enter_context(closing(Recording(args.record))).add
+        stack.callback(player.stop)
+        _play(player, status, args.seconds, signalled)
+    return 128 + signalled() if signalled() else 0
+
+
+def _make_player(args: argparse.Namespace, stack: ExitStack) -> "Player":
+    from sim.view import TEAM_NAMES
+    from ssl_gym.coaches import load_coach
+    from ssl_gym.live.inputs import Inputs
+    from ssl_gym.live.outputs import open_output
+    from ssl_gym.live.pilot import MAX_LATENCY, Pilot
+    from ssl_gym.live.player import Player
+    from ssl_gym.live.udp import parse_address
+    from ssl_gym.settings import load_settings
+
+    if args.latency is not None and not 0 <= args.latency <= MAX_LATENCY:
+        raise InputError(f"--latency is from 0 to {MAX_LATENCY} seconds, not {args.latency:g}")
+    if args.max_speed is not None and args.max_speed < MIN_SPEED:
+        raise InputError(f"--max-speed is {MIN_SPEED} m/s or more, not {args.max_speed:g}")
+    settings = load_settings(args.config, playbook=args.playbook, scenario="match")
+    coach, colour = load_coach(args.coach, settings.playbook), TEAM_NAMES.index(args.team)
+    referee = None if args.referee.lower() == "none" else parse_address(args.referee)
+    tracked = parse_address(args.tracked) if args.tracked else None
+    inputs = stack.enter_context(closing(Inputs(parse_address(args.vision), referee, tracked)))
+    output = stack.enter_context(closing(open_output(args.output, colour)))
+    pilot = Pilot(settings, coach, colour, args.max_speed, args.latency)
+    return Player(pilot, inputs, output, ENDS.get(args.own_goal), args.keeper)
+
+
+def _play(
+    player: "Player", status: "StatusLine", seconds: float | None, signalled: Callable[[], int]
+) -> None:
+    from sim.clock import TICK
+    from sim.view import Stage
+    from ssl_gym.live.pacing import Metronome
+    from ssl_gym.live.status import TickTimes, describe
+
+    gc.freeze()  # or a full collection would walk the compiler's objects, for many ticks on end
+    metronome, times, started = Metronome(), TickTimes(), time.monotonic()
+    under_way = False
+    while not signalled():
+        now = metronome.wait(TICK)
+        if seconds is not None and now - started >= seconds:
+            return
+        player.tick(now)
+        times.add(time.monotonic() - now)
+        if status.is_due(now):
+            status.show(describe(player, times, now), now)
+        if referee := player.inputs.referee:
+            if under_way and referee.stage == Stage.POST_GAME:
+                print(f"final score: blue {referee.blue.score}, yellow {referee.yellow.score}")
+                return
+            under_way = referee.stage != Stage.POST_GAME

@@ -1,0 +1,84 @@
+"""What cameras and a game controller would say of a simulated Game.
+
+What runs in every tick reads records by key, which is ten times as fast as by attribute.
+"""
+
+from cmath import phase
+from typing import Any
+
+from sim.clock import TICK
+from sim.field import CENTRE_CIRCLE_RADIUS
+from sim.referee.state import Phase
+from sim.sensing import VISION_FRAMES
+from sim.view import BLUE, Call
+from sim.world import World
+from ssl_gym.wire.frames import Ball, Detection, Robot
+from ssl_gym.wire.geometry import ChipModel, Geometry, StraightModel
+from ssl_gym.wire.referee import RefereeState, TeamInfo
+
+
+def geometry_of(world: World) -> Geometry:
+    """The field and the ball models."""
+    field, model = world.field, world.ball_model
+    return Geometry(
+        2 * field.half_length,
+        2 * field.half_width,
+        2 * field.goal_half_width,
+        field.goal_depth,
+        field.wall_y - field.half_width,
+        field.area_depth,
+        2 * field.area_half_width,
+        CENTRE_CIRCLE_RADIUS,
+        StraightModel(model.slide, model.roll, model.switch),
+        ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
+    )
+
+
+def detection_of(game: Any, time: float, number: int) -> Detection:
+    """A Game's image that is due: as late and as noisy as the realism settings say."""
+    world = game["world"]
+    due = (world["tick"] - world["realism"]["vision_delay"]) % VISION_FRAMES
+    frame = game["sensing"]["frames"][due]
+    ball = Ball(complex(frame["ball_pos"]), z=float(frame["ball_z"]))
+    blue, yellow = (
+        [Robot(n, pos, phase(facing)) for n, pos, facing in listed(squad, "id", "pos", "facing")]
+        for squad in frame["squads"]
+    )
+    return Detection(time, [ball], blue, yellow, 0, number)
+
+
+def listed(squad: Any, *fields: str) -> list[tuple[Any, ...]]:
+    """Some fields of each robot in a squad, as plain values."""
+    robots = squad["robots"][: squad["count"]]
+    return list(zip(*(robots[field].tolist() for field in fields), strict=True))
+
+
+def referee_state_of(referee: Any, views: list[Any], names: list[str]) -> RefereeState:
+    """A Referee's packet, without time stamps. The RefereeViews and `names` are by colour."""
+    told = views[BLUE]
+    blue, yellow = map(_team_info, referee["sheets"], views, names)
+    return RefereeState(
+        Call(told["command"]),
+        int(told["counter"]),
+        int(told["stage"]),
+        blue,
+        yellow,
+        bool(referee["blue_end"] > 0),
+        float(told["stage_time_left"]),
+        float(told["action_time_left"]),
+        complex(referee["spot"]) if int(referee["phase"]) <= Phase.PREPARING else None,
+        Call(told["next_command"]) if told["next_command"] >= 0 else None,
+    )
+
+
+def _team_info(sheet: Any, view: Any, name: str) -> TeamInfo:
+    return TeamInfo(
+        name,
+        int(sheet["score"]),
+        int(sheet["keeper_id"]) % 2**32,  # NOBODY becomes an id that no robot has
+        int(view["robot_limit"]),
+        int(sheet["yellow_cards"]),
+        int(sheet["red_cards"]),
+        tuple(sorted(left * TICK for left in sheet["card_ticks"].tolist() if left > 0)),
+        int(sheet["foul_counter"]),
+    )

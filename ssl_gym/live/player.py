@@ -1,0 +1,124 @@
+"""One team in a live match: the tick, and the rules for when the robots must stand."""
+
+import cmath
+from collections.abc import Mapping
+
+from sim.ball import BALL_RADIUS
+from sim.clock import TICK
+from sim.robot import MAX_ROBOTS
+from sim.view import BLUE, Call
+from ssl_gym.live.inputs import Inputs
+from ssl_gym.live.outputs.base import Delivery, Output
+from ssl_gym.live.pacing import Metronome
+from ssl_gym.live.pilot import Pilot
+from ssl_gym.live.tracking.robots import Order
+from ssl_gym.wire.frames import Frame, Robot
+from ssl_gym.wire.referee import RefereeState, TeamInfo
+from ssl_gym.wire.simulation import STOP, Drive
+
+ALL_STOP = dict.fromkeys(range(MAX_ROBOTS), STOP)
+# grSim brakes a little for each packet, and a radio loses some, so a last stop is repeated.
+PARTING_TIME = 0.2  # s, plus the time that braking takes
+PARTING_BRAKING = 3.0  # m/s^2
+# Where a ball must lie for vision to stand in for a ball sensor, from the centre of a held one.
+HELD_DEPTH, HELD_WIDTH = 0.008, 0.035  # m
+HELD_SPEED = 0.5  # m/s relative to the robot
+
+
+class Player:
+    """Joins inputs, a pilot and an output.
+
+    `own_end` is the sign of our goal's x and `keeper` our keeper's id, for when no referee says.
+    """
+
+    def __init__(
+        self,
+        pilot: Pilot,
+        inputs: Inputs,
+        output: Output,
+        own_end: float | None = None,
+        keeper: int = 0,
+    ) -> None:
+        self.pilot, self.inputs, self.output = pilot, inputs, output
+        self.frame = Frame(0.0, None, [], [])
+        self.stopped = "starting"  # why the robots are being stopped; empty while they play
+        self._own_end = own_end or (-1.0 if pilot.colour == BLUE else 1.0)
+        teams = [TeamInfo(keeper=keeper), TeamInfo()][:: 1 if pilot.colour == BLUE else -1]
+        self._free_play = RefereeState(Call.FORCE_START, blue=teams[0], yellow=teams[1])
+        self._commanded: dict[int, Drive] = {}  # a stop for each robot that was ever driven
+        self._speed = 0.0  # m/s that the fastest robot may have
+
+    @property
+    def referee(self) -> RefereeState:
+        """The latest packet, or what stands in for it."""
+        return self.inputs.referee or (RefereeState() if self.inputs.refereed else self._free_play)
+
+    @property
+    def turn(self) -> float:
+        """What turns the vision frame into the team's, in which it attacks +x."""
+        blue_positive = self.referee.blue_on_positive_half
+        if blue_positive is None:
+            return -self._own_end
+        return -1.0 if blue_positive == (self.pilot.colour == BLUE) else 1.0
+
+    def tick(self, now: float) -> None:
+        """Read, think and send. Every robot that was ever driven gets a command or a stop."""
+        self.inputs.poll(now)
+        self.output.receive(now)
+        ours = self._look(now)
+        self.stopped = self.inputs.fault(now) or ("no ball" if self.frame.ball is None else "")
+        if self.stopped:
+            self.pilot.rest()
+        self._send(ALL_STOP if self.stopped else self._think(ours, now), ours, now)
+
+    def stop(self) -> None:
+        """Bring all robots to a standstill, in real time. For the way out, whatever its cause."""
+        metronome = Metronome()
+        for _ in range(round((PARTING_TIME + self._speed / PARTING_BRAKING) / TICK)):
+            self.output.send(Delivery(ALL_STOP, {}), metronome.wait(TICK))
+
+    def _look(self, now: float) -> dict[int, Robot]:
+        """Bring the frame up to date, and return those of our robots that are in sight."""
+        if self.inputs.fault(now) == "no vision":
+            return {}
+        tracker, colour = self.inputs.tracker, self.pilot.colour
+        holders = [(colour, n) for n in self._commanded if self.output.ball_sensor(n, now)]
+        self.frame = tracker.frame(tracker.timeline.at(now), holders[0] if holders else None)
+        ours = self.frame.blue if colour == BLUE else self.frame.yellow
+        return {robot.id: robot for robot in ours}
+
+    def _think(self, ours: Mapping[int, Robot], now: float) -> Mapping[int, Drive]:
+        pilot, turn = self.pilot, self.turn
+        if geometry := self.inputs.tracker.geometry:
+            pilot.learn(geometry)
+        holders = {number for number, robot in ours.items() if self._has_ball(robot, now)}
+        pilot.see(self.frame, turn, holders, {n for n in ours if not self.output.reaches(n)})
+        pilot.hear(self.referee, turn, now)
+        drives = pilot.think()
+        if self.referee.command == Call.HALT:
+            self.stopped = "halt"
+            return ALL_STOP
+        self._commanded.update(dict.fromkeys(drives, STOP))
+        sound = {n: drive for n, drive in drives.items() if cmath.isfinite(sum(drive))}
+        return self._commanded | sound
+
+    def _has_ball(self, robot: Robot, now: float) -> bool:
+        """By the robot's sensor, or by vision where it has none."""
+        felt, ball = self.output.ball_sensor(robot.id, now), self.frame.ball
+        if felt is not None or ball is None or abs(ball.pos - robot.pos) > 0.15:
+            return bool(felt)
+        place = (ball.pos - robot.pos) * cmath.rect(1.0, -robot.heading)
+        depth = place.real - self.pilot.front - BALL_RADIUS
+        at_mouth = place.real > 0 and depth < HELD_DEPTH and abs(place.imag) < HELD_WIDTH
+        return at_mouth and not ball.z and abs(ball.vel - robot.vel) < HELD_SPEED
+
+    def _send(self, drives: Mapping[int, Drive], ours: Mapping[int, Robot], now: float) -> None:
+        pilot, tracker = self.pilot, self.inputs.tracker
+        self.output.send(Delivery(drives, ours, pilot.latency, tracker.geometry), now)
+        due, limits = self.frame.time + pilot.latency, (pilot.acceleration, pilot.spin_acceleration)
+        fastest = 0.0
+        for number in ours.keys() & drives.keys():
+            velocity, spin = drives[number][:2]
+            tracker.add_order(pilot.colour, number, Order(due, velocity, spin, *limits))
+            fastest = max(fastest, abs(velocity))
+        self._speed = max(fastest, self._speed - PARTING_BRAKING * TICK)

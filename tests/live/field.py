@@ -1,0 +1,72 @@
+"""A server and players joined by loopback sockets, ticking in turn on a made-up clock."""
+
+import socket
+from contextlib import ExitStack, closing
+
+from sim.clock import TICK
+from sim.errors import InputError
+from sim.view import BLUE, YELLOW
+from ssl_gym.coaches import load_coach
+from ssl_gym.live.inputs import Inputs
+from ssl_gym.live.outputs import open_output
+from ssl_gym.live.pilot import Pilot
+from ssl_gym.live.player import Player
+from ssl_gym.live.server import Server, remote_coach
+from ssl_gym.live.udp import Address, Port
+from ssl_gym.settings import load_settings
+
+HOST = "127.0.0.1"
+
+
+def free_address(ports=1):
+    """The first of so many free loopback ports in a row."""
+    while True:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.bind((HOST, 0))
+            first = probe.getsockname()[1]
+        try:
+            for port in range(first, first + ports):
+                Port(Address(HOST, port)).close()
+        except (InputError, OverflowError):
+            continue
+        return Address(HOST, first)
+
+
+class Field(ExitStack):
+    """`blue` and `yellow` are COACH strings for the server, or `remote`."""
+
+    def __init__(self, blue="remote", yellow="remote", refereed=True, seed=0, wait=False, **config):
+        super().__init__()
+        self.settings = load_settings(config)
+        self.control = free_address(3)
+        self.vision = [free_address(), free_address()]
+        self.referee = [free_address(), free_address()] if refereed else []
+        coaches = [remote_coach() if c == "remote" else load_coach(c) for c in (blue, yellow)]
+        addresses = self.control, self.vision, self.referee
+        self.server = self.keep(Server(self.settings, coaches, *addresses, seed, wait))
+        self.world = self.server.match.game.world
+        self.players, self.now = [], 0.0
+
+    def keep(self, thing):
+        return self.enter_context(closing(thing))
+
+    def port_of(self, colour):
+        return Address(HOST, self.control.port + 1 + colour)
+
+    def join(self, colour, coach="scripted", options="", **pilot):
+        referee = self.referee[colour] if self.referee else None
+        inputs = self.keep(Inputs(self.vision[colour], referee))
+        output = self.keep(open_output(f"sim://{self.port_of(colour)}{options}", colour))
+        mind = Pilot(self.settings, load_coach(coach), colour, **pilot)
+        self.players.append(Player(mind, inputs, output))
+        return self.players[-1]
+
+    def join_both(self):
+        return self.join(BLUE), self.join(YELLOW)
+
+    def run(self, ticks):
+        for _ in range(ticks):
+            self.now += TICK
+            self.server.tick()
+            for player in self.players:
+                player.tick(self.now)

@@ -1,0 +1,138 @@
+"""`play` and `serve` as a user runs them."""
+
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from sim.clock import TICK
+from ssl_gym.cli import main
+from ssl_gym.live.logs import track_log
+from ssl_gym.live.pilot import Pilot
+from ssl_gym.live.player import ALL_STOP
+from ssl_gym.wire import rem
+from ssl_gym.wire.frames import Ball, Detection, Robot
+from ssl_gym.wire.logfile import read_log
+from ssl_gym.wire.simulation import decode_control
+from ssl_gym.wire.vision import encode_vision
+from tests.live.field import Field, free_address
+
+PATIENCE = 300  # s
+WITHOUT_TORCH = (
+    "import sys; sys.modules['torch'] = None; from ssl_gym.cli import main; sys.exit(main())"
+)
+
+
+@pytest.fixture
+def start():
+    """Starts `ssl-gym` in a process of its own, in which torch cannot be imported."""
+    Field().close()  # compile once, here
+    started = []
+
+    def spawn(*args):
+        command = [sys.executable, "-c", WITHOUT_TORCH, *map(str, args)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, cwd=Path(__file__).parents[2], **pipes))
+        return started[-1]
+
+    yield spawn
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def image(count):
+    robots = [Robot(0, -4 + 0j, 0.0), Robot(7, -2 + 1j, 0.0)]
+    return encode_vision(Detection(count * TICK, [Ball(0j)], robots, [], 0, count))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="two listeners share one loopback port")
+def test_two_play_processes_finish_a_match_through_serve(start, tmp_path):
+    (tmp_path / "short.toml").write_text("[rules]\nhalf_seconds = 2\n")
+    control = free_address(3)
+    shared = "--vision", free_address(), "--referee", free_address()
+    players = [
+        start(
+            *("play", "scripted", "--team", team, *shared, "--record", tmp_path / f"{team}.log.gz"),
+            *("--output", f"sim://127.0.0.1:{control.port + offset}"),
+        )
+        for offset, team in ((1, "blue"), (2, "yellow"))
+    ]
+    server = start(
+        *("serve", "--yellow", "remote", "--wait", "--listen", control, *shared),
+        *("--config", tmp_path / "short.toml"),
+    )
+    goals = re.findall(r"goals (\d+)", server.communicate(timeout=PATIENCE)[0])
+    for player in players:
+        out, err = player.communicate(timeout=PATIENCE)
+        assert out == "final score: blue {}, yellow {}\n".format(*goals), err
+    assert [process.returncode for process in (server, *players)] == [0, 0, 0]
+    moments = list(track_log(tmp_path / "blue.log.gz", rate=10))
+    assert {m.referee.blue_on_positive_half for m in moments if m.referee} == {True, False}
+    for team in ("blue", "yellow"):
+        assert sum(any(abs(r.vel) > 0.5 for r in getattr(m.frame, team)) for m in moments) > 5
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot catch these signals")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_robots(number, start, new_port):
+    field, vision = new_port(), free_address()
+    player = start(
+        *("play", "scripted", "--team", "blue", "--referee", "none", "--vision", vision),
+        *("--output", f"sim://{field.address}"),
+    )
+    sent, signals, deadline = [], 0, time.monotonic() + PATIENCE
+    while player.poll() is None and time.monotonic() < deadline:
+        field.send(image(round(time.monotonic() / TICK)), vision)
+        time.sleep(TICK)
+        sent += [decode_control(data) for data, _ in field.receive()]
+        if signals < 2 and any(drive.velocity for drives in sent for drive in drives.values()):
+            player.send_signal(number)  # an impatient second one must not cut the stops short
+            signals += 1
+    sent += [decode_control(data) for data, _ in field.receive()]
+    assert signals and sent[-10:] == [ALL_STOP] * 10
+    assert player.returncode == 128 + number and "Traceback" not in player.stderr.read()
+
+
+def test_a_crash_stops_the_robots_and_keeps_the_recording(
+    new_port, new_device, monkeypatch, tmp_path
+):
+    camera, vision, device, count = new_port(), free_address(), new_device(), iter(range(10**6))
+    monkeypatch.setattr(Pilot, "rest", lambda _: camera.send(image(next(count)), vision))
+    monkeypatch.setattr(Pilot, "think", lambda _: 1 / 0)
+    written = []
+    monkeypatch.setattr("serial.Serial.write", lambda _, data: written.append(rem.decode(data)))
+    args = f"play scripted --team blue --referee none --vision {vision} --output"
+    with pytest.raises(ZeroDivisionError):
+        main([*args.split(), f"rem://{device.path}", "--record", str(tmp_path / "a.log")])
+    stops = [fields for fields in written if "rho" in fields][-160:]
+    assert [stop["toRobotId"] for stop in stops] == [*range(16)] * 10
+    assert all(stop["rho"] == 0 and abs(stop["angularVelocity"]) < 1e-3 for stop in stops)
+    assert len(list(read_log(tmp_path / "a.log"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("args", "cause"),
+    [
+        ("play scriptd", "did you mean 'scripted'"),
+        ("play scripted --vision 127.0.0.1", "is not HOST:PORT"),
+        ("play scripted --latency 2", "--latency is from 0 to 0.25"),
+        ("play scripted --record out.npz", "must end in .log or .log.gz"),
+        ("play scripted --record {tmp}/absent/a.log", "cannot write"),
+        ("play scripted --output rem://{tmp}/absent", "cannot open"),
+        ("serve --listen {taken}", "cannot listen on"),
+        ("serve --listen 127.0.0.1:65535", "two ports after it"),
+        ("serve --blue nobody", "unknown coach"),
+    ],
+)
+def test_mistakes_get_one_line(args, cause, new_port, tmp_path, capsys):
+    command, *rest = args.format(tmp=tmp_path, taken=new_port().address).split()
+    safe = ["--vision", str(free_address()), "--referee", "none", "--seconds", "0.1"]
+    if command == "play":
+        safe += ["--team", "blue", "--output", f"sim://{new_port().address}"]
+    assert main([command, *safe, *rest]) == 2
+    assert cause in capsys.readouterr().err.splitlines()[-1]
