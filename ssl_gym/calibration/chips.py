@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.ball import BALL_RADIUS, GRAVITY, MIN_HOP_SPEED
-from ssl_gym.calibration.estimate import Estimate, Measured, Solution, Undetermined, pool, solve
+from ssl_gym.calibration.estimate import (
+    Estimate,
+    Findings,
+    Measured,
+    Solution,
+    pool,
+    solve,
+)
 from ssl_gym.calibration.touches import Kick, Touches
 from ssl_gym.calibration.tracks import Floats, Points, Track
 
@@ -167,7 +174,7 @@ def _with_damping(seen: Track, kick: Kick, fit: Solution) -> Chip:
     )
 
 
-def pool_chips(chips: Sequence[Chip], visible: bool) -> dict[str, Estimate | Undetermined]:
+def pool_chips(chips: Sequence[Chip], visible: bool) -> Findings:
     """The settings that chips determine. `visible` says whether any track could have shown one."""
     once, twice = "no chip was seen to bounce untouched", "no chip was seen to bounce twice"
     if not visible:

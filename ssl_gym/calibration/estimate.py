@@ -35,6 +35,10 @@ class Undetermined(NamedTuple):
     reason: str
 
 
+Findings = dict[str, Estimate | Undetermined]
+"""By the name of the setting."""
+
+
 class Solution(NamedTuple):
     """A least-squares fit."""
 
@@ -57,7 +61,8 @@ def solve(
 ) -> Solution:
     """Minimise `residuals` (m). A value that they do not depend on gets a huge error."""
     lower, upper = bounds or (-np.inf, np.inf)
-    fit = least_squares(residuals, np.clip(start, lower, upper), bounds=(lower, upper), max_nfev=40)
+    guess = np.clip(start, lower, upper)
+    fit = least_squares(residuals, guess, bounds=(lower, upper), ftol=1e-3, max_nfev=20)
     variance = max(2 * fit.cost / max(len(fit.fun) - len(start), 1), MIN_NOISE**2)
     variance *= _redundancy(fit.fun)
     _, sizes, axes = np.linalg.svd(fit.jac, full_matrices=False)

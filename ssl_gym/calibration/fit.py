@@ -8,9 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from sim.config.settings import GameSettings
+from sim.config.table import validate
 from sim.errors import InputError, unknown_name
 from ssl_gym.calibration.chips import Chip, fit_chip, pool_chips
-from ssl_gym.calibration.estimate import Estimate, Undetermined
+from ssl_gym.calibration.estimate import Estimate, Findings, Undetermined
 from ssl_gym.calibration.flat import Flat, fit_flat, pool_flats
 from ssl_gym.calibration.polynomial import Comparison, compare_models
 from ssl_gym.calibration.read_csv import read_csv
@@ -27,8 +29,8 @@ Event = TypeVar("Event", Flat, Chip, Run)
 class Calibration:
     """The settings that some recordings determine, and the evidence."""
 
-    ball: dict[str, Estimate | Undetermined]
-    robots: dict[str, Estimate | Undetermined]
+    ball: Findings
+    robots: Findings
     comparison: Comparison | Undetermined
     flats: list[Flat]
     chips: list[Chip]
@@ -58,10 +60,21 @@ def calibrate(paths: Iterable[str | Path], team: str | None = None) -> Calibrati
         teams |= {robot.team for robot in recording.robots}
     if team is None and teams >= set(TEAMS):
         warnings.append("both teams' robots were measured together; --team picks one")
-    ball = pool_flats(flats) | pool_chips(chips, chips_visible)
-    return Calibration(
-        ball, pool_runs(runs), compare_models(flats), flats, chips, runs, sources, warnings
-    )
+    ball = _accepted("ball", pool_flats(flats) | pool_chips(chips, chips_visible))
+    robots = _accepted("robots", pool_runs(runs))
+    return Calibration(ball, robots, compare_models(flats), flats, chips, runs, sources, warnings)
+
+
+def _accepted(table: str, found: Findings) -> Findings:
+    """The findings, less any that a settings file could not hold."""
+    accepted = dict(found)
+    for name, each in found.items():
+        try:
+            if isinstance(each, Estimate):
+                validate(GameSettings, {table: {name: each.value}})
+        except InputError as error:
+            accepted[name] = Undetermined(f"the fit is outside what the simulator takes ({error})")
+    return accepted
 
 
 def read_recording(path: Path) -> Recording:

@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssl_gym.calibration.estimate import Estimate, Measured, Solution, Undetermined, pool, solve
+from ssl_gym.calibration.estimate import (
+    Findings,
+    Measured,
+    Solution,
+    pool,
+    solve,
+)
 from ssl_gym.calibration.touches import Kick
 from ssl_gym.calibration.tracks import Floats, Track
 
@@ -102,7 +108,7 @@ def _kick_speed(values: Floats, origin: float, drift: float) -> float:
     return float(drift + np.sqrt(max((speed - drift) ** 2 + 2 * slide * ahead, 1e-9)))
 
 
-def pool_flats(flats: Sequence[Flat]) -> dict[str, Estimate | Undetermined]:
+def pool_flats(flats: Sequence[Flat]) -> Findings:
     """The settings that flat runs determine."""
     no_kick = "no flat kick was seen clearly from its start until it rolled"
     return {

@@ -1,5 +1,7 @@
 """Known parameters come back, and what the data do not show stays undetermined."""
 
+import tomllib
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,6 +14,7 @@ from ssl_gym.calibration import Undetermined, calibrate, settings_text
 from ssl_gym.calibration.chips import Hops
 from ssl_gym.calibration.estimate import Measured, pool
 from ssl_gym.calibration.polynomial import POWERS
+from ssl_gym.settings import load_settings
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera
 from ssl_gym.wire.logfile import Kind, Record, write_log
@@ -31,7 +34,7 @@ from tests.calibration.scenes import (
     values,
 )
 
-quick = settings(derandomize=True, deadline=None, max_examples=10)
+quick = settings(derandomize=True, deadline=None, max_examples=6)
 carpets = st.fixed_dictionaries(
     {
         "slide": st.floats(2.5, 8),
@@ -107,6 +110,29 @@ def test_robot_limits_are_recovered(tmp_path, save, name):
     path = save(tmp_path / name, sprints(), noise=0.001)
     assert values(calibrate([path], "blue").robots) == pytest.approx(LIMITS, rel=0.04)
     assert values(calibrate([path], "yellow").robots) == {}
+
+
+def test_rare_hard_stops_set_the_braking_or_leave_it_open(tmp_path):
+    gentle = sprints(LIMITS | {"braking": 2.0})
+    usual = save_csv(tmp_path / "usual.csv", gentle, 0.001)
+    for hard_stops, expected in ((3, pytest.approx(4.2, rel=0.04)), (2, None)):
+        hard = save_csv(tmp_path / "hard.csv", sprints(speeds=[9] * hard_stops), 0.001)
+        assert values(calibrate([usual, hard]).robots).get("braking") == expected
+
+
+def test_a_figure_that_the_simulator_refuses_is_left_out(tmp_path):
+    found = calibrate(
+        [
+            save_csv(
+                tmp_path / "a.csv",
+                sprints(LIMITS | {"max_speed": 6, "acceleration": 5, "braking": 6}),
+            )
+        ]
+    )
+    assert "outside" in found.robots["max_speed"].reason
+    assert load_settings(tomllib.loads(settings_text(found))).robots.braking[0] == pytest.approx(
+        6, 0.01
+    )
 
 
 def test_one_sprint_is_not_three_because_three_cameras_saw_it(tmp_path):

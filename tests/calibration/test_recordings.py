@@ -101,11 +101,17 @@ def test_steps_give_acceleration_but_no_top_speed_that_was_never_reached():
     assert "at least 4.00" in found["max_speed"].reason
 
 
+def test_limits_that_vary_with_speed_still_get_a_figure():
+    found = values(fitted("erforce_robot_steps.csv").robots)
+    assert found == pytest.approx({"acceleration": 6.0, "braking": 8.0}, rel=0.1)
+
+
 @each_simulator
 @pytest.mark.parametrize("kind", ["clean", "noisy"])
 def test_robots_on_a_gentle_ellipse_reveal_no_limits(simulator, kind):
     assert values(fitted(f"{simulator}_vision_divA_{kind}.log.gz").robots) == {}
 
 
-def test_a_real_resting_ball_determines_nothing():
-    assert values(fitted("robocin_real_vision.log.gz").ball) == {}
+def test_a_real_resting_ball_and_a_gentle_drive_determine_nothing():
+    found = fitted("robocin_real_vision.log.gz")
+    assert values(found.ball | found.robots) == {}
