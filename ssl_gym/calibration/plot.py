@@ -77,7 +77,8 @@ def _runs(axes: Axes, calibration: Calibration, kind: str) -> None:
     axes.set(title=f"Robots: {kind}", xlabel="time (s)", ylabel="speed (m/s)")
     sign = {"max_speed": 0, "acceleration": 1, "braking": -1}[kind]
     runs = sorted((run for run in calibration.runs if run.kind == kind), key=lambda r: r.measured)
-    for run in runs[:: -max(len(runs) // (3 * MOST_CURVES), 1)]:
+    rest, hardest = runs[:-MOST_CURVES], runs[-MOST_CURVES:]
+    for run in rest[:: max(len(rest) // MOST_CURVES, 1)] + hardest:
         middle = run.t.mean() - sign * run.speed.mean() / run.measured.value
         axes.plot(run.t - (middle if sign else run.t[0]), run.speed, **DOTS)
     found = calibration.robots[kind]
