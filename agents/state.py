@@ -10,18 +10,30 @@ from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.jit import compiled
 from sim.luck import Luck
-from sim.record import Array, Float32, Record, Vec32
+from sim.record import Array, Float32, Int16, Record, Vec32
 from sim.robot import MAX_ROBOTS, Commands, Robot, RobotSpec, Squad
 from sim.view import View
 
 SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
 OUR_END, THEIR_END = -1.0, 1.0
+DRIBBLER_WINDOW = 4  # ticks in the moving average of a dribbler's speed
+
+
+class Planner(IntEnum):
+    """The path planners. The settings use these names, in any letter case."""
+
+    SAMPLER = 0
+    BEZIER = 1
+    JPS = 2
+    THETA_STAR = 3
 
 
 class Options(Record):
     """The methods that a team has chosen."""
 
     overshoot: bool  # the keeper heads for virtual destinations
+    dribbler_sensor: bool  # the dribbler's speed tells who has the ball, not an infrared beam
+    planner: int  # a Planner
 
 
 class Situation(Record):
@@ -129,6 +141,25 @@ class Order(Record):
     kick_speed: float  # m/s; 0 for no kick
 
 
+class Reference(Record):
+    """The Bezier planner's curve. Its control point is the player's `via`."""
+
+    start: Vec32
+    end: Vec32
+    weight: Float32
+    drift: Float32  # m s, the integral of the cross-track error
+
+
+class Detector(Record):
+    """What the dribbler as ball sensor remembers."""
+
+    samples: Annotated[Array[Int16], DRIBBLER_WINDOW]  # rpm, oldest first
+    commanded: Float32  # rpm
+    free_share: Float32  # of the commanded speed that the dribbler reaches without a ball
+    wait: Int16  # ticks until its speed has settled
+    has_ball: bool
+
+
 class Player(Record):
     """What the team keeps for one of its robots."""
 
@@ -140,6 +171,8 @@ class Player(Record):
     has_via: bool
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
+    reference: Reference
+    detector: Detector
 
 
 class Job(Record):

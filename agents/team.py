@@ -1,6 +1,7 @@
 """A team's tick: `perceive` its View, then `act` on its play."""
 
 from agents.analysis.reading import read_game
+from agents.ball_sensor import sense_ball
 from agents.encoder import encode, encode_stop
 from agents.passing import call_off, follow_pass
 from agents.play import Plays
@@ -47,6 +48,8 @@ def call_play(team: Team, playbook: Plays, index: int) -> None:
 def perceive(team: Team) -> None:
     """Take in this tick's View."""
     team.tick += 1
+    if team.options.dribbler_sensor:
+        sense_ball(team)
     predict(team)
     changed = read_referee(team)
     if changed and not in_play(team):

@@ -7,13 +7,14 @@ from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.record import Array, Float32, Record, Vec32, copy_into
-from sim.vec import capped, clamp, dot, norm, norm2, turned
+from sim.vec import capped, clamp, dot, greater, norm, norm2, turned
 
 MAX_ROBOTS = 16  # a team; ids run from 0 to 15
 NOBODY = -1  # in place of a robot's id or index, or of a team
 ROBOT_RADIUS = 0.09  # m
 ROBOT_HEIGHT = 0.15  # m
 CHIP_ANGLE = 45.0  # degrees
+MAX_WHEELS = 4
 
 
 class RobotSpec(Record):
@@ -29,6 +30,8 @@ class RobotSpec(Record):
     front: float  # m from the centre to the flat front
     grip: float  # m/s^2 with which the dribbler can pull the ball
     kick_carry: float  # share of the ball's speed along the front that survives a kick
+    wheel_speed: float  # m/s at a wheel's rim; 0 for a robot with no wheel layout
+    wheels: Annotated[Array[Vec32], MAX_WHEELS]  # the direction in which each rolls; 0 for none
 
 
 class Robot(Record):
@@ -68,16 +71,30 @@ class Commands(Record):
 @compiled
 def drive(robot: Robot, spec: RobotSpec, velocity: complex, spin: float) -> None:
     """Move a robot for one tick, as near to a velocity (in its own frame) as its limits allow."""
-    change = capped(velocity, spec.max_speed) * robot.facing - robot.vel
+    velocity, spin = capped(velocity, spec.max_speed), clamp(spin, -spec.max_spin, spec.max_spin)
+    if spec.wheel_speed > 0.0:  # slow all wheels alike, which keeps the course
+        share = spec.wheel_speed / greater(fastest_wheel(spec, velocity, spin), spec.wheel_speed)
+        velocity, spin = velocity * share, spin * share
+    change = velocity * robot.facing - robot.vel
     if norm2(change) > (spec.acceleration * TICK) ** 2:
         change = _limited_change(robot.vel, change, spec)
     robot.pos += (robot.vel + change * 0.5) * TICK
     robot.vel += change
     spin_step = spec.spin_acceleration * TICK
-    wanted_spin = clamp(spin, -spec.max_spin, spec.max_spin)
-    spin_change = clamp(wanted_spin - robot.spin, -spin_step, spin_step)
+    spin_change = clamp(spin - robot.spin, -spin_step, spin_step)
     robot.facing = turned(robot.facing, (robot.spin + 0.5 * spin_change) * TICK)
     robot.spin += spin_change
+
+
+@compiled
+def fastest_wheel(spec: RobotSpec, velocity: complex, spin: float) -> float:
+    """The highest rim speed that a velocity (in the robot's own frame) and a turn rate need."""
+    fastest = 0.0
+    for index in range(MAX_WHEELS):
+        wheel = complex(spec.wheels[index])
+        if wheel != 0j:
+            fastest = greater(fastest, abs(dot(wheel, velocity) + spin * ROBOT_RADIUS))
+    return fastest
 
 
 @compiled

@@ -139,6 +139,7 @@ def _draw_ball(luck: Luck, model: BallModel, low: BallModel, high: BallModel) ->
 
 @compiled
 def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
+    copy_into(spec, low)  # for the wheels, which do not vary
     spec.max_speed = between(luck, low.max_speed, high.max_speed)
     spec.acceleration = between(luck, low.acceleration, high.acceleration)
     spec.braking = max(between(luck, low.braking, high.braking), spec.acceleration)

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from sim.dribbler_motor import Motor, run_motor
 from sim.jit import compiled
 from sim.luck import chance, draw_bits, noise_in
 from sim.record import Array, Float32, Int16, Record, Vec32, clear, copy_into
@@ -53,6 +54,7 @@ class Sensing(Record):
 
     frames: Annotated[Array[CameraFrame], VISION_FRAMES]
     radios: Annotated[Array[Radio], 2]
+    motors: Annotated[Array[Motor], 2 * MAX_ROBOTS]  # by team, then id; only for `feel_dribblers`
 
 
 @compiled
@@ -114,6 +116,19 @@ def _see_squad(seen: SquadSighting, turn: float, ours: bool, squad: Squad) -> No
         robot.pos, robot.vel = complex(sighting.pos) * turn, complex(sighting.vel) * turn
         robot.facing, robot.spin = complex(sighting.facing) * turn, sighting.spin
         robot.id, robot.has_ball = sighting.id, ours and sighting.has_ball
+
+
+@compiled
+def feel_dribblers(sensing: Sensing, world: World, team: int, view: View) -> None:
+    """Swap the infrared sensors in a filled View for noisy dribbler speeds, which are as late."""
+    for index in range(view.ours.count):
+        robot = view.ours.robots[index]
+        motor = sensing.motors[team * MAX_ROBOTS + robot.id]
+        commanded = float(world.commands[team].by_id[robot.id].dribbler)
+        view.dribbler_speeds[robot.id] = run_motor(
+            motor, commanded, robot.has_ball, world.realism.dribbler_noise, world.luck
+        )
+        robot.has_ball = False
 
 
 @compiled

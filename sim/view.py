@@ -4,10 +4,11 @@ The simulator's sensing fills it in training, and the tracker fills it in a matc
 """
 
 from enum import IntEnum
+from typing import Annotated
 
 from sim.ball import Ball
-from sim.record import Record
-from sim.robot import Squad
+from sim.record import Array, Float32, Record
+from sim.robot import MAX_ROBOTS, Squad
 
 BLUE, YELLOW = 0, 1
 TEAM_NAMES = ("blue", "yellow")
@@ -80,3 +81,4 @@ class View(Record):
     ball: Ball  # only pos, vel, z and vz: cameras see no spin
     ours: Squad
     theirs: Squad  # their `has_ball` is never set
+    dribbler_speeds: Annotated[Array[Float32], MAX_ROBOTS]  # rpm by id, ours; 0 if not reported

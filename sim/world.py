@@ -26,6 +26,7 @@ class Realism(Record):
     kick_speed_error: float  # share of the speed
     fumble: float  # chance that the hardest catchable ball bounces off the dribbler
     grip_noise: float  # share of the dribbler's grip, drawn each tick
+    dribbler_noise: float  # share of the dribbler's measured speed
 
 
 class Contact(IntEnum):

@@ -10,6 +10,7 @@ import numpy as np
 from agents.coach import Kind
 from agents.observation import OBSERVATION_SIZE
 from agents.playbook import load_playbook
+from agents.state import Planner
 from sim.config.conditions import conditions_of
 from sim.config.scenario_record import load_scenarios
 from sim.errors import InputError
@@ -56,6 +57,8 @@ def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
     for index, table in enumerate(tables):
         side.coach.styles[index] = table
     side.options.overshoot = team.overshoot
+    side.options.planner = Planner[team.planner.upper()]
+    side.options.dribbler_sensor = team.ball_sensor == "dribbler"
 
 
 def usable_cores() -> int:

@@ -2,21 +2,27 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import tomli_w
 from pydantic import Field
 
+from agents.state import Planner
 from sim.config.scenario_file import FOLDER, scenario_path
 from sim.config.settings import GameSettings
-from sim.config.table import Table, plain_keys, read_toml, validate
+from sim.config.table import Table, one_of, plain_keys, read_toml, validate
 from sim.errors import InputError
+
+PLANNERS = tuple(planner.name.lower() for planner in Planner)
+BALL_SENSORS = ("infrared", "dribbler")
 
 
 class TeamSettings(Table):
     """The methods that a team uses."""
 
     overshoot: bool = True
+    planner: Annotated[str, one_of("planner", PLANNERS)] = "sampler"
+    ball_sensor: Annotated[str, one_of("ball sensor", BALL_SENSORS)] = "infrared"
 
 
 class RewardSettings(Table):

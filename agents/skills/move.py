@@ -1,8 +1,9 @@
 """Moving: along a planned path to a place, or at a velocity that a skill sets each tick."""
 
 from agents.motion.keepout import Keepout, keepout_for, legal_target, speed_limit
-from agents.motion.sampler import plan_by_sampling
+from agents.motion.planners.choice import plan_path
 from agents.motion.trajectory import Limits, destination, state_at
+from agents.motion.wheel_limits import within_wheels
 from agents.state import Drive, Order, Team, order_of
 from sim.clock import TICK
 from sim.field import area_intrusion, out_of_area
@@ -48,7 +49,7 @@ def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: K
     arrived = vel == 0j and within(pos, player.target, SAME_PLACE)
     if arrived and player.order.drive == Drive.FOLLOW and destination(player.path) == pos:
         return
-    plan_by_sampling(team, robot, (pos, vel), limits, keepout)
+    plan_path(team, robot, (pos, vel), within_wheels(team, robot, player.target, limits), keepout)
     player.order.drive, player.path_tick = Drive.FOLLOW, team.tick
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from agents.motion.overshoot import plan_timed
 from agents.motion.trajectory import Limits, duration, plan, state_at
+from agents.motion.wheel_limits import within_wheels
 from agents.situation import lining_up_for
 from agents.skills.move import move_to, path_start, turn_to
 from agents.state import OUR_END, Drive, Team
@@ -115,7 +116,7 @@ def _try_save(team: Team, robot: Robot, along: float) -> Save:
     time = lesser(time_to_distance(ball, team.ball_model, along), 3.0)
     (pos, vel), limits = (
         path_start(team, robot),
-        Limits(team.spec.max_speed, team.spec.acceleration),
+        within_wheels(team, robot, point, Limits(team.spec.max_speed, team.spec.acceleration)),
     )
     if team.options.overshoot:
         plan_timed(team.trial, pos, vel, point, limits, time)

@@ -1,11 +1,12 @@
 """From validated settings to the records that compiled code reads."""
 
 from sim.clock import ticks
-from sim.config.settings import PRESETS, GameSettings
+from sim.config.settings import PRESETS, GameSettings, RobotSettings
 from sim.config.table import Table
 from sim.field import Field
 from sim.record import new
 from sim.referee.state import Rules
+from sim.robot import RobotSpec
 from sim.scenario import Conditions
 from sim.world import Realism
 
@@ -58,6 +59,13 @@ def _fill_bounds(low: object, high: object, table: Table) -> None:
             setattr(high, name, value[1])
 
 
+def _fill_wheels(spec: RobotSpec, robots: RobotSettings) -> None:
+    if (wheels := robots.wheels) and robots.wheel_speed:
+        spec.wheel_speed = robots.wheel_speed
+        for index, direction in enumerate(wheels.speeds(1) + 1j * wheels.speeds(1j)):
+            spec.wheels[index] = direction
+
+
 def conditions_of(settings: GameSettings) -> Conditions:
     """What holds in every episode under these settings."""
     conditions = new(
@@ -69,4 +77,6 @@ def conditions_of(settings: GameSettings) -> Conditions:
     _fill_bounds(conditions.ball_low, conditions.ball_high, settings.ball)
     for side, robots in enumerate(settings.sides):
         _fill_bounds(conditions.robots_low[side], conditions.robots_high[side], robots)
+        _fill_wheels(conditions.robots_low[side], robots)
+        _fill_wheels(conditions.robots_high[side], robots)
     return conditions

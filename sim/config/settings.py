@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 from sim.clock import TICK
 from sim.config.table import Document, Table, choose, one_of, plain_keys, read_toml, span
 from sim.errors import InputError
-from sim.robot import MAX_ROBOTS
+from sim.robot import MAX_ROBOTS, MAX_WHEELS, ROBOT_RADIUS
 from sim.sensing import RADIO_FRAMES, VISION_FRAMES
+from sim.wheels import Wheels
 
 PRESETS = read_toml(Path(__file__).with_name("presets.toml"))
 Span = tuple[float, float]
@@ -48,6 +49,7 @@ class RealismSettings(Preset):
     kick_speed_error: float = Field(ge=0, le=0.25)
     fumble: Share
     grip_noise: float = Field(ge=0, le=0.3)
+    dribbler_noise: float = Field(ge=0, le=0.3)
 
 
 class BallSettings(Preset):
@@ -79,6 +81,21 @@ class RobotSettings(Preset):
     front: Annotated[Span, span(0.05, 0.08)]
     grip: Annotated[Span, span(0.2, 20)]
     kick_carry: Annotated[Span, span(0, 1)]
+    wheel_angles: list[float] | None = Field(default=None, max_length=MAX_WHEELS)  # degrees
+    wheel_speed: float | None = Field(default=None, ge=0.1, le=10)
+
+    @property
+    def wheels(self) -> Wheels | None:
+        """The wheel layout, if there is one. An empty list of angles switches a profile's off."""
+        return Wheels.from_degrees(self.wheel_angles, ROBOT_RADIUS) if self.wheel_angles else None
+
+    @model_validator(mode="after")
+    def _wheels_are_whole(self) -> Self:
+        if self.wheels and self.wheel_speed is None:
+            raise InputError("wheel_angles needs wheel_speed, the top speed of a rim in m/s")
+        if self.wheel_angles is None and self.wheel_speed is not None:
+            raise InputError("wheel_speed needs wheel_angles, three or four of them in degrees")
+        return self
 
 
 class FieldSettings(Table):

@@ -17,7 +17,7 @@ from sim.record import Array, Record, UInt64, clear, copy_into
 from sim.referee.state import clock_runs
 from sim.robot import NOBODY
 from sim.scenario import Conditions, Scenario, set_up
-from sim.sensing import transmit
+from sim.sensing import feel_dribblers, transmit
 from ssl_gym.engine.rewards import RewardWeights, Terms, measure
 
 STEP_TICKS = ticks(0.5)  # of playing time between decisions
@@ -125,6 +125,8 @@ def look_around(match: Match) -> None:
     """Show both teams the present tick."""
     for colour in range(2):
         fill_view(match.game, colour, match.teams[colour].seen)
+        if match.teams[colour].options.dribbler_sensor:
+            feel_dribblers(match.game.sensing, match.game.world, colour, match.teams[colour].seen)
         perceive(match.teams[colour])
 
 

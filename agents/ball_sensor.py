@@ -1,0 +1,69 @@
+"""The dribbler as ball sensor (Twente 2023, 4.3): a ball slows the dribbler down.
+
+The ball is gained when the moving average of the dribbler's speed has fallen below its speed
+without a ball, is still high enough to be believed, and the dribbler is asked to turn no slower
+than before. It is lost when the average is nearly back at that speed, or the dribbler is stopped.
+"""
+
+from agents.state import DRIBBLER_WINDOW, Detector, Team
+from sim.clock import ticks
+from sim.jit import compiled
+from sim.vec import clamp
+
+GAIN_BELOW = 0.91  # of the speed without a ball
+LOSE_ABOVE = 0.95  # likewise
+LEAST_SPEED = 0.4  # of the commanded speed; a slower dribbler is jammed, or its encoder is wrong
+SPIN_UP_TICKS = ticks(0.2)  # for the average to settle after the command changes
+LEARNING_RATE = 0.02  # per tick, of the speed without a ball
+MAX_RPM = 32_000.0  # what a sample can hold
+
+
+@compiled
+def sense_ball(team: Team) -> None:
+    """Replace `has_ball` in the team's View, for each robot that reports a dribbler speed."""
+    for index in range(team.seen.ours.count):
+        robot = team.seen.ours.robots[index]
+        measured = float(team.seen.dribbler_speeds[robot.id])
+        commanded = float(team.commands.by_id[robot.id].dribbler)
+        found = detect(team.players[robot.id].detector, measured, commanded, team.latency)
+        if measured > 0.0:
+            robot.has_ball = found
+
+
+@compiled
+def detect(detector: Detector, measured: float, commanded: float, latency: int) -> bool:
+    """Take one tick's speeds in rpm, and say whether the robot has the ball."""
+    average = _smoothed(detector, measured)
+    if commanded != detector.commanded:
+        detector.commanded, detector.wait = commanded, SPIN_UP_TICKS + latency
+    if commanded <= 0.0 or average < LEAST_SPEED * commanded:
+        detector.has_ball = False
+        detector.wait = SPIN_UP_TICKS + latency if detector.wait == 0 else detector.wait
+    if detector.wait > 0:
+        detector.wait -= 1
+    else:
+        _compare(detector, average / commanded)
+    return bool(detector.has_ball)
+
+
+@compiled
+def _smoothed(detector: Detector, measured: float) -> float:
+    samples = detector.samples
+    newest = int(clamp(measured, 0.0, MAX_RPM))
+    total = float(newest)
+    for index in range(DRIBBLER_WINDOW - 1):
+        samples[index] = samples[index + 1]
+        total += float(samples[index])
+    samples[DRIBBLER_WINDOW - 1] = newest
+    return total / DRIBBLER_WINDOW
+
+
+@compiled
+def _compare(detector: Detector, share: float) -> None:
+    """`share` is the measured over the commanded speed. The free one is learnt, and kept."""
+    free = float(detector.free_share)
+    detector.has_ball = share < free * (LOSE_ABOVE if detector.has_ball else GAIN_BELOW)
+    if share * GAIN_BELOW > free:  # nothing was learnt yet, or it was learnt with a ball on
+        detector.free_share = share
+    elif not detector.has_ball:
+        detector.free_share = free + LEARNING_RATE * (share - free)

@@ -1,0 +1,1 @@
+"""The path planners that a team can choose from. `choice.plan_path` is their one interface."""

@@ -1,0 +1,26 @@
+"""Keeping paths within what a robot's wheels can do in their direction."""
+
+from agents.motion.trajectory import Limits
+from agents.state import Team, order_of
+from sim.jit import compiled
+from sim.robot import ROBOT_RADIUS, Robot, fastest_wheel
+from sim.vec import clamp, greater, lesser, local, norm, unit
+
+MOVING = 0.3  # m/s above which the present course counts too
+MAX_TURN_SHARE = 0.5  # of the wheels' speed that is set aside for turning
+
+
+@compiled
+def within_wheels(team: Team, robot: Robot, target: complex, limits: Limits) -> Limits:
+    """`limits`, slowed to suit the way to `target` and the present course, as the robot turns."""
+    spec = team.spec
+    if spec.wheel_speed == 0.0:
+        return limits
+    course = unit(target - robot.pos)
+    present = unit(robot.vel) if norm(robot.vel) > MOVING else course
+    load = greater(
+        fastest_wheel(spec, local(course, unit(order_of(team, robot).facing)), 0.0),
+        fastest_wheel(spec, local(present, robot.facing), 0.0),
+    )
+    turning = clamp(abs(robot.spin) * ROBOT_RADIUS, 0.0, MAX_TURN_SHARE * spec.wheel_speed)
+    return Limits(lesser(limits.speed, (spec.wheel_speed - turning) / load), limits.acceleration)
