@@ -15,12 +15,12 @@ from agents.motion.planners.curve import Curve, nearest_at, point_at, slope_at, 
 from agents.motion.planners.discs import Discs, cut_depth, disc_at, gather_discs, new_discs
 from agents.motion.planners.tracking import PIECE, next_velocity, plan_piece
 from agents.motion.trajectory import Limits, plan
-from agents.state import THEIR_END, Drive, Player, Team
+from agents.state import Drive, Player, Team
 from sim.clock import TICK
-from sim.field import Field, area_intrusion, onto_carpet
+from sim.field import Field, onto_carpet
 from sim.jit import compiled
 from sim.robot import ROBOT_RADIUS, Robot
-from sim.vec import NEVER, dot, greater, lesser, norm, norm2, sign, unit, within
+from sim.vec import NEVER, dot, greater, lesser, norm, norm2, unit, within
 
 STRETCHES = 8  # straight ones, as which a curve is checked
 HORIZON = 1.5  # s within which obstacles count
@@ -28,6 +28,7 @@ BENDS = 8  # tried round an obstacle: either side, close or wide, with either we
 CLOSE_PASS, WIDE_PASS = 1.3, 2.4  # obstacle radii
 ROUND_WEIGHT, SHARP_WEIGHT = 1.0, 2.5
 CUT_COST = 30.0  # m of detour that each metre of cutting into an obstacle is worth
+AREA_CUT = 0.3  # m of cutting that a stretch through a defense area counts as
 STEADY_BONUS = 0.15  # m in favour of the curve that the robot is on
 OFF_CURVE = 0.25  # m by which the robot or its target may leave the curve before it is dropped
 DOCKING = 0.3  # m beyond the braking distance, from which a plain bang-bang stop takes over
@@ -132,15 +133,13 @@ def _judge(field: Field, discs: Discs, curve: Curve, at: float, trip: Trip) -> V
             cost += CUT_COST * depth * (1.0 - 0.5 * time / HORIZON)
             if depth > 0.0 and time < soonest:
                 obstacle, radius, soonest = there, disc.radius, time
-        cost += length + CUT_COST * _trespass(field, later, trip.keepout)
+        cost += length + CUT_COST * _trespass(field, pos, later, trip.keepout)
         pos, time, speed = later, later_time, later_speed
     return Verdict(cost, obstacle, radius)
 
 
 @compiled
-def _trespass(field: Field, point: complex, keepout: Keepout) -> float:
-    """How deep `point` is in a defense area that the robot must keep out of, or in a wall."""
-    end = sign(point.real)
-    margin = keepout.their_area if end == THEIR_END else keepout.our_area
-    in_wall = norm(point - onto_carpet(field, point, ROBOT_RADIUS))
-    return greater(area_intrusion(field, end, point, margin), 0.0) + in_wall
+def _trespass(field: Field, start: complex, end: complex, keepout: Keepout) -> float:
+    """How deep a stretch is taken to cut into a wall, or a defense area that is closed to us."""
+    in_wall = norm(end - onto_carpet(field, end, ROBOT_RADIUS))
+    return in_wall + (0.0 if round_areas(field, start, end, keepout) == end else AREA_CUT)
