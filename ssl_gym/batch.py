@@ -101,12 +101,14 @@ class Batch:
 
     def __getstate__(self) -> dict[str, Any]:
         state = {k: v for k, v in vars(self).items() if k[0] != "_" and k != "observations"}
-        return {**state, "setup": np.asarray(self.setup).tobytes()}
+        # As bytes: NumPy copies a record field by field, which is slow and leaves its gaps unset.
+        return {**state, "setup": np.asarray(self.setup).tobytes(), "matches": self.save()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.setup = np.frombuffer(bytearray(state["setup"]), new_array(Setup, 0).dtype)[0]
-        for name, record in (("matches", Match), ("requests", Request), ("reports", Report)):
+        self.matches = np.frombuffer(bytearray(state["matches"]), new_array(Match, 0).dtype)
+        for name, record in (("requests", Request), ("reports", Report)):
             setattr(self, name, state[name].view(new_array(record, 0).dtype))
         self._make_views()
 

@@ -36,6 +36,14 @@ class Scene(NamedTuple):
         """The geometry, or division B's for want of one."""
         return self.geometry or DIVISION_B
 
+    @property
+    def summary(self) -> str:
+        """The score and the time, in a line."""
+        blue, yellow = self.team(BLUE), self.team(1 - BLUE)
+        names = [team.name if team.name.isprintable() else "" for team in (blue, yellow)]
+        score = f"{names[0] or 'blue'} {blue.score} - {yellow.score} {names[1] or 'yellow'}"
+        return f"{score if self.referee else 'no referee'} after {self.frame.time:.1f} s"
+
     def robots(self, colour: int) -> list[Robot]:
         """One team's robots."""
         return self.frame.blue if colour == BLUE else self.frame.yellow

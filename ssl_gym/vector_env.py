@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import gymnasium
 import numpy as np
 from gymnasium import spaces
 from gymnasium.vector import AutoresetMode, VectorEnv
@@ -20,16 +19,23 @@ from ssl_gym.env_base import (
     MAX_SEED,
     RENDER_FPS,
     RENDER_MODES,
+    EnvBase,
+    check_no_options,
+    checked_action,
     checked_render_mode,
     checked_seed,
     episode_metrics,
     observation_space,
     open_batch,
 )
+from ssl_gym.history import History
 from ssl_gym.settings import Config
+from ssl_gym.what_if import ROLLOUTS, SECONDS, Outcome
+
+REWIND_STEPS = 1200  # that can always be undone: a match of two five-minute halves
 
 
-class PlaySelectionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
+class PlaySelectionVectorEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
     """Many `PlaySelectionEnv`s, with the same options. `threads` defaults to the number of cores.
 
     Env `i` of `reset(seed=s)` plays exactly as a single env with the seed `s + i` would. As usual
@@ -71,12 +77,7 @@ class PlaySelectionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self.single_action_space = spaces.Discrete(len(self.plays))
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._started = False
-
-    @property
-    def plays(self) -> list[str]:
-        """The plays' names, in action order."""
-        return list(self.batch.coaches[OURS].playbook.names)
+        self.history = History(self.batch, keeps_keyframes=False, depth=REWIND_STEPS)
 
     def reset(
         self,
@@ -85,11 +86,13 @@ class PlaySelectionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         options: dict[str, Any] | None = None,
     ) -> tuple[np.ndarray, dict[str, Any]]:
         """Begin the first episodes of `seed`, or with no seed each env's next episode."""
+        check_no_options(options)
         seeds = None if seed is None and self._started else self._seeds(seed)
         super().reset(seed=int(seed) if isinstance(seed, int | np.integer) else None)
         self.batch.reset(seeds)
+        self.history.begin()
         self._started = True
-        return self._observations(), self._infos()
+        return self._present()
 
     def _seeds(self, seed: Any) -> np.ndarray:
         if isinstance(seed, Sequence | np.ndarray):
@@ -103,30 +106,48 @@ class PlaySelectionVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self, actions: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         """Step every env, or reset it if its episode ended in the last step."""
-        if not self._started:
-            raise gymnasium.error.ResetNeeded("call reset() before step()")
+        self._check_started("step")
         batch, ended = self.batch, self.batch.done
-        batch.prepare_step(actions)
+        batch.prepare_step(checked_action(actions))
         batch.prepare_reset(None, ended)
         batch.perform(np.where(ended, Task.RESET, Task.PLAY))
-        reports, infos = batch.reports, self._infos()
+        self.history.record(ended)
+        reports, (observations, infos) = batch.reports, self._present()
         terms = {name: reports["terms"][name].copy() for name in TERM_NAMES}
         infos |= _with_masks({"reward_terms": _with_masks(terms, ~ended)}, ~ended)
         for index in np.flatnonzero(batch.done).tolist():
             infos = self._add_info(infos, episode_metrics(batch, index), index)
         flags = reports["terminated"].copy(), reports["truncated"].copy()
-        return self._observations(), reports["reward"].copy(), *flags, infos
+        return observations, reports["reward"].copy(), *flags, infos
 
-    def _observations(self) -> np.ndarray:
-        return self.batch.observations[:, OURS].copy()
+    def what_if(
+        self,
+        seconds: float = SECONDS,
+        rollouts: int = ROLLOUTS,
+        seed: int | None = 0,
+        index: int = 0,
+    ) -> dict[str, Outcome]:
+        """The single env's `what_if`, for env `index`."""
+        if not isinstance(index, int | np.integer) or not 0 <= index < self.num_envs:
+            raise InputError(
+                f"index is a whole number from 0 to {self.num_envs - 1}, not {index!r}"
+            )
+        return self._what_if(index, seconds, rollouts, seed, self.batch.threads)
 
-    def _infos(self) -> dict[str, Any]:
-        infos = {key: self.batch.reports[key].copy() for key in ("sim_time", "score")}
-        return _with_masks(infos, np.ones(self.num_envs, bool))
+    def render(self) -> Any:
+        """For `rgb_array`, a picture of each env. `human` shows the first."""
+        return self._render()
 
     def close_extras(self, **kwargs: Any) -> None:
-        """Let the worker threads go."""
-        self.batch.close()
+        """Let the worker threads and any window go."""
+        self._close()
+
+    def _present(self) -> tuple[np.ndarray, dict[str, Any]]:
+        if self.render_mode == "human":
+            self._render()
+        infos = {key: self.batch.reports[key].copy() for key in ("sim_time", "score")}
+        observations = self.batch.observations[:, OURS].copy()
+        return observations, _with_masks(infos, np.ones(self.num_envs, bool))
 
 
 def _with_masks(infos: dict[str, Any], present: np.ndarray) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from ssl_gym.cli.common import Parser, run_command
 
-SUBCOMMANDS: tuple[str, ...] = ("play", "serve", "calibrate")
+SUBCOMMANDS: tuple[str, ...] = ("watch", "convert", "play", "serve", "calibrate")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -76,8 +76,8 @@ def _capture_referee(rows: np.ndarray, referees: np.ndarray) -> None:
     rows["max_robots"] = np.maximum(referees["rules"]["robot_limit"][:, np.newaxis] - out, 0)
     rows["stage_time_left"] = referees["clock"] * TICK
     rows["action_time_left"] = referees["action_ticks"] * TICK
-    stopped = np.flatnonzero(phase <= Phase.PREPARING)
-    rows["spot"][stopped] = _pairs(referees["spot"][stopped])
+    waiting, stopped = phase <= Phase.RESTARTING, np.flatnonzero(phase <= Phase.PREPARING)
+    rows["spot"][waiting] = _pairs(referees["spot"][waiting])
     rows["next_command"][stopped] = [next_call(referees[index]) for index in stopped]
 
 

@@ -1,6 +1,8 @@
 """A resizable window, and the plainest use of one: showing Scenes as they come."""
 
 import os
+import sys
+from contextlib import suppress
 
 import pygame
 
@@ -11,27 +13,36 @@ from ssl_gym.viewer.picture import Painter, Trail
 
 SIZE = (1040, 800)  # pixels
 MIN_SIZE = (640, 440)
+_LINUX_DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY")
 _UNSEEN_DRIVERS = ("offscreen", "dummy")  # SDL falls back on these where there is no display
 
 
-def open_window(title: str, size: tuple[int, int], advice: str) -> pygame.Window:
-    """A window that fits the screen. With no display, the error ends with `advice`."""
+def check_display(advice: str) -> None:
+    """Connect to the display. If there is none, the error ends with `advice`."""
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")  # signals stay the program's own
     asked_for = os.environ.get("SDL_VIDEODRIVER", "").lower()
+    with suppress(pygame.error):
+        if asked_for or sys.platform != "linux" or any(map(os.environ.get, _LINUX_DISPLAYS)):
+            pygame.display.init()
+            driver = pygame.display.get_driver()
+            if driver == asked_for or driver not in _UNSEEN_DRIVERS:
+                return
+    raise InputError(f"there is no display to open a window on; {advice}")
+
+
+def open_window(title: str, size: tuple[int, int], advice: str) -> pygame.Window:
+    """A resizable window of `size`, or smaller to fit the screen."""
+    check_display(advice)
+    screen = pygame.display.get_desktop_sizes()[0]
+    shrink = min(1.0, 0.95 * screen[0] / size[0], 0.9 * screen[1] / size[1])
     try:
-        pygame.display.init()
-        driver = pygame.display.get_driver()
-        if driver in _UNSEEN_DRIVERS and driver != asked_for:
-            raise pygame.error(driver)
-        screen = pygame.display.get_desktop_sizes()[0]
-        shrink = min(1.0, 0.95 * screen[0] / size[0], 0.9 * screen[1] / size[1])
         window = pygame.Window(
             title, (int(size[0] * shrink), int(size[1] * shrink)), resizable=True
         )
         window.minimum_size = MIN_SIZE
         window.get_surface()
-    except pygame.error:
-        raise InputError(f"there is no display to open a window on; {advice}") from None
+    except pygame.error as error:
+        raise InputError(f"cannot open a window ({error}); {advice}") from None
     return window
 
 

@@ -1,0 +1,141 @@
+"""Watch a match, a replay or a league log, with rewind, overlays and what-if.
+
+Press ? in the window for the keys.
+"""
+
+import argparse
+import math
+import secrets
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sim.clock import TICKS_PER_SECOND
+from sim.errors import InputError
+from ssl_gym.cli.common import add_match_options, match_options, whole_number
+from ssl_gym.cli.convert import add_stretch_options, stretch_of, write_out
+
+if TYPE_CHECKING:
+    from ssl_gym.coaches import Coach
+    from ssl_gym.recording.source import Source
+    from ssl_gym.recording.tape import Reel
+    from ssl_gym.settings import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "what",
+        nargs="?",
+        default="scripted",
+        metavar="COACH|REPLAY.npz|LEAGUE.log.gz",
+        help="blue's coach (default: scripted), or a recording",
+    )
+    parser.add_argument("--against", default="scripted", metavar="COACH", help="yellow's coach")
+    parser.add_argument("--seed", type=whole_number(0), help="default: another match each time")
+    parser.add_argument(
+        "--record", type=Path, metavar="FILE", help="write .npz, .gif, .csv, .log or .log.gz"
+    )
+    parser.add_argument("--headless", action="store_true", help="open no window")
+    add_stretch_options(parser)
+    add_match_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Show the match, then write what was seen."""
+    from ssl_gym.coaches import load_coach
+    from ssl_gym.recording import files
+    from ssl_gym.settings import load_settings
+
+    if files.kind_of(args.what) in (files.CSV, files.GIF):
+        raise InputError(f"{args.what}: cannot watch this kind; {', '.join(files.READABLE)} open")
+    recording = Path(args.what) if files.kind_of(args.what) else None
+    if args.record:
+        files.checked_output(args.record, recording)
+    settings = load_settings(**match_options(args))
+    ours = load_coach("scripted" if recording else args.what, settings.playbook)
+    coaches = ours, load_coach(args.against, settings.playbook)
+    if not args.headless:
+        _show(args, recording, settings, coaches)
+    elif recording:
+        _run_headless(args, files.read_recording(recording))
+    else:
+        _run_headless(args, _reel(_simulation(args, settings, coaches), sys.maxsize))
+
+
+def _simulation(
+    args: argparse.Namespace, settings: "Settings", coaches: "tuple[Coach, Coach]"
+) -> "Source":
+    from ssl_gym.batch import Batch
+    from ssl_gym.env_base import checked_seed
+    from ssl_gym.timeline import Timeline
+
+    batch = Batch(settings, coaches)
+    args.seed = secrets.randbelow(100_000) if args.seed is None else args.seed
+    print(f"{coaches[0].name} against {coaches[1].name}, --seed {args.seed}", flush=True)
+    batch.reset(checked_seed(args.seed))
+    return Timeline(batch, batch.save())
+
+
+def _reel(source: "Source", stop: int) -> "Reel":
+    return ((source.header, rows) for rows in source.chunks(0, stop))
+
+
+def _run_headless(args: argparse.Namespace, reel: "Reel") -> None:
+    from ssl_gym.recording.rows import scene_of_row
+
+    last: list[Any] = []
+
+    def noted() -> "Reel":
+        for header, rows in stretch_of(reel, args):
+            last[:] = rows[-1], header
+            yield header, rows
+
+    if args.record:
+        write_out(args.record, noted(), args)
+    else:
+        for _ in noted():
+            pass
+    if not last:
+        raise InputError("there are no frames in that stretch of time")
+    print(scene_of_row(*last).summary)
+
+
+def _show(
+    args: argparse.Namespace,
+    recording: Path | None,
+    settings: "Settings",
+    coaches: "tuple[Coach, Coach]",
+) -> None:
+    from ssl_gym.live.pacing import caught_signals
+    from ssl_gym.recording.files import excerpt, read_recording
+    from ssl_gym.recording.tape import Tape
+    from ssl_gym.viewer.app import HEADLESS, Viewer
+    from ssl_gym.viewer.desk import Desk
+    from ssl_gym.viewer.window import check_display
+
+    tape = Tape(excerpt(read_recording(recording)), recording) if recording else None
+    check_display(HEADLESS)
+    desk = Desk(tape or _simulation(args, settings, coaches), settings, coaches)
+    first = round(args.start * TICKS_PER_SECOND)
+    desk.playback.source.reach(first + 1)
+    desk.playback.seek(first)
+    last = first + args.seconds * TICKS_PER_SECOND if args.seconds else math.inf
+    title = recording.name if recording else f"seed {args.seed}"
+    viewer = Viewer(desk, f"ssl-gym: {title}")
+
+    def finished() -> bool:
+        playback = desk.playback
+        ran_out = args.seconds and playback.at_end and playback.source.complete
+        return bool(ran_out or playback.index >= last)
+
+    try:
+        with caught_signals() as signalled:
+            viewer.run(until=lambda: bool(signalled()) or finished())
+    finally:
+        viewer.close()
+        if args.record:
+            seen = _reel(desk.playback.source, desk.playback.furthest + 1)
+            write_out(args.record, stretch_of(seen, args), args)
+    if tape and tape.problem:
+        raise InputError(tape.problem)

@@ -1,0 +1,60 @@
+"""League logs to and from rows."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sim.clock import TICKS_PER_SECOND
+from sim.view import Stage
+from ssl_gym.live.logs import track_log
+from ssl_gym.recording.rows import ROW, Header, frame_of_row, referee_of_row, row_of
+from ssl_gym.recording.tape import Reel
+from ssl_gym.wire.frames import Detection
+from ssl_gym.wire.logfile import Kind, Record, write_log
+from ssl_gym.wire.referee import encode_referee
+from ssl_gym.wire.vision import encode_tracked, encode_vision
+
+BATCH = 4  # frames that are tracked at a time: about a millisecond's work
+EPOCH = 1_700_000_000.0  # s of Unix time at which a written log begins; a replay has no date
+REFEREE_FRAMES = 6  # between two referee packets that say the same
+
+
+def read_league_log(path: Path) -> Reel:
+    """The tracked frames of a log, in constant memory."""
+    moments, header = track_log(path), Header()
+    while some := list(islice(moments, BATCH)):
+        _, referee, geometry = some[-1]
+        teams = (referee.blue.name, referee.yellow.name) if referee else header.teams
+        header = Header(geometry, teams)
+        data = b"".join(row_of(frame, referee).tobytes() for frame, referee, _ in some)
+        yield header, np.frombuffer(data, ROW)
+
+
+def write_league_log(path: Path, reel: Reel) -> None:
+    """Raw vision from one perfect camera, tracked vision, geometry and the referee."""
+    frames = ((header, row) for header, rows in reel for row in rows)
+    said, command_time = None, EPOCH
+    with write_log(path) as append:
+        for number, (header, row) in enumerate(frames):
+            time, packets = EPOCH + float(row["t"]), _vision_packets(row, header, number)
+            news = row["counter"], row["stage"], *row["score"], *row["fouls"]
+            command_time = command_time if said and said[0] == news[0] else time
+            due, said = news != said or number % REFEREE_FRAMES == 0, news
+            if due and (referee := referee_of_row(row, header)):
+                stage = min(max(referee.stage, 0), Stage.POST_GAME)
+                referee = referee._replace(time=time, command_time=command_time, stage=stage)
+                packets.append((Kind.REFEREE, encode_referee(referee)))
+            for kind, payload in packets:
+                append(Record(round(time * 1e9), kind, payload))
+
+
+def _vision_packets(row: Any, header: Header, number: int) -> list[tuple[Kind, bytes]]:
+    frame = frame_of_row(row)
+    frame = frame._replace(time=EPOCH + frame.time)
+    balls = [frame.ball] if frame.ball else []
+    seen = Detection(frame.time, balls, frame.blue, frame.yellow, 0, number)
+    geometry = None if number % TICKS_PER_SECOND else header.geometry
+    raw = encode_vision(seen, geometry)
+    return [(Kind.TRACKED, encode_tracked(frame, number)), (Kind.VISION, raw)]

@@ -1,0 +1,166 @@
+"""What surrounds the field: the plays, the overlays' switches, the timeline and the help page."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import pygame
+
+from sim.clock import TICK
+from sim.scenario import OURS
+from sim.view import TEAM_NAMES
+from ssl_gym.recording.source import Event
+from ssl_gym.scene import Scene
+from ssl_gym.viewer import style
+from ssl_gym.viewer.desk import Desk
+from ssl_gym.viewer.keys import BINDINGS, pause
+from ssl_gym.viewer.overlays import Overlay
+from ssl_gym.what_if import ROLLOUTS, Outcome
+
+Button = tuple[pygame.Rect, Callable[[], None]]
+
+
+class Panels:
+    """Lays out a window of one size. `unit` is the size of a pixel of the design."""
+
+    def __init__(self, surface: pygame.Surface, desk: Desk) -> None:
+        self.surface, self.desk = surface, desk
+        self.buttons: list[Button] = []
+        self.unit = unit = min(surface.width / 1280, surface.height / 860, 2.0)
+        width, height, gap = round(270 * unit), round(72 * unit), round(8 * unit)
+        self.field = pygame.Rect(0, 0, surface.width - width, surface.height - height)
+        self.side = pygame.Rect(self.field.right, gap, width - gap, self.field.height - 2 * gap)
+        self.foot = pygame.Rect(gap, self.field.bottom, surface.width - 2 * gap, height - gap)
+        self.track = self.foot.inflate(-32 * unit, 0)
+        self.track.top, self.track.height = self.foot.top + round(32 * unit), round(26 * unit)
+
+    def draw(self, scene: Scene) -> None:
+        """Everything but the field."""
+        for area in (self.side, self.foot):
+            pygame.draw.rect(self.surface, style.PANEL, area, 0, round(8 * self.unit))
+        rows = len(self.desk.plays) + len(Overlay) + 5
+        height = min(30 * self.unit, (self.side.height - 12 * self.unit) / rows)
+        inner = self.side.inflate(-16 * self.unit, -12 * self.unit)
+        lines = [
+            pygame.Rect(inner.x, inner.y + row * height, inner.width, height - 2)
+            for row in range(rows)
+        ]
+        self._draw_plays(scene, lines[: -len(Overlay) - 1])
+        self._draw_switches(lines[-len(Overlay) - 1 :])
+        self._draw_status(scene)
+        self._draw_track()
+
+    def _write(self, line: pygame.Rect, text: str, ink: style.Colour, bold: bool = False) -> None:
+        left, room = (line.x + 8 * self.unit, line.centery), line.width - 16 * self.unit
+        style.write(self.surface, text, self._size(line), ink, bold, room, midleft=left)
+
+    def _write_right(self, line: pygame.Rect, text: str, ink: style.Colour) -> None:
+        right = line.right - 8 * self.unit, line.centery
+        style.write(self.surface, text, 0.9 * self._size(line), ink, midright=right)
+
+    def _size(self, line: pygame.Rect) -> float:
+        return min(max(13.5 * self.unit, 9), 0.8 * line.height)
+
+    def _draw_plays(self, scene: Scene, lines: list[pygame.Rect]) -> None:
+        desk, ink = self.desk, style.TEAMS[self.desk.colour]
+        self._write(lines[0], f"{TEAM_NAMES[desk.colour].capitalize()}'s plays", ink, bold=True)
+        self._write_right(lines[0], "Tab", style.MUTED)
+        self.buttons.append((lines[0], desk.swap_team))
+        chances, ours = desk.probabilities(), desk.side == OURS
+        done, outcomes = (desk.what_if and desk.what_if.answer) or (0, {})
+        for index, (name, line) in enumerate(zip(desk.plays, lines[1:], strict=False)):
+            running = name == scene.plays[desk.colour]
+            if running:
+                pygame.draw.rect(self.surface, style.RAISED, line, 0, 4)
+            if ours and index == desk.forced:
+                pygame.draw.rect(self.surface, ink, line, 1, 4)
+            if chances is not None:
+                bar = line.x + 4, line.bottom - 3, (line.width - 8) * float(chances[index]), 3
+                pygame.draw.rect(self.surface, ink, bar)
+            if name in outcomes:
+                self._draw_outcome(line, outcomes[name], outcomes)
+            elif chances is not None:
+                self._write_right(line, f"{chances[index]:.0%}", style.MUTED)
+            room = pygame.Rect(
+                line.topleft, (line.width * (0.6 if outcomes else 0.85), line.height)
+            )
+            self._write(room, name.replace("_", " "), style.TEXT if running else style.MUTED)
+            if ours:
+                self.buttons.append((line, partial(desk.force, index)))
+        self._draw_what_if_button(lines[-3], lines[-2], done)
+
+    def _draw_outcome(self, line: pygame.Rect, outcome: Outcome, all_: dict[str, Outcome]) -> None:
+        """Green for the best, and white for those within its error."""
+        best = max(all_.values())
+        near = best.mean - outcome.mean <= math.hypot(best.error, outcome.error)
+        ink = style.GOOD if outcome is best else (style.TEXT if near else style.MUTED)
+        self._write_right(line, f"{outcome.mean:+.2f} ±{outcome.error:.2f}", ink)
+
+    def _draw_what_if_button(self, line: pygame.Rect, below: pygame.Rect, done: int) -> None:
+        self._write(line, "What if", style.TEXT, bold=True)
+        self._write_right(line, "W", style.MUTED)
+        self.buttons.append((line, self.desk.ask_what_if))
+        text = "try every play from here"
+        if self.desk.what_if is not None:
+            text = f"from {style.clock_text(self.desk.what_if_time)}, {done}/{ROLLOUTS} rollouts"
+        self._write(below, text, style.MUTED)
+
+    def _draw_switches(self, lines: list[pygame.Rect]) -> None:
+        self._write(lines[0], "Overlays", style.TEXT, bold=True)
+        for number, (overlay, line) in enumerate(zip(Overlay, lines[1:], strict=True), start=1):
+            on = overlay in self.desk.overlays
+            text = f"{'●' if on else '○'}  {overlay.value}"
+            self._write(line, text, style.GOOD if on else style.MUTED)
+            self._write_right(line, str(number), style.MUTED)
+            self.buttons.append((line, partial(self.desk.toggle, overlay)))
+
+    def _draw_status(self, scene: Scene) -> None:
+        desk, playback, source = self.desk, self.desk.playback, self.desk.playback.source
+        line = pygame.Rect(self.foot.topleft, (self.foot.width, 32 * self.unit))
+        line = line.inflate(-16 * self.unit, 0)
+        sign = "❚❚" if playback.paused else ("▶" if playback.direction > 0 else "◀")
+        speed = f"{playback.speed:g}x" if math.isfinite(playback.speed) else "top speed"
+        time = f"{style.clock_text(scene.frame.time)}.{int(scene.frame.time % 1 * 100):02}"
+        length = style.clock_text(len(source) * TICK) + ("" if source.complete else "+")
+        branch = f"   branch {len(desk.stack) - 1}" if len(desk.stack) > 1 else ""
+        left = pygame.Rect(line.topleft, (350 * self.unit, line.height))
+        self._write(left, f"{sign}  {speed}   {time} / {length}{branch}", style.TEXT)
+        self.buttons.append((left, partial(pause, desk)))
+        middle = pygame.Rect(left.topright, (line.width - left.width - 70 * self.unit, line.height))
+        self._write(middle, desk.notice or source.problem, style.BALL)
+        self._write_right(line, "? keys", style.MUTED)
+
+    def _draw_track(self) -> None:
+        """Blue's marks stand above the bar and yellow's below: goals, fouls, changes of play."""
+        track, playback, unit = self.track, self.desk.playback, self.unit
+        scale = track.width / max(len(playback.source) - 1, 1)
+        bar = pygame.Rect(track.x, track.centery - 2, track.width, 4)
+        head = track.x + playback.index * scale
+        pygame.draw.rect(self.surface, style.RAISED, bar, 0, 2)
+        pygame.draw.rect(self.surface, style.MUTED, (bar.topleft, (head - bar.x, 4)), 0, 2)
+        marks = {(round(track.x + i * scale), event, c) for i, event, c in playback.source.marks}
+        for kind in reversed(Event):
+            for x, colour in sorted((x, colour) for x, event, colour in marks if event is kind):
+                y = track.centery + (2 * colour - 1) * 8 * unit
+                if kind is Event.GOAL:
+                    pygame.draw.aacircle(self.surface, style.TEAMS[colour], (x, y), 5 * unit)
+                elif kind is Event.FOUL:
+                    self.surface.fill(style.BAD, (x - 1, y - 5 * unit, 3, 10 * unit))
+                else:
+                    self.surface.fill(_FAINT[colour], (x, y - 2 * unit, 1, 4 * unit))
+        self.surface.fill(style.TEXT, (head - 1, track.y, 2, track.height))
+
+    def draw_help(self) -> None:
+        """The keys, over everything else."""
+        unit = self.unit
+        page = pygame.Rect(0, 0, 660 * unit, (30 * len(BINDINGS) + 40) * unit)
+        page.center = self.field.center
+        pygame.draw.rect(self.surface, style.PANEL, page, 0, round(12 * unit))
+        pygame.draw.rect(self.surface, style.RAISED, page, 2, round(12 * unit))
+        for row, binding in enumerate(BINDINGS):
+            x, y, size = page.x + 150 * unit, page.y + (35 + 30 * row) * unit, 15 * unit
+            style.write(self.surface, binding.label, size, style.BALL, True, midright=(x, y))
+            style.write(self.surface, binding.help, size, midleft=(x + 20 * unit, y))
+
+
+_FAINT = [style.mix(style.PANEL, ink, 0.4) for ink in style.TEAMS]
