@@ -92,6 +92,7 @@ class Batch:
     def _make_views(self) -> None:
         flat = self.reports["observations"][..., np.newaxis].view(np.float32)
         self.observations = flat.reshape(len(self), 2, OBSERVATION_SIZE)  # by match and side
+        self._bytes = self.matches.view(np.uint8).reshape(len(self), -1)
         self._tasks, self._plays = self.requests["task"], self.requests["plays"]
         self._steps, self._ticks = self.requests["steps"], self.requests["ticks"]
         self._pool: tuple[int, ThreadPoolExecutor] | None = None
@@ -123,13 +124,11 @@ class Batch:
 
     def save(self, where: slice = EVERY) -> bytes:
         """A copy of the matches' whole state, for `load` in this version of the program only."""
-        return self.matches[where].view(np.uint8).tobytes()
+        return self._bytes[where].tobytes()
 
     def load(self, state: bytes) -> None:
         """Put back what `save` gave. The state of one match goes into all."""
-        size = self.matches.itemsize
-        saved = np.frombuffer(state, np.uint8).reshape(-1, size)
-        self.matches.view(np.uint8).reshape(-1, size)[:] = saved
+        self._bytes[:] = np.frombuffer(state, np.uint8).reshape(-1, self.matches.itemsize)
         self.perform(Task.REPORT)
 
     def reset(
@@ -173,6 +172,8 @@ class Batch:
         if array.size != len(self) or array.dtype.kind not in "iu":
             raise InputError(f"expected {len(self)} whole number(s) as actions, not {plays!r}")
         array = array.reshape(-1)
+        if array.size == 1 and 0 <= array.item() < len(names):  # spares a single env 5 us a step
+            return array
         if len(bad := array[(array < 0) | (array >= len(names))]):
             choices = ", ".join(f"{index} {name}" for index, name in enumerate(names))
             raise InputError(f"action {bad[0]} is out of range; choose from: {choices}")

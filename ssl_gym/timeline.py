@@ -13,7 +13,7 @@ import numpy as np
 
 from agents.team import call_play
 from sim.clock import ticks
-from sim.record import new_array
+from sim.record import dtype_of
 from sim.robot import NOBODY
 from sim.scenario import OURS
 from ssl_gym.batch import Batch
@@ -30,17 +30,24 @@ class Timeline(Source):
     """Plays on from one saved match of `batch`, which it leaves alone. Frame 0 is that match."""
 
     def __init__(self, batch: Batch, state: bytes) -> None:
-        self.batch = batch.fork()  # scratch: it holds whichever tick was asked for last
-        self.batch.load(state)
-        self._match: Match = self.batch.matches[0]
-        self._index = 0  # of the frame that the batch holds
-        self.us, self._first_tick = int(self._match.us), int(self._match.game.world.tick)
+        self._take_batch(batch)
+        self._load(0, state)
+        self.us, self._first_tick = int(self._match.us), self._tick.item()
         self.header, self.marks = header_of(self._match, batch.coaches), []
         self.keyframes = [(0, state)]
         self.front = 0, state  # the last frame that is known
         self.complete = self._over()
         self._forced: list[tuple[int, int | None]] = [(0, None)]  # our play, from each frame on
         self._decisions: list[int] = []
+
+    def _take_batch(self, like: Batch) -> None:
+        """Scratch, which holds the frame asked for last. Views are far faster than attributes."""
+        self.batch = like.fork()
+        matches = self.batch.matches
+        self._match: Match = matches[0]
+        self._tick, self._ticks_left = matches["game"]["world"]["tick"], matches["step_ticks_left"]
+        self._sheets = matches["game"]["referee"]["sheets"][0]
+        self._plays = matches["teams"]["play_index"][0]
 
     def __len__(self) -> int:
         return self.front[0] + 1
@@ -70,12 +77,8 @@ class Timeline(Source):
 
     def rows(self, start: int, stop: int) -> np.ndarray:
         """The known frames in this range."""
-        matches = new_array(Match, max(min(stop, len(self)) - start, 0))
-        copies = matches.view(np.uint8).reshape(-1, matches.itemsize)
-        for offset in range(len(matches)):
-            self.match_at(start + offset)
-            copies[offset] = self.batch.matches.view(np.uint8)
-        return rows_of(matches)
+        states = b"".join(map(self.state_at, range(start, min(stop, len(self)))))
+        return rows_of(np.frombuffer(states, dtype_of(Match)))
 
     def decision_near(self, index: int, direction: int) -> int:
         """The frame of the next decision (1) or the previous one (-1)."""
@@ -92,7 +95,7 @@ class Timeline(Source):
         start = self.front[0]
         self._load(*self.front)
         before = self._counts()
-        if self._match.step_ticks_left == 0:
+        if self._ticks_left.item() == 0:
             self._decisions.append(start)
         self._advance(STEP_TICKS)
         end, after = self._index, self._counts()
@@ -122,9 +125,9 @@ class Timeline(Source):
         `edit` first changes the World by hand. This timeline stays as it is.
         """
         other, state = copy.copy(self), self.state_at(index)
-        other.batch = self.batch.fork()
-        match = other._match = other.batch.matches[0]
+        other._take_batch(self.batch)
         other._load(index, state)
+        match = other._match
         if play is not None:
             call_play(match.teams[match.us], self.batch.coaches[OURS].playbook.record, play)
         if edit is not None:
@@ -135,8 +138,8 @@ class Timeline(Source):
         other._forced = [*(since for since in self._forced if since[0] < index), (index, play)]
         other._decisions = self._decisions[: bisect_left(self._decisions, index)]
         other.marks = self.marks[: bisect_right(self.marks, index, key=_INDEX)]
-        if play is not None and play != self._match.teams[match.us].play_index:
-            other.marks.append(Mark(index, Event.PLAY, int(match.us)))
+        if play is not None and play != self._plays[self.us]:
+            other.marks.append(Mark(index, Event.PLAY, self.us))
         return other
 
     def _load(self, index: int, state: bytes) -> None:
@@ -146,19 +149,13 @@ class Timeline(Source):
     def _advance(self, most: int) -> None:
         """Play up to `most` ticks, but not past the end of the step."""
         self.batch.step(self.forced(self._index), ticks=most)
-        self._index = int(self._match.game.world.tick) - self._first_tick
+        self._index = self._tick.item() - self._first_tick
 
     def _over(self) -> bool:
         return bool(self.batch.done[0])
 
     def _counts(self) -> dict[Event, np.ndarray]:
-        matches = self.batch.matches
-        sheets = matches["game"]["referee"]["sheets"][0]
-        counts = (
-            sheets["score"].copy(),
-            sheets["fouls"].sum(-1),
-            matches["teams"]["play_index"][0].copy(),
-        )
+        counts = self._sheets["score"].copy(), self._sheets["fouls"].sum(-1), self._plays.copy()
         return dict(zip(COUNTERS, counts, strict=True))
 
     def _mark_first_change(self, event: Event, colour: int, old: int, start: int, end: int) -> None:

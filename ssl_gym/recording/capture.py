@@ -11,7 +11,7 @@ from agents.state import Drive
 from sim.clock import TICK
 from sim.record import dtype_of
 from sim.referee.restarts import next_call
-from sim.referee.state import MAX_YELLOW_CARDS, Phase, own_end
+from sim.referee.state import MAX_YELLOW_CARDS, Phase
 from sim.robot import MAX_ROBOTS, NOBODY
 from ssl_gym.coaches import Coach
 from ssl_gym.engine.match import Match
@@ -76,9 +76,11 @@ def _capture_referee(rows: np.ndarray, referees: np.ndarray) -> None:
     rows["max_robots"] = np.maximum(referees["rules"]["robot_limit"][:, np.newaxis] - out, 0)
     rows["stage_time_left"] = referees["clock"] * TICK
     rows["action_time_left"] = referees["action_ticks"] * TICK
-    waiting, stopped = phase <= Phase.RESTARTING, np.flatnonzero(phase <= Phase.PREPARING)
+    waiting = phase <= Phase.RESTARTING
     rows["spot"][waiting] = _pairs(referees["spot"][waiting])
-    rows["next_command"][stopped] = [next_call(referees[index]) for index in stopped]
+    states = np.stack([phase, referees["restart"], referees["restart_team"]], -1)
+    _, firsts, kinds = np.unique(states, axis=0, return_index=True, return_inverse=True)
+    rows["next_command"] = np.array([next_call(referees[i]) for i in firsts])[kinds.reshape(-1)]
 
 
 def _capture_plans(rows: np.ndarray, matches: np.ndarray) -> None:
@@ -94,18 +96,10 @@ def _capture_plans(rows: np.ndarray, matches: np.ndarray) -> None:
     attacks = rows["blue_end"][:, np.newaxis, np.newaxis] * np.array([[-1.0], [1.0]])
     follows = playing & (players["order"]["drive"] == Drive.FOLLOW)
     rows["targets"][follows] = _pairs((players["target"] * attacks)[follows])
-    saving = teams["reading"]["shot_on_us"] & playing[..., 0]
-    for index, colour in np.argwhere(saving).tolist():
-        rows["virtual"][index, colour] = _virtual_destination(matches[index], colour)
-
-
-def _virtual_destination(match: Match, colour: int) -> tuple[float, float]:
-    referee = match.game.referee
-    player = match.teams[colour].players[referee.sheets[colour].keeper_id]
-    if player.order.drive != Drive.FOLLOW:
-        return np.nan, np.nan
-    point = destination(player.path) * -own_end(referee, colour)
-    return point.real, point.imag
+    saving = (roles == _KEEPER) & follows & teams["reading"]["shot_on_us"][..., np.newaxis]
+    for index, colour, keeper in np.argwhere(saving).tolist():
+        point = destination(players["path"][index, colour, keeper]) * attacks[index, colour, 0]
+        rows["virtual"][index, colour] = point.real, point.imag
 
 
 def _pairs(points: Any) -> np.ndarray:

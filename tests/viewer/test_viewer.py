@@ -1,0 +1,329 @@
+"""The viewer, driven by key and mouse events through SDL's queue."""
+
+import time
+
+import numpy as np
+import pygame
+import pytest
+
+from agents.analysis.gaps import gap_score
+from sim.referee.state import own_end
+from ssl_gym import PlaySelectionEnv
+from ssl_gym.batch import Batch
+from ssl_gym.cli import main
+from ssl_gym.coaches import load_coach
+from ssl_gym.recording.files import read_recording, write_recording
+from ssl_gym.recording.source import Event
+from ssl_gym.recording.tape import Tape
+from ssl_gym.scene import Scene
+from ssl_gym.settings import load_settings
+from ssl_gym.timeline import Timeline
+from ssl_gym.viewer import Window, app, desk
+from ssl_gym.viewer.maps import map_of
+from ssl_gym.viewer.picture import rgb_of
+from ssl_gym.wire.frames import Frame
+from tests.env.support import linear_coach, play, short
+
+
+@pytest.fixture(autouse=True)
+def unseen_display(monkeypatch, tmp_path):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.chdir(tmp_path)
+    yield
+    pygame.display.quit()
+
+
+def simulation(ours="play:shoot_on_sight", theirs="scripted", scenario="open_play", half=30):
+    settings = load_settings(short(half), scenario=scenario)
+    coaches = load_coach(ours), load_coach(theirs)
+    batch = Batch(settings, coaches)
+    batch.reset(1)
+    timeline = Timeline(batch, batch.save())
+    timeline.reach(10**6)
+    return desk.Desk(timeline, settings, coaches)
+
+
+def as_replay(simulated, path):
+    source = simulated.playback.source
+    write_recording(path, ((source.header, rows) for rows in source.chunks(0, len(source))))
+    tape = Tape(read_recording(path), path)
+    tape.reach(10**6)
+    return desk.Desk(tape, simulated.settings, simulated.coaches)
+
+
+def opened(on_desk):
+    viewer = app.Viewer(on_desk, "test")
+    viewer.frame(0.0)
+    return viewer
+
+
+@pytest.fixture(params=["simulation", "replay"])
+def viewer(request, tmp_path):
+    simulated = simulation(scenario="match", half=5)
+    viewer = opened(
+        as_replay(simulated, tmp_path / "m.npz") if request.param == "replay" else simulated
+    )
+    viewer.desk.playback.seek(len(viewer.desk.playback.source) - 200)
+    viewer.frame(0.0)
+    yield viewer
+    viewer.close()
+
+
+def post_key(key, shift=False, text=""):
+    for kind in (pygame.KEYDOWN, pygame.KEYUP):
+        mod = pygame.KMOD_LSHIFT if shift else 0
+        pygame.event.post(pygame.Event(kind, key=key, mod=mod, unicode=text))
+
+
+def press(viewer, key, shift=False, text=""):
+    post_key(key, shift, text)
+    viewer.frame(0.0)
+
+
+def drag(viewer, start, end=None):
+    pygame.event.post(pygame.Event(pygame.MOUSEBUTTONDOWN, pos=start, button=1))
+    if end:
+        pygame.event.post(pygame.Event(pygame.MOUSEMOTION, pos=end))
+        viewer.frame(0.0)
+    pygame.event.post(pygame.Event(pygame.MOUSEBUTTONUP, pos=end or start, button=1))
+    viewer.frame(0.0)
+
+
+def field(viewer):
+    return rgb_of(viewer.window.get_surface().subsurface(viewer.panels.field))
+
+
+def wait_for(viewer, condition):
+    deadline = time.monotonic() + 600  # a first run compiles
+    while not condition():
+        assert time.monotonic() < deadline
+        viewer.frame(0.0)
+        time.sleep(0.05)
+    viewer.frame(0.0)
+
+
+def moved_in(viewer, seconds):
+    before = viewer.desk.playback.index
+    viewer.frame(seconds)
+    return viewer.desk.playback.index - before
+
+
+def test_pause_speed_and_reverse(viewer):
+    assert moved_in(viewer, 0.5) == 30
+    press(viewer, pygame.K_SPACE)
+    assert moved_in(viewer, 0.5) == 0
+    press(viewer, pygame.K_r)
+    press(viewer, pygame.K_UP)
+    assert moved_in(viewer, 0.5) == -60
+    for _ in range(9):
+        press(viewer, pygame.K_DOWN)
+    assert moved_in(viewer, 1.0) == -6
+    for _ in range(12):
+        post_key(pygame.K_UP)
+    assert moved_in(viewer, 0.001) <= -40
+
+
+def test_a_step_back_shows_the_same_picture_again(viewer):
+    playback, before = viewer.desk.playback, field(viewer)
+    start = playback.index
+    press(viewer, pygame.K_RIGHT)
+    assert (playback.index, playback.paused) == (start + 1, True)
+    press(viewer, pygame.K_LEFT)
+    assert np.array_equal(field(viewer), before)
+    press(viewer, pygame.K_RIGHT, shift=True)
+    decision = playback.index
+    assert decision > start
+    assert viewer.desk.match is None or viewer.desk.match.step_ticks_left == 0
+    press(viewer, pygame.K_RIGHT, shift=True)
+    press(viewer, pygame.K_LEFT, shift=True)
+    assert playback.index == decision
+
+
+def test_scrubbing_stays_within_the_match(viewer):
+    playback, track = viewer.desk.playback, viewer.panels.track
+    last = len(playback.source) - 1
+    drag(viewer, track.center)
+    assert playback.index == pytest.approx(last / 2, abs=2)
+    drag(viewer, track.center, (10_000, 0))
+    assert playback.index == last
+    press(viewer, pygame.K_HOME)
+    press(viewer, pygame.K_LEFT)
+    assert playback.index == 0
+
+
+def test_marks_are_the_same_in_a_replay_and_keys_jump_to_them(tmp_path):
+    simulated = simulation("scripted", "idle", "match")
+    replayed = as_replay(simulated, tmp_path / "m.npz")
+    assert sorted(replayed.playback.source.marks, key=str) == sorted(
+        simulated.playback.source.marks, key=str
+    )
+    assert {mark.event for mark in simulated.playback.source.marks} >= {Event.GOAL, Event.PLAY}
+    viewer, playback = opened(simulated), simulated.playback
+    press(viewer, pygame.K_g)
+    goal = playback.index
+    assert playback.scene().team(0).score + playback.scene().team(1).score == 1
+    press(viewer, pygame.K_LEFT)
+    assert playback.scene().team(0).score + playback.scene().team(1).score == 0
+    press(viewer, pygame.K_END)
+    for _ in range(12):
+        press(viewer, pygame.K_g, shift=True)
+    assert playback.index == goal
+
+
+@pytest.mark.parametrize("key", [pygame.K_1, pygame.K_2, pygame.K_3, pygame.K_4, pygame.K_5])
+def test_an_overlay_draws_and_goes_away_and_changes_no_state(viewer, key):
+    source = viewer.desk.playback.source
+    rows = source.rows(0, len(source))
+    viewer.desk.playback.seek(int(np.hypot(*rows["ball"][:, 3:5].T).argmax()))
+    viewer.frame(0.0)
+    before = field(viewer)
+    press(viewer, key)
+    wait_for(viewer, lambda: key < pygame.K_4 or viewer.desk.heat_map() is not None)
+    assert not np.array_equal(field(viewer), before)
+    press(viewer, key)
+    assert np.array_equal(field(viewer), before)
+    assert source.rows(0, len(source)).tobytes() == rows.tobytes()
+
+
+def test_the_keepers_destination_shows_during_a_shot():
+    viewer = opened(simulation(scenario="match"))
+    playback = viewer.desk.playback
+    chunks = playback.source.chunks(0, len(playback.source))
+    times = next(t for r in chunks if len(t := r["t"][~np.isnan(r["virtual"]).all((1, 2))]))
+    playback.seek(round(times[0] * 60))
+    viewer.frame(0.0)
+    before = field(viewer)
+    press(viewer, pygame.K_6)
+    assert not np.array_equal(field(viewer), before)
+
+
+@pytest.mark.parametrize("colour", [0, 1])
+def test_the_gap_map_lies_the_right_way_round_for_each_team(colour):
+    match = simulation().timeline.match_at(50)
+    grid, turn = map_of(match, colour, passes=False), -own_end(match.game.referee, colour)
+    for column, row in ((20, 10), (50, 35)):
+        point = complex((column + 0.5) / 8 - 4.5, (row + 0.5) / 8 - 3)
+        assert grid[column, row] == pytest.approx(gap_score(match.teams[colour], point * turn))
+
+
+def test_a_policys_likeliest_play_is_the_one_it_calls():
+    viewer = opened(simulation(linear_coach()))
+    press(viewer, pygame.K_RIGHT, shift=True)
+    chances = viewer.desk.probabilities()
+    press(viewer, pygame.K_RIGHT)
+    assert viewer.desk.playback.scene().plays[0] == viewer.desk.plays[chances.argmax()]
+    press(viewer, pygame.K_TAB)
+    assert viewer.desk.probabilities() is None
+
+
+def test_a_click_forces_a_play_and_backspace_undoes_it(viewer):
+    original = viewer.desk.playback
+    index, last = original.index, len(viewer.desk.plays) - 1
+    drag(viewer, viewer.panels.buttons[1 + last][0].center)
+    branch = viewer.desk.playback
+    branch.source.reach(branch.index + 100)
+    viewer.frame(1.5)
+    assert branch.scene().plays[0] == viewer.desk.plays[last]
+    press(viewer, pygame.K_a)
+    viewer.desk.playback.source.reach(branch.index + 1000)
+    press(viewer, pygame.K_END)
+    assert viewer.desk.playback.scene().plays[0] == "shoot_on_sight"
+    press(viewer, pygame.K_BACKSPACE)
+    press(viewer, pygame.K_BACKSPACE)
+    assert (viewer.desk.playback, original.index) == (original, index)
+
+
+def test_dragging_moves_the_ball_or_a_robot_and_play_goes_on(viewer):
+    pitch = viewer.painter.pitch
+    drag(viewer, pitch.pixel(viewer.desk.playback.scene().frame.ball.pos), pitch.pixel(2 + 2j))
+    assert viewer.desk.playback.scene().frame.ball.pos == pytest.approx(2 + 2j)
+    drag(viewer, pitch.pixel(viewer.desk.playback.scene().frame.yellow[0].pos), pitch.pixel(99j))
+    playback = viewer.desk.playback
+    dropped = playback.scene().frame.yellow[0].pos
+    assert dropped == pytest.approx(3.21j)
+    playback.source.reach(playback.index + 100)
+    press(viewer, pygame.K_SPACE)
+    viewer.frame(1.5)
+    assert abs(playback.scene().frame.yellow[0].pos - dropped) > 0.3
+
+
+def test_a_branch_keeps_its_past_and_rewinds_exactly():
+    timeline = simulation(scenario="match").timeline
+    branch = timeline.branch(700, 3)
+    branch.reach(1300)
+    later = branch.state_at(1200)
+    assert branch.state_at(699) == timeline.state_at(699)
+    assert branch.state_at(1200) == later != timeline.state_at(1200)
+
+
+def test_what_if_answers_while_frames_go_on(viewer, monkeypatch):
+    monkeypatch.setattr(desk, "ROLLOUTS", 2)
+    press(viewer, pygame.K_w)
+    wait_for(viewer, lambda: not viewer.desk.what_if.running)
+    done, outcomes = viewer.desk.what_if.answer
+    assert (done, tuple(outcomes)) == (2, viewer.desk.plays)
+
+
+def test_s_saves_a_scenario_that_an_env_accepts(viewer):
+    press(viewer, pygame.K_s)
+    env = PlaySelectionEnv(scenario="scenario-1.toml")
+    env.reset(seed=0)
+    ball = env.batch.matches[0].game.world.ball.pos
+    assert abs(ball) == pytest.approx(abs(viewer.desk.playback.scene().frame.ball.pos), abs=1e-3)
+
+
+def test_help_resizing_and_quitting(viewer):
+    before = field(viewer)
+    press(viewer, pygame.K_SLASH, shift=True, text="?")
+    assert not np.array_equal(field(viewer), before)
+    press(viewer, pygame.K_ESCAPE)
+    assert np.array_equal(field(viewer), before)
+    for size in ((640, 440), (1900, 500)):
+        viewer.window.size = size
+        viewer.frame(0.0)
+        assert pygame.Rect((0, 0), size).contains(viewer.painter.pitch.rect)
+    press(viewer, pygame.K_q)
+    assert not viewer.open
+
+
+def test_closing_the_window_keeps_what_was_watched(monkeypatch, tmp_path):
+    frame = app.Viewer.frame
+
+    def hurried(self, _):
+        self.desk.playback.source.reach(100)
+        frame(self, 0.5)
+        if self.desk.playback.index >= 60:
+            pygame.event.post(pygame.Event(pygame.QUIT))
+
+    monkeypatch.setattr(app.Viewer, "frame", hurried)
+    assert main(["watch", "--record", "seen.npz"]) == 0
+    assert sum(len(rows) for _, rows in read_recording(tmp_path / "seen.npz")) == 91
+
+
+def test_with_no_display_watch_names_headless(monkeypatch, capsys):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "absent")
+    assert main(["watch"]) == 2
+    assert "--headless" in capsys.readouterr().err
+
+
+def test_human_mode_follows_the_env_without_changing_it():
+    env = PlaySelectionEnv(render_mode="human", scenario="open_play")
+    twin = PlaySelectionEnv(scenario="open_play")
+    env.reset(seed=1), twin.reset(seed=1)
+    for _ in range(9):
+        post_key(pygame.K_UP)
+    assert play(env, [2, 3, 4]) == play(twin, [2, 3, 4])
+    playback = env._screen.viewer.desk.playback
+    assert playback.index >= 90
+    assert playback.source.state_at(playback.index) == env.batch.save()
+    env.rewind(2), twin.rewind(2)
+    post_key(pygame.K_q)
+    assert play(env, [0, 1]) == play(twin, [0, 1])
+    env.close()
+
+
+def test_the_plain_window_shows_an_empty_scene_until_it_is_closed():
+    window, scene = Window(), Scene(Frame(0.0, None, [], []))
+    assert window.show(scene, "waiting for vision \0")
+    pygame.event.post(pygame.Event(pygame.QUIT))
+    assert not window.show(scene)
