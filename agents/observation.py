@@ -185,7 +185,7 @@ def _observe_contest(team: Team, mirror: float, out: Observation) -> None:
         features.meeting_x = _bounded(race.pos.real / field.half_length)
         features.meeting_y = _bounded(mirror * race.pos.imag / field.half_width)
     out.ours.shot = best_shot(team, reading.ours.pos)[1]
-    opening = widest_opening(field, OUR_END, reading.theirs.pos, team.ours, team.spec, 0.0)
+    opening = widest_opening(field, OUR_END, reading.theirs.pos, team.ours, NOBODY)
     out.theirs.shot = _bounded(5.0 * opening.angle)
 
 

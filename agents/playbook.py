@@ -61,7 +61,7 @@ class PlayTable(Table):
     directness: Weight = 1.0
     pass_length: float = Field(default=2.5, ge=1, le=12)
     width: Weight = 0.0
-    chip: Weight = 0.7
+    chip: Weight = 1.0
     dribble: Weight = 1.0
     caution: Weight = 1.0
     clear: Weight = 0.0

@@ -6,8 +6,17 @@ from sim.clock import TICK
 from sim.contact.hull import REACH
 from sim.jit import compiled
 from sim.record import copy_into
-from sim.robot import NOBODY, ROBOT_HEIGHT, Robot, drive, index_of, mouth, mouth_velocity
-from sim.vec import clamp, dot, nearest_on_segment, norm, within
+from sim.robot import (
+    NOBODY,
+    ROBOT_HEIGHT,
+    Robot,
+    index_of,
+    mouth,
+    mouth_velocity,
+    next_spin,
+    next_velocity,
+)
+from sim.vec import clamp, direction_of, dot, nearest_on_segment, norm, turned, within
 
 STRIKE_SPEED = 0.5  # m/s by which the ball's velocity jumps between frames when it is struck
 RESTING_SPEED = 0.09  # m/s; a slower ball is taken for noise
@@ -23,19 +32,47 @@ def predict(team: Team) -> None:
 
 
 @compiled
+def expect(team: Team, robot: Robot, velocity: complex, spin: float) -> None:
+    """Remember what this tick's Command should make of a robot's motion."""
+    expected = team.sent[team.tick & (SENT_FRAMES - 1)].by_id[robot.id]
+    expected.velocity = next_velocity(team.spec, robot.vel, velocity)
+    expected.spin = next_spin(team.spec, robot.spin, spin)
+
+
+@compiled
 def _predict_ours(team: Team) -> None:
-    """Our robots will have followed the Commands that were sent since the frame was taken."""
     team.ours.count = team.seen.ours.count
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
         copy_into(robot, team.seen.ours.robots[index])
         robot.has_ball = robot.has_ball and within(robot.pos, team.seen.ball.pos, SENSOR_RANGE)
-    for tick in range(team.tick - team.latency, team.tick):
-        frame = team.sent[tick & (SENT_FRAMES - 1)]
-        for index in range(team.ours.count):
-            robot = team.ours.robots[index]
-            sent = frame.by_id[robot.id]
-            drive(robot, team.spec, complex(sent.velocity), float(sent.spin))
+        if team.latency > 0:
+            _roll_forward(team, robot)
+
+
+@compiled
+def _roll_forward(team: Team, robot: Robot) -> None:
+    """Add the motion expected of the Commands that were sent since the frame was taken.
+
+    What the frame shows of the Command before those corrects the expectation: slowly, or the
+    correction would ring, since its own effect comes back only after the delay.
+    """
+    first = team.tick - team.latency
+    earlier = team.sent[(first - 1) & (SENT_FRAMES - 1)].by_id[robot.id]
+    vel, spin = complex(earlier.velocity), float(earlier.spin)
+    surprise, spin_surprise = robot.vel - vel, robot.spin - spin
+    travel, turn = vel * 0.5, spin * 0.5
+    for tick in range(first, team.tick):
+        expected = team.sent[tick & (SENT_FRAMES - 1)].by_id[robot.id]
+        vel, spin = complex(expected.velocity), float(expected.spin)
+        travel, turn = travel + vel, turn + spin
+    robot.pos += (travel - vel * 0.5 + surprise * float(team.latency)) * TICK
+    turn = (turn - spin * 0.5 + spin_surprise * team.latency) * TICK
+    robot.facing = (
+        turned(robot.facing, turn) if abs(turn) < 0.5 else robot.facing * direction_of(turn)
+    )
+    trust = 1.0 / (team.latency + 1.0)
+    robot.vel, robot.spin = vel + surprise * trust, spin + spin_surprise * trust
 
 
 @compiled

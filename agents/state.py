@@ -115,7 +115,8 @@ class Attack(Record):
     receiver_id: int
     held_tick: int  # the latest tick in which the striker had the ball
     carry_tick: int  # when it got it
-    carry_start: complex
+    touch_tick: int  # the latest in which the ball was against the striker, held or not
+    carry_start: complex  # where that contact began
     carry_vel: complex  # m/s asked of the ball on the dribbler
     release_tick: int  # when a placed ball was let go; 0 before that
     contact: bool  # the ball has met the striker, but the cameras have not shown it yet
@@ -169,6 +170,8 @@ class Player(Record):
     target: complex  # where the path finally leads
     via: complex  # the intermediate target of the latest detour
     has_via: bool
+    area_margins: Annotated[Array[float], 2]  # m to keep from our defense area, and theirs
+    ball_gap: float  # m to keep from the ball
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
     reference: Reference
@@ -187,14 +190,14 @@ class Job(Record):
 
 
 class Motion(Record):
-    """The moving part of a Command."""
+    """How a robot is expected to move once it has followed a Command for a tick."""
 
-    velocity: Vec32
+    velocity: Vec32  # m/s, in the field's frame
     spin: Float32
 
 
 class SentFrame(Record):
-    """What was sent in one tick, by id."""
+    """What was expected of the Commands of one tick, by id."""
 
     by_id: Annotated[Array[Motion], MAX_ROBOTS]
 

@@ -7,7 +7,7 @@ from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.record import Array, Float32, Record, Vec32, copy_into
-from sim.vec import capped, clamp, dot, greater, norm, norm2, turned
+from sim.vec import TINY, capped, clamp, dot, greater, lesser, norm2, turned
 
 MAX_ROBOTS = 16  # a team; ids run from 0 to 15
 NOBODY = -1  # in place of a robot's id or index, or of a team
@@ -71,19 +71,43 @@ class Commands(Record):
 @compiled
 def drive(robot: Robot, spec: RobotSpec, velocity: complex, spin: float) -> None:
     """Move a robot for one tick, as near to a velocity (in its own frame) as its limits allow."""
+    velocity, spin = attainable(spec, velocity, spin)
+    vel = next_velocity(spec, robot.vel, velocity * robot.facing)
+    spin = next_spin(spec, robot.spin, spin)
+    robot.pos += (robot.vel + vel) * (0.5 * TICK)
+    robot.facing = turned(robot.facing, (robot.spin + spin) * (0.5 * TICK))
+    robot.vel, robot.spin = vel, spin
+
+
+@compiled
+def next_velocity(spec: RobotSpec, vel: complex, wanted: complex) -> complex:
+    """The velocity a tick later. The more the change opposes `vel`, the more it is braking.
+
+    It has no branches, because whether a robot is at its limit is as good as random.
+    """
+    change = wanted - vel
+    per_change = 1.0 / math.sqrt(norm2(change) + TINY * TINY)
+    per_speed = 1.0 / math.sqrt(norm2(vel) + (spec.braking * TICK) ** 2)
+    opposed = greater(-dot(vel, change), 0.0) * per_change * per_speed
+    limit = spec.acceleration + (spec.braking - spec.acceleration) * opposed
+    return vel + change * lesser(limit * TICK * per_change, 1.0)
+
+
+@compiled
+def next_spin(spec: RobotSpec, spin: float, wanted: float) -> float:
+    """The turn rate a tick later."""
+    step = spec.spin_acceleration * TICK
+    return clamp(wanted, spin - step, spin + step)
+
+
+@compiled
+def attainable(spec: RobotSpec, velocity: complex, spin: float) -> tuple[complex, float]:
+    """A velocity (in the robot's own frame) and a turn rate, cut down to what it can keep up."""
     velocity, spin = capped(velocity, spec.max_speed), clamp(spin, -spec.max_spin, spec.max_spin)
     if spec.wheel_speed > 0.0:  # slow all wheels alike, which keeps the course
         share = spec.wheel_speed / greater(fastest_wheel(spec, velocity, spin), spec.wheel_speed)
         velocity, spin = velocity * share, spin * share
-    change = velocity * robot.facing - robot.vel
-    if norm2(change) > (spec.acceleration * TICK) ** 2:
-        change = _limited_change(robot.vel, change, spec)
-    robot.pos += (robot.vel + change * 0.5) * TICK
-    robot.vel += change
-    spin_step = spec.spin_acceleration * TICK
-    spin_change = clamp(spin - robot.spin, -spin_step, spin_step)
-    robot.facing = turned(robot.facing, (robot.spin + 0.5 * spin_change) * TICK)
-    robot.spin += spin_change
+    return velocity, spin
 
 
 @compiled
@@ -95,16 +119,6 @@ def fastest_wheel(spec: RobotSpec, velocity: complex, spin: float) -> float:
         if wheel != 0j:
             fastest = greater(fastest, abs(dot(wheel, velocity) + spin * ROBOT_RADIUS))
     return fastest
-
-
-@compiled
-def _limited_change(vel: complex, change: complex, spec: RobotSpec) -> complex:
-    """The part of `change` that one tick allows. The more it opposes `vel`, the more it brakes."""
-    limit = spec.acceleration
-    opposed = -dot(vel, change)
-    if opposed > 0.0 and norm(vel) > spec.braking * TICK:
-        limit += (spec.braking - limit) * opposed / math.sqrt(norm2(vel) * norm2(change))
-    return capped(change, limit * TICK)
 
 
 @compiled

@@ -93,6 +93,7 @@ class Batch:
         flat = self.reports["observations"][..., np.newaxis].view(np.float32)
         self.observations = flat.reshape(len(self), 2, OBSERVATION_SIZE)  # by match and side
         self._bytes = self.matches.view(np.uint8).reshape(len(self), -1)
+        self._setups = np.asarray(self.setup).reshape(1)  # Numba is slow to take in a bare record
         self._tasks, self._plays = self.requests["task"], self.requests["plays"]
         self._steps, self._ticks = self.requests["steps"], self.requests["ticks"]
         self._pool: tuple[int, ThreadPoolExecutor] | None = None
@@ -185,7 +186,7 @@ class Batch:
             self._tasks[:] = Task.SKIP
         self._tasks[where] = task
         if self.threads == 1 or len(self) == 1:
-            run(self.matches, self.setup, self.requests, self.reports)
+            run(self.matches, self._setups, self.requests, self.reports)
             return
         size = -(-len(self) // (self.threads * CHUNKS_PER_THREAD))
         chunks = iter([slice(start, start + size) for start in range(0, len(self), size)])
@@ -198,7 +199,7 @@ class Batch:
 
     def _work(self, chunks: Iterator[slice]) -> None:
         for chunk in chunks:
-            run(self.matches[chunk], self.setup, self.requests[chunk], self.reports[chunk])
+            run(self.matches[chunk], self._setups, self.requests[chunk], self.reports[chunk])
 
     def _workers(self) -> ThreadPoolExecutor:
         if self._pool is None or self._pool[0] != os.getpid():  # threads do not survive a fork

@@ -7,7 +7,7 @@ from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
 from sim.robot import NOBODY, Robot, RobotSpec, Squad
-from sim.vec import NEVER, greater, norm, unit, within
+from sim.vec import NEVER, greater, lesser, norm, unit, within
 
 SLOW_BALL = 0.25  # m/s; a slower ball is fetched from where it lies
 MAX_SAMPLES = 22
@@ -83,6 +83,8 @@ def _enter(
         robot = squad.robots[index]
         allowed = (robot.id == keeper_id) == keepers_ball or squad.count == 1
         if allowed and within(robot.pos, pos, reach) and not (ours and _is_excused(team, robot)):
+            if dash_time(robot, spec, pos, REACH) > lesser(deadline, best) + FAVOUR:
+                continue
             time = arrival_time(robot, spec, pos)
             ranked = time - (FAVOUR if robot.id == favoured_id else 0.0)
             if ranked < best and time <= deadline + (

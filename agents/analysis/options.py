@@ -15,6 +15,7 @@ from agents.analysis.passes import (
     timed_delivery,
 )
 from agents.analysis.shots import best_shot, shot_speed
+from agents.motion.keepout import keepout_for, legal_target
 from agents.state import OUR_END, THEIR_END, Choice, Intent, Team, is_keeper
 from sim.clock import TICK
 from sim.field import goal_centre, onto_field
@@ -31,6 +32,7 @@ STEADY_BONUS = 0.015  # and this on top
 MIN_PASS = 0.9  # m
 LEAD_SPREAD = 0.6  # m around a receiver in which pass targets are sampled
 CHIP_BELOW = 0.6  # safety of a flat pass under which a chip is tried
+HOPELESS = 0.08  # safety under which a pass is not weighed further
 DRIBBLE_STEP = 0.9  # m
 PATIENCE = 2.5  # s with the ball after which any kick is better than keeping it
 CLEAR_RANGE = 4.0  # m
@@ -73,10 +75,13 @@ def _offer(
 
 @compiled
 def _turn_time(team: Team, striker: Robot, origin: complex, target: complex) -> float:
-    """The time to face `target` with the ball; at a restart there is time enough."""
-    if team.situation.phase != Phase.RUNNING:
-        return 0.0
-    facing = striker.facing if within(striker.pos, origin, 0.3) else unit(origin - striker.pos)
+    """The time to face `target` with the ball, or at a restart to get round it."""
+    running = team.situation.phase == Phase.RUNNING
+    facing = (
+        striker.facing
+        if running and within(striker.pos, origin, 0.3)
+        else unit(origin - striker.pos)
+    )
     return abs(angle_between(facing, target - origin)) / TURN_RATE
 
 
@@ -84,6 +89,8 @@ def _turn_time(team: Team, striker: Robot, origin: complex, target: complex) -> 
 def _haste(team: Team, turn_time: float) -> float:
     """What is left of a value after turning: gaps close, and opponents arrive."""
     pressed = ramp(turn_time - team.reading.theirs.time + team.reading.ours.time, -0.2, 0.6)
+    if team.situation.phase != Phase.RUNNING:
+        pressed = 0.0
     return (1.0 - 0.4 * pressed) / (1.0 + 0.35 * turn_time)
 
 
@@ -162,7 +169,10 @@ def _sample_pass(
     scatter = noise(team.luck)
     if scatter.real * scatter.imag > 0.0:
         ahead += noise(team.luck) * LEAD_SPREAD + 0.3 * team.play.directness
-    _weigh_pass(team, striker, receiver, (origin, onto_field(team.field, ahead, 0.3)), lead_time)
+    point = onto_field(team.field, ahead, 0.3)
+    if team.situation.phase != Phase.RUNNING:  # the receiver must be allowed to wait there
+        point = legal_target(team, receiver, point, keepout_for(team, receiver))
+    _weigh_pass(team, striker, receiver, (origin, point), lead_time)
 
 
 @compiled
@@ -175,26 +185,34 @@ def _weigh_pass(
         return
     turning = _turn_time(team, striker, origin, point)
     run = greater(receiver_time(team, receiver, point) - turning - lead_time, 0.0)
-    delivery = timed_delivery(team, distance, run)
-    safety = pass_safety(team, origin, point, run, delivery)
-    if team.spec.chip_speed > 0.0 and play.chip > 0.0 and safety < CHIP_BELOW * play.chip:
-        lofted = chip_delivery(team, distance)
-        if lofted.time != NEVER:
-            lofted_safety = pass_safety(team, origin, point, run, lofted)
-            if lofted_safety * play.chip > safety:
-                delivery, safety = lofted, lofted_safety
-    if delivery.time == NEVER:
+    delivery, safety = _best_delivery(team, origin, point, run)
+    if delivery.time == NEVER or safety < HOPELESS:
         return
-    threat = goal_threat(team, origin, point) * (0.5 if delivery.chip else 1.0)
+    threat = (
+        lesser(play.shoot, 1.0) * goal_threat(team, origin, point) * (0.5 if delivery.chip else 1.0)
+    )
     suits = 1.0 - 0.4 * ramp(abs(distance - play.pass_length), 0.5, 3.0)
     waiting = turning + greater(run - delivery.time, 0.0)
-    gain = (
-        (place_value(team, point) + 0.6 * lesser(play.shoot, 1.0) * threat)
-        * suits
-        * _haste(team, waiting)
-    )
+    gain = (place_value(team, point) + 0.6 * threat) * suits * _haste(team, waiting)
     value = safety * gain - (1.0 - safety) * _loss_cost(team, (origin + point) * 0.5)
     _offer(team, Choice.PASS, point, delivery, receiver.id, value)
+
+
+@compiled
+def _best_delivery(
+    team: Team, origin: complex, point: complex, run: float
+) -> tuple[Delivery, float]:
+    """Flat or chipped, and how safe the play takes that to be. The receiver needs `run` seconds."""
+    distance, liking = norm(point - origin), team.play.chip
+    flat = timed_delivery(team, distance, run)
+    safety = pass_safety(team, origin, point, run, flat)
+    lofted = chip_delivery(team, distance)
+    if safety < CHIP_BELOW * liking and lofted.time != NEVER:
+        chance = pass_safety(team, origin, point, run, lofted)
+        chance = chance * liking / (1.0 + chance * (liking - 1.0))  # the liking multiplies the odds
+        if chance > safety:
+            return lofted, chance
+    return flat, safety
 
 
 @compiled

@@ -13,14 +13,14 @@ from sim.ball import GRAVITY, flat_time, kick_speed_for
 from sim.contact.hull import REACH
 from sim.field import area_distance, goal_centre, on_field
 from sim.jit import compiled
-from sim.robot import Robot
+from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, clamp, dot, greater, lesser, norm, ramp, sign, unit
 
 ARRIVAL_SPEED = 3.2  # m/s that a receiver takes with ease
 SLOWEST_ARRIVAL = 1.5  # m/s, to give a running receiver time
 REACTION = 0.1  # s before an opponent moves for a pass
 CHIP_CLEARANCE = 0.3  # m in which a chip rises above a robot
-CHIP_LANDING = 0.55  # share of a chip pass after which it is low enough to be cut out
+CHIP_LANDING = 0.62  # share of a chip pass after which it is low enough to be cut out
 ONE_TOUCH_COSINE = 0.34  # a ball is shot first time if it need turn by 70 degrees at most
 USEFUL_RANGE = 5.5  # m from the goal, beyond which no shot is looked for
 
@@ -54,6 +54,13 @@ def chip_delivery(team: Team, distance: float) -> Delivery:
 
 
 @compiled
+def _time_share(share: float, chip: bool) -> float:
+    """The share of its time that a slowing ball needs for a share of its way."""
+    slowing = 0.45 if chip else 0.15
+    return share * (1.0 - slowing + slowing * share)
+
+
+@compiled
 def lane_margin(team: Team, start: complex, end: complex, time: float, chip: bool) -> float:
     """The least time by which an opponent is too late to cut out a ball. Negative if it is not."""
     length = norm(end - start) + 1e-6
@@ -68,7 +75,7 @@ def lane_margin(team: Team, start: complex, end: complex, time: float, chip: boo
             along = greater(along, CHIP_LANDING * length)
         needs = dash_time(opponent, team.their_spec, start + direction * along, REACH)
         late = needs + REACTION if needs > 0.0 else -0.3
-        margin = lesser(margin, late - time * along / length)
+        margin = lesser(margin, late - time * _time_share(along / length, chip))
     return margin
 
 
@@ -99,9 +106,7 @@ def pass_safety(
     c3 = ramp(delivery.time, 0.35, 0.15)
     c4 = ramp(norm(point - origin), 4.0, 9.0)
     c5 = area_penalty(team, point)
-    return sigmoid(
-        0.3 + 2.0 * c1 + 10.0 * c2 - 4.0 * c3 - 2.0 * c4 - 5.0 * c5 - 0.7 * delivery.chip
-    )
+    return sigmoid(0.3 + 2.0 * c1 + 10.0 * c2 - 4.0 * c3 - 2.0 * c4 - 5.0 * c5)
 
 
 @compiled
@@ -110,7 +115,7 @@ def goal_threat(team: Team, origin: complex, point: complex) -> float:
     distance = norm(goal_centre(team.field, THEIR_END) - point)
     if distance > USEFUL_RANGE:
         return 0.0
-    opening = widest_opening(team.field, THEIR_END, point, team.theirs, team.their_spec, 0.0)
+    opening = widest_opening(team.field, THEIR_END, point, team.theirs, NOBODY)
     flight = distance / (MEAN_SHOT_SHARE * shot_speed(team.spec))
     g1 = clamp(lane_margin(team, point, opening.aim, flight, False), -0.4, 0.2)
     g2 = lesser(opening.angle / SURE_ANGLE, 3.0)

@@ -1,5 +1,6 @@
 """How much of a goal is open from a point. The mouth is cut into bins, one bit each."""
 
+import math
 from typing import NamedTuple
 
 from agents.analysis.timing import lunge
@@ -7,8 +8,8 @@ from agents.state import THEIR_END, Team
 from sim.contact.hull import REACH
 from sim.field import Field, goal_centre
 from sim.jit import compiled
-from sim.robot import RobotSpec, Squad
-from sim.vec import clamp, greater, lesser, norm, ramp
+from sim.robot import NOBODY, RobotSpec, Squad
+from sim.vec import clamp, greater, lesser, norm, norm2, ramp
 
 BINS = 32
 SHOT_SPEED = 6.05  # m/s: under the limit of 6.5 by about three kick errors
@@ -32,31 +33,51 @@ def shot_speed(spec: RobotSpec) -> float:
 
 
 @compiled
-def widest_opening(
-    field: Field, end: float, origin: complex, blockers: Squad, spec: RobotSpec, agility: float
-) -> Opening:
-    """The widest gap between the blockers' shadows on a goal.
+def _shadow(field: Field, end: float, origin: complex, blocker: complex, reach: float) -> int:
+    """The bins that a blocker hides, if it stops any ball within `reach`."""
+    ahead, depth = end * (blocker.real - origin.real), field.half_length - end * origin.real
+    if ahead < 0.02 or depth < 0.02:
+        return 0
+    slope = (blocker.imag - origin.imag) / ahead
+    middle, spread = (
+        origin.imag + slope * depth,
+        reach * depth * math.sqrt(1.0 + slope * slope) / ahead,
+    )
+    return _bins(middle - spread, middle + spread, field.goal_half_width - POST_MARGIN)
 
-    With `agility` 0 the blockers stand still; with 1 each covers all that it can reach before the
-    ball passes it.
-    """
+
+@compiled
+def _widest(field: Field, end: float, origin: complex, covered: int) -> Opening:
     goal, half = goal_centre(field, end), field.goal_half_width - POST_MARGIN
-    depth = greater(field.half_length - end * origin.real, 0.01)
-    distance = norm(goal - origin)
+    first, length = _longest_gap(covered)
+    width, depth = 2.0 * half / BINS, greater(field.half_length - end * origin.real, 0.0)
+    aim = complex(goal.real, (first + 0.5 * length) * width - half if length > 0 else 0.0)
+    return Opening(aim, length * width * depth / (norm2(goal - origin) + 0.1))
+
+
+@compiled
+def widest_opening(
+    field: Field, end: float, origin: complex, blockers: Squad, except_id: int
+) -> Opening:
+    """The widest gap between the shadows that the blockers cast on a goal, as they stand."""
     covered = 0
     for index in range(blockers.count):
-        blocker = blockers.robots[index]
-        share = end * (blocker.pos.real - origin.real) / depth  # of the way to the goal line
-        if share > 0.01:
-            moving = agility * (share * distance / (MEAN_SHOT_SHARE * SHOT_SPEED) - REACTION)
-            pos = blocker.pos + blocker.vel * (0.5 * greater(moving, 0.0))
-            middle = origin.imag + (pos.imag - origin.imag) / share
-            spread = (REACH + lunge(spec, moving)) * distance / (depth * share)
-            covered |= _bins(middle - spread, middle + spread, half)
-    first, length = _longest_gap(covered)
-    width = 2.0 * half / BINS
-    aim = complex(goal.real, (first + 0.5 * length) * width - half if length > 0 else 0.0)
-    return Opening(aim, length * width * depth / (distance * distance + 0.1))
+        if blockers.robots[index].id != except_id:
+            covered |= _shadow(field, end, origin, blockers.robots[index].pos, REACH)
+    return _widest(field, end, origin, covered)
+
+
+@compiled
+def _opening_in_motion(team: Team, origin: complex) -> Opening:
+    """The widest gap in their goal if each opponent covers all it can before the ball passes."""
+    covered = 0
+    for index in range(team.theirs.count):
+        blocker = team.theirs.robots[index]
+        seconds = norm(blocker.pos - origin) / (MEAN_SHOT_SHARE * shot_speed(team.spec))
+        drift = complex(0.0, 0.5 * blocker.vel.imag * seconds)
+        reach = REACH + lunge(team.their_spec, seconds - REACTION)
+        covered |= _shadow(team.field, THEIR_END, origin, blocker.pos + drift, reach)
+    return _widest(team.field, THEIR_END, origin, covered)
 
 
 @compiled
@@ -82,11 +103,10 @@ def _longest_gap(covered: int) -> tuple[int, int]:
 @compiled
 def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
     """Where to aim from `origin`, and the chance of scoring."""
-    field, blockers, spec = team.field, team.theirs, team.their_spec
-    now = widest_opening(field, THEIR_END, origin, blockers, spec, 0.0)
+    now = widest_opening(team.field, THEIR_END, origin, team.theirs, NOBODY)
     if now.angle == 0.0:
         return now.aim, 0.0
-    late = widest_opening(field, THEIR_END, origin, blockers, spec, 1.0)
+    late = _opening_in_motion(team, origin)
     lucky = 0.2 * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
     chance = lucky + 0.75 * ramp(late.angle, 0.0, SURE_ANGLE)
     return (late.aim if late.angle > 0.0 else now.aim), chance

@@ -1,5 +1,7 @@
 """Where the rules let a robot be. Every target passes through here, whatever the play."""
 
+import cmath
+import math
 from typing import NamedTuple
 
 from agents.situation import lining_up_for
@@ -21,7 +23,7 @@ from sim.vec import (
     lesser,
     nearest_on_segment,
     pushed_out,
-    sign,
+    segment_distance,
     unit,
     within,
 )
@@ -31,8 +33,11 @@ STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.04  # m, to theirs in a sto
 STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
 PASSING_BALL_GAP = 0.22  # m between centres, for a robot that is not to touch the ball
 TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep clear of
-STOP_SPEED_SHARE = 0.88  # of the limit, which leaves room for corrections
+STOP_SPEED_SHARE = 0.93  # of the limit
+CORRIDOR_GAP = STOP_BALL_GAP + 0.15  # m from the line along which a ball is placed
 SHORT_PLACEMENT = 0.6  # m; robots may drive round a shorter one
+SEARCH_TURNS = 13  # to each side, for a free place on a circle
+SEARCH_TURN = cmath.rect(1.0, math.radians(15.0))
 OPEN = -NEVER  # the margin of an area that a robot may enter
 
 
@@ -59,7 +64,22 @@ def keepout_for(team: Team, robot: Robot) -> Keepout:
         return Keepout(
             our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
         )
-    return Keepout(our_area, STOP_AREA_MARGIN, STOP_BALL_GAP)
+    trapped = phase == Phase.PLACING and _between_corridor_and_wall(team, robot.pos)
+    return Keepout(our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if trapped else STOP_BALL_GAP)
+
+
+@compiled
+def _corridor_side(team: Team, pos: complex) -> complex:
+    """The place beside the line from the ball to its spot that is nearest to `pos`."""
+    nearest = nearest_on_segment(pos, team.ball.pos, team.situation.focus)
+    return nearest + unit(pos - nearest) * CORRIDOR_GAP
+
+
+@compiled
+def _between_corridor_and_wall(team: Team, pos: complex) -> bool:
+    """Such a robot has to pass the ball closely to get out."""
+    inside = segment_distance(pos, team.ball.pos, team.situation.focus) < STOP_BALL_GAP
+    return inside and not on_field(team.field, _corridor_side(team, pos), -ROBOT_RADIUS)
 
 
 @compiled
@@ -109,7 +129,7 @@ def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
 @compiled
 def _off_ball(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
     gap, ball, focus = keepout.ball + TARGET_MARGIN, team.ball.pos, team.situation.focus
-    if team.situation.phase == Phase.PLACING and not within(ball, focus, SHORT_PLACEMENT):
+    if team.situation.phase == Phase.PLACING and keepout.their_area != OPEN:  # not the placer
         return _off_corridor(team, robot, target, keepout)
     target = _off_circle(team, target, focus, gap, keepout)
     return _off_circle(team, target, ball, gap, keepout)
@@ -129,29 +149,40 @@ def _off_circle(
     if not within(target, centre, gap):
         return target
     left = right = pushed_out(target, centre, gap) - centre
-    step = complex(0.966, 0.259)  # 15 degrees
-    for _ in range(12):
+    for _ in range(SEARCH_TURNS):
         if _is_free(team, centre + left, keepout):
             return centre + left
         if _is_free(team, centre + right, keepout):
             return centre + right
-        left, right = left * step, right * step.conjugate()
+        left, right = left * SEARCH_TURN, right * SEARCH_TURN.conjugate()
     return target
 
 
 @compiled
 def _off_corridor(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
-    """During a placement, stay on this side of the line from the ball to its spot."""
-    gap, ball, spot = keepout.ball + 3 * TARGET_MARGIN, team.ball.pos, team.situation.focus
-    nearest = nearest_on_segment(robot.pos, ball, spot)
-    if not within(robot.pos, nearest, keepout.ball):
-        nearest = nearest_on_segment(target, ball, spot)
-        same_side = cross(spot - ball, robot.pos - ball) * cross(spot - ball, target - ball) > 0.0
-        if same_side and not within(target, nearest, gap):
-            return target
-    across = unit(spot - ball) * complex(0.0, gap * sign(cross(spot - ball, robot.pos - ball)))
-    for attempt in range(2):
-        place = nearest + across * (1.0 - 2.0 * attempt)
-        if _is_free(team, place, keepout):
-            return place
-    return _off_areas(team, nearest - unit(nearest) * (2.0 * gap), keepout)
+    """Leave the line from the ball to its spot by the nearest free way, and do not cross it."""
+    ball, spot = team.ball.pos, team.situation.focus
+    if segment_distance(robot.pos, ball, spot) < STOP_BALL_GAP:
+        target = robot.pos
+    elif not within(ball, spot, SHORT_PLACEMENT) and _meets(robot.pos, target, ball, spot):
+        target = _corridor_side(team, robot.pos)
+    nearest = nearest_on_segment(target, ball, spot)
+    if not within(target, nearest, CORRIDOR_GAP) and _is_free(team, target, keepout):
+        return target
+    left = right = unit(target - nearest) * CORRIDOR_GAP
+    for _ in range(SEARCH_TURNS):
+        for place in (nearest + left, nearest + right):
+            clear = segment_distance(place, ball, spot) > STOP_BALL_GAP + TARGET_MARGIN
+            if clear and _is_free(team, place, keepout):
+                return place
+        left, right = left * SEARCH_TURN, right * SEARCH_TURN.conjugate()
+    return _off_areas(team, nearest - unit(nearest) * (2.0 * CORRIDOR_GAP), keepout)
+
+
+@compiled
+def _meets(start: complex, end: complex, ball: complex, spot: complex) -> bool:
+    """Whether the way from `start` to `end` crosses the line from the ball to its spot."""
+    sides_differ = cross(spot - ball, start - ball) * cross(spot - ball, end - ball) < 0.0
+    return (
+        sides_differ and cross(end - start, ball - start) * cross(end - start, spot - start) < 0.0
+    )

@@ -89,7 +89,7 @@ def first_hit(team: Team, path: Trajectory, keepout: Keepout) -> Hit:
         if keepout.ball > 0.0 and _closes_within(pos - ball, later_pos - ball, keepout.ball):
             return Hit(time, ball, keepout.ball)
         if _enters_area(team.field, pos, later_pos, keepout):
-            return Hit(time, later_pos + unit(later_pos) * ROBOT_RADIUS, ROBOT_GAP)
+            return Hit(time, later_pos + unit(later_pos) * (1.1 * ROBOT_GAP), ROBOT_GAP)
         time, pos = later, later_pos
     return Hit(NEVER, 0j, 0.0)
 

@@ -4,8 +4,15 @@ Only the way to the intermediate target is planned. A later plan finds the strai
 takes it, so the robot never slows down there.
 """
 
-from agents.motion.keepout import Keepout
-from agents.motion.obstacles import HORIZON, Hit, first_hit, gather_obstacles, round_areas
+from agents.motion.keepout import Keepout, legal_target
+from agents.motion.obstacles import (
+    HORIZON,
+    ROBOT_GAP,
+    Hit,
+    first_hit,
+    gather_obstacles,
+    round_areas,
+)
 from agents.motion.trajectory import Limits, Trajectory, plan, state_at
 from agents.state import Player, Team
 from sim.field import onto_carpet
@@ -34,8 +41,12 @@ def plan_by_sampling(
     plan(player.path, pos, vel, aim, limits)
     gather_obstacles(team, robot, player.path)
     hit = first_hit(team, player.path, keepout)
+    if hit.time != NEVER and aim == player.target and within(aim, hit.pos, ROBOT_GAP):
+        aim = _next_to(team, robot, hit.pos, keepout)
+        plan(player.path, pos, vel, aim, limits)
+        hit = first_hit(team, player.path, keepout)
     if hit.time == NEVER or (hit.time > 0.0 and within(aim, hit.pos, hit.radius)):
-        player.has_via = False  # going round does not help with an obstacle on the target
+        player.has_via = False  # by the end it will be slow enough to pass closely
         return
     best, had_via = _cost(player.path, hit, aim), player.has_via
     player.has_via = False
@@ -49,6 +60,17 @@ def plan_by_sampling(
             copy_into(player.path, team.trial)
             if detour_hit.time == NEVER and (sample > 0 or not within(pos, via, 0.5 * RUN_ON)):
                 return
+
+
+@compiled
+def _next_to(team: Team, robot: Robot, taken: complex, keepout: Keepout) -> complex:
+    """A legal place beside one that another robot has taken, on our side of it if possible."""
+    offset = unit(robot.pos - taken) * (ROBOT_GAP + 0.01)
+    for turn in (1.0 + 0.0j, 1.0j, -1.0j):
+        place = legal_target(team, robot, taken + offset * turn, keepout)
+        if not within(place, taken, ROBOT_GAP):
+            return place
+    return taken - offset
 
 
 @compiled

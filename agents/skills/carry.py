@@ -4,6 +4,7 @@ from agents.skills.move import steer, turn_to
 from agents.skills.receive import kick_facing
 from agents.state import Intent, Order, Team
 from sim.clock import TICK
+from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
 from sim.referee.state import MAX_DRIBBLE
@@ -25,8 +26,10 @@ from sim.vec import (
 GRIP_SHARE = 0.55  # of the dribbler's grip that manoeuvres may use
 DRIBBLE_SPEED = 1.3  # m/s
 DODGE_SPEED = 0.6  # m/s
-RELEASE_DISTANCE = 0.72 * MAX_DRIBBLE  # m after which a dribble is ended
-LAST_DISTANCE = 0.9 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
+RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
+LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
+CLEAR_GAP = 0.005  # m and
+CLEAR_TICKS = 6  # for which the ball must be off the robot for a dribble to be over
 TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
 AIM_TOLERANCE = 0.07  # m at the target,
 MIN_TOLERANCE = 0.015  # rad: but no finer than this
@@ -34,11 +37,29 @@ MAX_KICK_SPIN = 2.0  # rad/s
 
 
 @compiled
+def note_contact(team: Team, robot: Robot) -> None:
+    """The referee measures a dribble from the first touch until there is a clear gap."""
+    attack = team.attack
+    if robot.has_ball or within(robot.pos, team.ball.pos, REACH + CLEAR_GAP):
+        if team.tick - attack.touch_tick > CLEAR_TICKS:
+            attack.carry_start = team.ball.pos
+        attack.touch_tick = team.tick
+
+
+@compiled
+def dribble_is_spent(team: Team) -> bool:
+    """Whether the ball must leave the striker now, to stay within the limit."""
+    attack, ahead = team.attack, team.ball.pos + team.ball.vel * 0.08
+    in_contact = team.tick - attack.touch_tick <= CLEAR_TICKS
+    return in_contact and not within(ahead, attack.carry_start, LAST_DISTANCE)
+
+
+@compiled
 def note_possession(team: Team, robot: Robot) -> None:
-    """Keep track of where and when this dribble began."""
+    """Keep track of when the striker got the ball."""
     attack = team.attack
     if team.tick - attack.held_tick > 4:
-        attack.carry_start, attack.carry_vel = team.ball.pos, robot.vel
+        attack.carry_vel = robot.vel
         attack.intent_tick = 0
         if team.tick - attack.held_tick > 45:
             attack.carry_tick = team.tick
@@ -55,7 +76,7 @@ def carry(team: Team, robot: Robot, facing: complex, velocity: complex) -> Order
     limit = GRIP_SHARE * team.spec.grip * (1.0 + 0.5 * pushing)
     attack.carry_vel += capped(change, limit * TICK)
     steer(team, robot, attack.carry_vel)
-    if not within(team.ball.pos, attack.carry_start, LAST_DISTANCE):
+    if dribble_is_spent(team):
         tap(team, robot, order)
     return order
 

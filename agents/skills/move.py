@@ -4,14 +4,14 @@ from agents.motion.keepout import Keepout, keepout_for, legal_target, speed_limi
 from agents.motion.planners.choice import plan_path
 from agents.motion.trajectory import Limits, destination, state_at
 from agents.motion.wheel_limits import within_wheels
-from agents.state import Drive, Order, Team, order_of
+from agents.state import Drive, Order, Player, Team, order_of
 from sim.clock import TICK
-from sim.field import area_intrusion, out_of_area
 from sim.jit import compiled
 from sim.robot import Robot
-from sim.vec import capped, dot, greater, norm, sign, unit, within
+from sim.vec import within
 
 PLANNED_SHARE = 0.92  # of the robot's acceleration; the rest corrects errors
+PLANNED_SPEED_SHARE = 0.97
 TRAVEL_SPIN = 6.0  # rad/s; spinning faster would spoil a real robot's course
 ON_TRACK = 0.04  # m and
 ON_PACE = 0.3  # m/s: within these a new path starts where the old one is, not at the noisy robot
@@ -31,7 +31,7 @@ def turn_to(team: Team, robot: Robot, facing: complex) -> Order:
 @compiled
 def full_limits(team: Team) -> Limits:
     """The most that a path may ask now."""
-    return Limits(speed_limit(team), PLANNED_SHARE * team.spec.acceleration)
+    return Limits(PLANNED_SPEED_SHARE * speed_limit(team), PLANNED_SHARE * team.spec.acceleration)
 
 
 @compiled
@@ -44,6 +44,7 @@ def move_to(team: Team, robot: Robot, target: complex) -> None:
 def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: Keepout) -> None:
     """`move_to`, within given limits and margins."""
     player = team.players[robot.id]
+    set_margins(player, keepout)
     player.target = legal_target(team, robot, target, keepout)
     pos, vel = path_start(team, robot)
     arrived = vel == 0j and within(pos, player.target, SAME_PLACE)
@@ -65,19 +66,15 @@ def path_start(team: Team, robot: Robot) -> tuple[complex, complex]:
 
 
 @compiled
+def set_margins(player: Player, keepout: Keepout) -> None:
+    """Tell the reflexes what the robot is to keep clear of."""
+    player.area_margins[0], player.area_margins[1], player.ball_gap = keepout
+
+
+@compiled
 def steer(team: Team, robot: Robot, velocity: complex) -> None:
-    """Drive at `velocity` for one tick, but not into a defense area."""
-    player, keepout = team.players[robot.id], keepout_for(team, robot)
-    velocity = capped(velocity, speed_limit(team))
-    end = sign(robot.pos.real)
-    margin = keepout.their_area if end > 0.0 else keepout.our_area
-    stopping_point = robot.pos + velocity * (0.5 * norm(velocity) / team.spec.acceleration + TICK)
-    if area_intrusion(team.field, end, stopping_point, margin) > 0.0:
-        way_out = out_of_area(team.field, end, stopping_point, margin) - stopping_point
-        normal = unit(way_out)
-        velocity += normal * greater(-dot(velocity, normal), 0.0)
-        velocity += normal * (
-            3.0 * greater(area_intrusion(team.field, end, robot.pos, margin), 0.0)
-        )
+    """Drive at `velocity` for one tick."""
+    player = team.players[robot.id]
+    set_margins(player, keepout_for(team, robot))
     player.order.drive, player.order.velocity = Drive.STEER, velocity
     player.think_tick = team.tick + 1

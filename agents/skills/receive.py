@@ -3,10 +3,11 @@
 import math
 
 from agents.analysis.interception import arrival_time
+from agents.motion.keepout import keepout_for
 from agents.motion.overshoot import plan_timed
 from agents.motion.trajectory import Limits
 from agents.motion.wheel_limits import within_wheels
-from agents.skills.move import full_limits, move_to, path_start, turn_to
+from agents.skills.move import full_limits, move_to, path_start, set_margins, turn_to
 from agents.state import Drive, Order, Team
 from sim.ball import BALL_RADIUS, airborne, time_to_distance
 from sim.field import area_intrusion, on_field
@@ -76,6 +77,7 @@ def arrive_at(team: Team, robot: Robot, target: complex, limits: Limits, time: f
     """Be at `target` in `time` seconds, overshooting it if stopping would take too long."""
     player = team.players[robot.id]
     pos, vel = path_start(team, robot)
+    set_margins(player, keepout_for(team, robot))
     plan_timed(player.path, pos, vel, target, within_wheels(team, robot, target, limits), time)
     player.target, player.path_tick, player.order.drive = target, team.tick, Drive.FOLLOW
 

@@ -3,7 +3,7 @@
 from agents.motion.keepout import AREA_MARGIN, TARGET_MARGIN
 from agents.state import OUR_END, Job, Team
 from agents.tactics.supporter import role_place
-from sim.field import goal_centre
+from sim.field import goal_centre, onto_field
 from sim.jit import compiled
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import greater, lesser, norm, sign, unit
@@ -13,7 +13,7 @@ MARK_DISTANCE = 0.35  # m
 LANE_DISTANCE = 0.45  # m from the opponent
 PRESS_DISTANCE = 0.45  # m from the ball
 GOAL_SIDE = 0.7  # m by which a zone defender stays behind the ball
-LEAD = 0.3  # s of an opponent's motion that is anticipated
+LEAD = 0.15  # s of an opponent's motion that is anticipated
 SPARE_DEPTH = 0.9  # m outside the wall, for a robot with no one to mark
 
 
@@ -39,17 +39,28 @@ def _area_edge(team: Team, direction: complex, margin: float) -> complex:
 
 @compiled
 def stand_in_wall(team: Team, job: Job) -> None:
-    """Stand shoulder to shoulder at the defense area, between the threat and the goal."""
-    goal, margin = goal_centre(team.field, OUR_END), AREA_MARGIN + TARGET_MARGIN
-    outward = unit(team.reading.threat - goal)
+    """Stand shoulder to shoulder at the defense area, covering the goal from the far post."""
+    field, threat, margin = team.field, team.reading.threat, AREA_MARGIN + TARGET_MARGIN
+    goal = goal_centre(field, OUR_END)
+    outward = unit(threat - goal)
     middle = _area_edge(team, outward, margin)
-    shift = outward * complex(0.0, (job.rank - 0.5 * (job.peers - 1)) * WALL_SPACING)
-    job.pos = _area_edge(team, unit(middle + shift - goal), margin)
+    nearness = greater(1.0 - norm(middle - goal) / greater(norm(threat - goal), 0.1), 0.0)
+    goal_half = field.goal_half_width * nearness * abs(outward.real)  # as seen at the wall
+    to_far_post = -team.reading.flank * greater(goal_half - 0.5 * job.peers * WALL_SPACING, 0.0)
+    along = to_far_post + (job.rank - 0.5 * (job.peers - 1)) * WALL_SPACING
+    job.pos = _area_edge(team, unit(middle + outward * complex(0.0, along) - goal), margin)
 
 
 @compiled
 def _quarry(team: Team, job: Job) -> Robot:
     return team.theirs.robots[team.reading.dangers[job.rank]]
+
+
+@compiled
+def _heading_for(team: Team, opponent: Robot) -> complex:
+    """Paths end at rest, so keeping pace with a robot means aiming at where it could stop."""
+    seconds = LEAD + 0.5 * norm(opponent.vel) / team.their_spec.acceleration
+    return onto_field(team.field, opponent.pos + opponent.vel * seconds, 0.0)
 
 
 @compiled
@@ -67,7 +78,7 @@ def mark(team: Team, job: Job) -> None:
     """Stay between an opponent and our goal, and give one in their half more room."""
     if not _stand_spare(team, job):
         opponent = _quarry(team, job)
-        pos = opponent.pos + opponent.vel * LEAD
+        pos = _heading_for(team, opponent)
         distance = MARK_DISTANCE + 0.8 * greater(pos.real, 0.0)
         job.pos = pos + unit(goal_centre(team.field, OUR_END) - pos) * distance
 
@@ -77,7 +88,7 @@ def block_lane(team: Team, job: Job) -> None:
     """Stay on the pass lane from the ball to an opponent."""
     if not _stand_spare(team, job):
         opponent = _quarry(team, job)
-        pos = opponent.pos + opponent.vel * LEAD
+        pos = _heading_for(team, opponent)
         lane = team.reading.threat - pos
         job.pos = pos + unit(lane) * lesser(LANE_DISTANCE + 0.1 * norm(lane), 0.5 * norm(lane))
 

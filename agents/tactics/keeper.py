@@ -6,11 +6,13 @@ defense area makes it the striker, which plays the ball out.
 
 from typing import NamedTuple
 
+from agents.analysis.shots import widest_opening
+from agents.motion.keepout import keepout_for
 from agents.motion.overshoot import plan_timed
 from agents.motion.trajectory import Limits, duration, plan, state_at
 from agents.motion.wheel_limits import within_wheels
 from agents.situation import lining_up_for
-from agents.skills.move import move_to, path_start, turn_to
+from agents.skills.move import move_to, path_start, set_margins, turn_to
 from agents.state import OUR_END, Drive, Team
 from sim.ball import airborne, time_to_distance, travel
 from sim.field import area_intrusion, goal_centre
@@ -21,6 +23,7 @@ from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS, Robot
 from sim.vec import NEVER, clamp, greater, lesser, norm, unit, within
 
 COVER_DEPTH = 0.6  # of half the goal's width, out from the goal's centre
+WALL_TRUST = 0.6  # how far the keeper moves over to the part that the others leave open
 COVER_TICKS = 6
 SAVE_TICKS = 3
 COARSE_SAMPLES = 4
@@ -56,7 +59,7 @@ def play_keeper(team: Team, robot: Robot) -> None:
 
 @compiled
 def _cover_point(team: Team) -> complex:
-    """On the line that halves the goal as the threat sees it."""
+    """On the line that halves what the threat sees of the goal."""
     field, situation, threat = team.field, team.situation, team.reading.threat
     goal, post = goal_centre(field, OUR_END), complex(0.0, field.goal_half_width)
     depth = COVER_DEPTH * field.goal_half_width
@@ -67,6 +70,9 @@ def _cover_point(team: Team) -> complex:
     threat = complex(greater(threat.real, goal.real + 0.05), threat.imag)
     left, right = norm(goal + post - threat), norm(goal - post - threat)
     foot = goal + post * ((right - left) / (right + left))
+    gap = widest_opening(field, OUR_END, threat, team.ours, team.seen.referee.keeper_id)
+    if gap.angle > 0.0:
+        foot += (gap.aim - foot) * WALL_TRUST
     point = foot + unit(threat - foot) * depth
     reach = field.goal_half_width + (0.0 if depth < field.goal_half_width else depth)
     return complex(
@@ -102,6 +108,7 @@ def _save(team: Team, robot: Robot) -> None:
 @compiled
 def _commit(team: Team, robot: Robot, along: float) -> None:
     player = team.players[robot.id]
+    set_margins(player, keepout_for(team, robot))
     _try_save(team, robot, along)
     copy_into(player.path, team.trial)
     player.target = team.ball.pos + unit(team.ball.vel) * along

@@ -5,7 +5,7 @@ from agents.motion.keepout import STOP_BALL_GAP
 from agents.passing import may_release, note_kick
 from agents.skills.approach import approach
 from agents.skills.block import block
-from agents.skills.carry import aim_of, arm, carry, note_possession, tap
+from agents.skills.carry import aim_of, arm, carry, note_contact, note_possession, tap
 from agents.skills.move import move_to, steer, turn_to
 from agents.state import THEIR_END, Choice, Team
 from agents.tactics.placer import place_ball
@@ -58,7 +58,7 @@ def _take_kick(team: Team, robot: Robot) -> None:
     """Line up and strike the ball in one touch, with the dribbler off."""
     ball, intent = team.ball.pos, team.attack.intent
     waited = (team.tick - team.situation.since) * TICK
-    hurry = team.seen.referee.action_time_left < HURRY_TIME
+    hurry = team.seen.referee.action_time_left < HURRY_TIME or waited > 2.0 * CHOOSY_TIME
     lined_up = dot(unit(ball - robot.pos), unit(intent.target - ball)) > 0.95
     committed = lined_up and within(robot.pos, ball, COMMIT_GAP)
     if team.attack.intent_tick < team.situation.since or not (hurry or committed):
@@ -93,6 +93,7 @@ def _take_penalty(team: Team, robot: Robot) -> None:
     near = norm(goal_centre(field, THEIR_END) - ball) < field.area_depth + PENALTY_RANGE - 0.5
     shoots = near or chance > 0.8 or team.seen.referee.action_time_left < HURRY_TIME
     direction = unit((intent.target if shoots else goal_centre(field, THEIR_END)) - ball)
+    note_contact(team, robot)
     if robot.has_ball:
         note_possession(team, robot)
         order = carry(team, robot, direction, complex(0.3 if shoots else PENALTY_PACE, 0.0))

@@ -6,7 +6,17 @@ from agents.analysis.shots import best_shot, shot_speed
 from agents.passing import may_release, note_intent, note_kick
 from agents.skills.approach import approach
 from agents.skills.block import block, tackle
-from agents.skills.carry import aim_of, arm, carry, dribble_to, note_possession, shield
+from agents.skills.carry import (
+    aim_of,
+    arm,
+    carry,
+    dribble_is_spent,
+    dribble_to,
+    note_contact,
+    note_possession,
+    shield,
+)
+from agents.skills.move import steer, turn_to
 from agents.skills.receive import is_incoming, meeting_point, receive
 from agents.state import THEIR_END, Choice, Team, is_keeper
 from sim.ball import airborne, travel
@@ -22,6 +32,7 @@ LINE_UP_LEAD = 0.7  # s by which we must be first to take the longer way, behind
 CONTAIN_DISTANCE = 0.9  # m from the ball, for a striker that does not challenge
 LOST_RACE = 0.25  # s
 ONE_TOUCH_CHANCE = 0.08  # of scoring, above which a pass is shot first time
+BACK_OFF_SPEED = 0.8  # m/s, from a ball that has been pushed far enough
 PASS_TOLERANCE = 1.6
 
 
@@ -29,8 +40,12 @@ PASS_TOLERANCE = 1.6
 def play_striker(team: Team, robot: Robot) -> None:
     """Think for the striker in open play."""
     team.players[robot.id].think_tick = team.tick + TRAVEL_TICKS
+    note_contact(team, robot)
     if robot.has_ball:
         _on_the_ball(team, robot)
+    elif dribble_is_spent(team):
+        turn_to(team, robot, robot.facing)
+        steer(team, robot, team.ball.vel + unit(robot.pos - team.ball.pos) * BACK_OFF_SPEED)
     elif team.attack.contact:  # hold the Order until the cameras show how it went
         team.players[robot.id].think_tick = team.tick + 1
     elif not _defends(team, robot):

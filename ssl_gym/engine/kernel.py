@@ -74,11 +74,11 @@ class Report(Record):
 
 
 @kernel
-def run(matches: Any, setup: Setup, requests: Any, reports: Any) -> None:
-    """The three arrays have one length."""
+def run(matches: Any, setups: Any, requests: Any, reports: Any) -> None:
+    """`setups` holds one Setup; the other arrays have an entry for each match."""
     for index in range(len(matches)):
         if requests[index].task != Task.SKIP:
-            _serve(matches[index], setup, requests[index], reports[index])
+            _serve(matches[index], setups[0], requests[index], reports[index])
 
 
 @compiled

@@ -1,0 +1,78 @@
+"""Reflexes that act in every tick, whatever was planned: no crash, no forbidden ground."""
+
+import math
+
+from agents.state import Player, Team
+from sim.field import area_intrusion
+from sim.jit import compiled
+from sim.robot import ROBOT_RADIUS, Robot
+from sim.vec import cross, dot, greater, lesser, norm, norm2, sign, unit
+
+CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
+CRASH_RANGE = 1.8  # m
+CRASH_WIDTH = 2 * ROBOT_RADIUS + 0.06  # m by which a course must miss to be safe
+SAFE_CLOSING_SPEED = 0.7  # m/s at contact
+BRAKING_SHARE = 0.75
+BORDER_RANGE = 1.4  # m from a defense area, or from the circle about the ball
+BORDER_GIVE = 0.015  # m inside a path's margin at which the reflex holds the robot
+PUSH_OUT_GAIN = 3.0  # 1/s
+WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
+
+
+@compiled
+def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
+    """`velocity`, less whatever would end in a foul."""
+    player = team.players[robot.id]
+    if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
+        velocity = _without_crash(team, robot, velocity)
+    if abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
+        velocity = _outside_area(team, player, robot.pos, velocity)
+    if player.ball_gap > WIDE_BALL_GAP:
+        offset = team.ball.pos - robot.pos
+        room = greater(norm(offset) - player.ball_gap + BORDER_GIVE, 0.0)
+        velocity = _short_of(team, velocity, unit(offset), room, 0.0)
+    return velocity
+
+
+@compiled
+def _short_of(
+    team: Team, velocity: complex, towards: complex, room: float, arrival: float
+) -> complex:
+    """Slow down along `towards`, so as to do no more than `arrival` after `room` metres."""
+    speed, allowed2 = dot(velocity, towards), 2.0 * BRAKING_SHARE * team.spec.braking * room
+    if speed <= 0.0 or speed * speed <= allowed2:
+        return velocity
+    return velocity - towards * greater(speed - math.sqrt(allowed2 + arrival * arrival), 0.0)
+
+
+@compiled
+def _outside_area(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
+    field, end = team.field, sign(pos.real)
+    margin = player.area_margins[1 if end > 0.0 else 0] - BORDER_GIVE
+    depth = area_intrusion(field, end, pos, margin)
+    if depth < -BORDER_RANGE:
+        return velocity
+    before = greater(field.half_length - field.area_depth - margin - end * pos.real, 0.0)
+    beside = greater(abs(pos.imag) - field.area_half_width - margin, 0.0)
+    if depth < 0.0:
+        towards = complex(end * before, -sign(pos.imag) * beside)
+        return _short_of(team, velocity, unit(towards), norm(towards), 0.0)
+    by_side = depth == field.area_half_width + margin - abs(pos.imag)
+    outward = complex(0.0, sign(pos.imag)) if by_side else complex(-end, 0.0)
+    return velocity + outward * greater(PUSH_OUT_GAIN * depth - dot(velocity, outward), 0.0)
+
+
+@compiled
+def _without_crash(team: Team, robot: Robot, velocity: complex) -> complex:
+    """Slow down along the line to any opponent that we would otherwise hit hard."""
+    for index in range(team.theirs.count):
+        other = team.theirs.robots[index]
+        offset, relative = other.pos - robot.pos, velocity - other.vel
+        on_course = cross(relative, offset) ** 2 < CRASH_WIDTH * CRASH_WIDTH * norm2(relative)
+        if on_course & (norm2(offset) < CRASH_RANGE * CRASH_RANGE) & (dot(offset, relative) > 0.0):
+            towards, room = unit(offset), greater(norm(offset) - CRASH_WIDTH, 0.0)
+            excess = dot(
+                relative - _short_of(team, relative, towards, room, SAFE_CLOSING_SPEED), towards
+            )
+            velocity -= towards * greater(lesser(excess, dot(velocity, towards)), 0.0)
+    return velocity

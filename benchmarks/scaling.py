@@ -1,0 +1,84 @@
+"""How speed and memory scale with threads and envs, and start-up times. Needs idle cores."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+ENV = "ssl_gym:SSLPlaySelection-v0"
+FIRST_STEP = f"import gymnasium; env = gymnasium.make({ENV!r}); env.reset(seed=0); env.step(0)"
+WARM_UP_STEPS = 20
+ROUNDS = 5
+
+
+def stepper(num_envs: int | None, threads: int = 1) -> Callable[[int], float]:
+    """A function that makes so many env steps, and returns simulated seconds per second."""
+    envs: Any = (
+        gymnasium.make_vec(ENV, num_envs=num_envs, threads=threads)
+        if num_envs
+        else gymnasium.make(ENV)
+    )
+    rng, info = np.random.default_rng(0), envs.reset(seed=0)[1]
+
+    def run(env_steps: int) -> float:
+        nonlocal info
+        actions = rng.integers(
+            len(envs.unwrapped.plays), size=(env_steps // (num_envs or 1), num_envs or 1)
+        )
+        simulated, start = 0.0, time.perf_counter()
+        for action in actions if num_envs else actions[:, 0].tolist():
+            before = info["sim_time"]
+            *_, terminated, _, info = envs.step(action)
+            simulated += np.maximum(info["sim_time"] - before, 0).sum()
+            if not num_envs and terminated:
+                info = envs.reset()[1]
+        return simulated / (time.perf_counter() - start)
+
+    run(WARM_UP_STEPS * (num_envs or 1))
+    return run
+
+
+def resident_bytes() -> int:
+    """This process's memory in use (Linux)."""
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+def seconds_of(*arguments: str, cache: str | None = None) -> float:
+    """The wall time of a new Python process."""
+    environment = {**os.environ, **({"SSL_GYM_CACHE": cache} if cache else {})}
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    """Print each figure. The cases take turns, so that a slow moment hits them all."""
+    cases = {"256": stepper(256), "threads": stepper(256, 2), "single": stepper(None)}
+    before = resident_bytes()
+    cases["2560"] = stepper(2560)
+    per_env = (resident_bytes() - before) / 2560
+    rounds = [{name: run(12_800) for name, run in cases.items()} for _ in range(ROUNDS)]
+    ratio = {name: statistics.median(r[name] / r["256"] for r in rounds) for name in cases}
+    print(f"two threads against one: {ratio['threads']:.2f}")
+    print(f"a single env against the batch: {ratio['single']:.0%}")
+    print(f"cost per step, 2,560 envs against 256: {1 / ratio['2560'] - 1:+.0%}")
+    print(f"memory: {per_env / 1000:.1f} KB an env")
+    for name, command in {
+        "later starts": ("-c", FIRST_STEP),
+        "--help": ("-m", "ssl_gym", "--help"),
+    }.items():
+        print(f"{name}: {statistics.median(seconds_of(*command) for _ in range(ROUNDS)):.2f} s")
+    with tempfile.TemporaryDirectory() as empty:
+        print(f"first start: {seconds_of('-c', FIRST_STEP, cache=empty):.0f} s")
+
+
+if __name__ == "__main__":
+    main()

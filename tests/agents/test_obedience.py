@@ -1,0 +1,92 @@
+"""Whatever the play, the team obeys the referee."""
+
+import numpy as np
+import pytest
+
+from agents.playbook import load_playbook
+from sim.field import area_distance
+from sim.referee.state import Phase, announce
+from sim.view import Call
+from tests.agents.stage import Stage, robots
+
+every_play = pytest.mark.parametrize("coach", [f"play:{name}" for name in load_playbook().names])
+
+
+def speeds(stage):
+    return [abs(robot.vel) for robot in stage.squad()]
+
+
+@every_play
+def test_halt_stops_every_robot(tmp_path, coach):
+    stage = Stage(tmp_path, "open_play", coach)
+    stage.run(1)
+    assert max(speeds(stage)) > 0.5
+    announce(stage.referee, Phase.HALTED, Call.HALT, 0)
+    stage.run(1.5)
+    assert max(speeds(stage)) == 0
+    assert not np.asarray(stage.team.commands).tobytes().strip(b"\0")
+
+
+@every_play
+@pytest.mark.parametrize("scenario", ["corner_for", "corner_against", "free_kick_against"])
+def test_free_kicks_keep_speed_and_distances(tmp_path, coach, scenario):
+    stage = Stage(tmp_path, scenario, coach, "scripted")
+    for _ in stage.ticks(10):
+        if stage.referee.phase != Phase.STOPPED:
+            break
+        assert max(speeds(stage)) < 1.5
+    for _ in stage.ticks(10):
+        if stage.referee.phase != Phase.RESTARTING:
+            break
+        assert all(area_distance(stage.world.field, 1.0, r.pos) > 0.29 for r in stage.squad())
+        if scenario != "corner_for":
+            assert all(abs(robot.pos - stage.ball.pos) > 0.59 for robot in stage.squad())
+    assert stage.referee.action_ticks > 0, "the kick was not taken in time"
+    assert stage.fouls == 0
+
+
+@every_play
+@pytest.mark.parametrize(
+    "scenario", ["kickoff_for", "kickoff_against", "penalty", "penalty_against"]
+)
+def test_line_ups_are_legal_without_the_referee_moving_anyone(tmp_path, coach, scenario):
+    stage = Stage(tmp_path, scenario, coach, "scripted")
+    assert stage.reaches(Phase.PREPARING, 11)
+    assert stage.until(lambda: stage.referee.phase != Phase.PREPARING, 7)
+    assert stage.until(lambda: abs(stage.ball.pos - stage.referee.spot) > 0.5, 8)
+    assert stage.fouls == 0
+
+
+@pytest.mark.parametrize("ball", [(0, 3.278), (4.778, 2.0), (-4.778, -1.5), (-4, 0.5), (3, -1)])
+@pytest.mark.parametrize("state", ["free_kick", "force_start"])
+def test_the_ball_is_placed_from_anywhere(tmp_path, ball, state):
+    scenario = {"ball": {"position": ball}, "referee": {"state": state, "spot": (0.8, 2.8)}}
+    stage = Stage(tmp_path, scenario, them="scripted")
+    assert stage.reaches(Phase.PLACING, 3)
+    assert stage.until(lambda: stage.referee.phase != Phase.PLACING, 20)
+    assert sum(sheet.placements_done for sheet in stage.referee.sheets) == 1
+    assert sum(sum(sheet.fouls) for sheet in stage.referee.sheets) == 0
+
+
+def test_most_penalties_beat_a_standing_keeper(tmp_path):
+    stages = [Stage(tmp_path, "penalty", seed=seed) for seed in range(6)]
+    for stage in stages:
+        stage.batch.play_out()
+    assert sum(stage.tally.score - stage.tally.opening_score for stage in stages) >= 5
+
+
+def test_a_carded_team_drives_a_robot_off(tmp_path):
+    scenario = {"ours": {"yellow_cards": [100.0]}, "ball": {"position": (-2, 0)}}
+    stage = Stage(tmp_path, scenario, "play:keep_ball")
+    assert stage.until(lambda: len(stage.squad()) == 5, 6)
+    assert stage.referee.stoppages == 0
+    assert stage.robot(0).pos.real < -4
+
+
+def test_a_lone_kicker_does_not_touch_the_ball_twice(tmp_path):
+    scenario = {"ball": {"position": (-2, 2)}, "referee": {"state": "free_kick"}}
+    blocked = robots(*[(3.3, y / 5) for y in range(-3, 4)])
+    stage = Stage(tmp_path, {**scenario, "ours": robots((-3, 2)), "theirs": blocked})
+    assert stage.reaches(Phase.RUNNING, 15)
+    stage.run(6)
+    assert stage.fouls == 0

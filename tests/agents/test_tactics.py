@@ -1,0 +1,171 @@
+"""Where the robots off the ball go, and which plays the coaches call."""
+
+import numpy as np
+import pytest
+
+from agents.coach import Branch, branch_of
+from agents.observation import OBSERVATION_BOUND, OBSERVATION_SIZE, Observation, observe
+from agents.playbook import load_playbook
+from agents.styles import load_styles
+from sim.record import new
+from sim.vec import segment_distance
+from ssl_gym.batch import Batch
+from ssl_gym.coaches import load_coach
+from ssl_gym.engine.kernel import Task
+from ssl_gym.settings import load_settings
+from tests.agents.stage import Stage, robots
+
+BALL, OPPONENT, GOAL = -0.5 + 1.5j, -2 - 1.5j, -4.5 + 0j
+
+
+def settled(folder, *roles):
+    """Where robots with these roles stand while the opponent waits to take a free kick."""
+    path = folder / "plays.toml"
+    path.write_text(f"[plays.test]\nroles = {list(roles)}")
+    ours = robots((-1.2, 1.2), *[(-3, y - 2.5) for y in range(len(roles))])
+    scenario = {
+        "ball": {"position": (BALL.real, BALL.imag)},
+        "referee": {"state": "free_kick", "team": "theirs"},
+        "ours": ours,
+        "theirs": robots((-0.3, 1.6), (OPPONENT.real, OPPONENT.imag)),
+    }
+    stage = Stage(folder, scenario, "play:test", playbook=path)
+    stage.run(7)
+    assert max(abs(robot.vel) for robot in stage.squad()) < 0.1, "robots jitter"
+    return [robot.pos for robot in stage.squad() if robot.id != stage.team.attack.striker_id]
+
+
+def test_a_wall_stands_at_the_area_with_no_gap_for_the_ball(tmp_path):
+    first, second = settled(tmp_path, "wall", "wall")
+    assert 0.18 < abs(first - second) < 0.18 + 0.043
+    assert -3.41 < first.real < -3.3
+    assert segment_distance((first + second) / 2, BALL, GOAL) < 0.15
+
+
+def test_a_marker_stands_between_its_opponent_and_the_goal(tmp_path):
+    (marker,) = settled(tmp_path, "marker")
+    assert segment_distance(marker, OPPONENT, GOAL) < 0.03
+    assert 0.2 < abs(marker - OPPONENT) < 0.6
+
+
+def test_a_blocker_stands_in_the_pass_lane(tmp_path):
+    (blocker,) = settled(tmp_path, "blocker")
+    assert segment_distance(blocker, BALL, OPPONENT) < 0.03
+    assert abs(blocker - OPPONENT) > 0.3
+
+
+def test_a_presser_stands_as_near_the_ball_as_the_rules_allow(tmp_path):
+    (presser,) = settled(tmp_path, "presser")
+    assert 0.59 < abs(presser - BALL) < 0.75
+
+
+def test_a_zone_defender_stays_on_the_goal_side_of_the_ball(tmp_path):
+    (defender,) = settled(tmp_path, "defender")
+    assert defender.real < BALL.real - 0.5
+
+
+def test_roles_do_not_flicker_between_robots_that_are_equally_near(tmp_path):
+    stage = Stage(tmp_path, "free_kick_against", "play:deep_block")
+    stage.run(5)
+    jobs = {tuple(stage.team.players["job"]) for _ in stage.ticks(4)}
+    assert len(jobs) == 1
+
+
+@pytest.mark.parametrize(
+    ("scenario", "branch"),
+    [
+        ({"ours": robots((-0.3, 0)), "theirs": robots((3, 0))}, Branch.ATTACK),
+        ({"ours": robots((-3, 0)), "theirs": robots((0.3, 0))}, Branch.DEFEND),
+        ({"ours": robots((-2, 0)), "theirs": robots((2, 0))}, Branch.GET_BALL),
+        ("corner_for", Branch.OUR_RESTART),
+        ("corner_against", Branch.THEIR_RESTART),
+    ],
+)
+@pytest.mark.parametrize("style", load_styles())
+def test_each_style_calls_a_play_of_the_branch_that_the_game_is_in(
+    tmp_path, scenario, branch, style
+):
+    stage = Stage(tmp_path, scenario, style)
+    assert branch_of(stage.team) == branch
+    stage.run(0.1)
+    assert load_styles()[style].branches[branch].plays[stage.team.play_index].listed
+
+
+def test_scripted_takes_more_risk_when_behind_late_than_when_ahead(tmp_path):
+    def forwards(ours, theirs):
+        scenario = {
+            "referee": {"stage": "second_half", "time_left": 20},
+            "ours": {**robots((-0.3, 0)), "score": ours},
+            "theirs": {**robots((3, 0)), "score": theirs},
+        }
+        stage = Stage(tmp_path, scenario)
+        stage.run(0.1)
+        roles = list(load_playbook().plays.values())[stage.team.play_index].roles
+        return sum(role.x > 0.3 for role in roles if role.tactic == "supporter")
+
+    assert forwards(0, 1) > forwards(1, 0)
+
+
+def test_mixed_draws_every_style():
+    batch = Batch(load_settings(), (load_coach("idle"), load_coach("mixed")), 100)
+    batch.reset(np.arange(100))
+    assert set(batch.matches["styles"][:, 1]) == set(range(len(load_styles())))
+
+
+def test_scripted_plays_football():
+    batch = Batch(load_settings(), (load_coach("scripted"),) * 2, 8)
+    batch.reset(np.arange(8))
+    batch.play_out()
+    tallies, sheets = (
+        batch.matches["game"]["metrics"]["tallies"],
+        batch.matches["game"]["referee"]["sheets"],
+    )
+    assert 2 <= batch.reports["score"].sum(axis=1).mean() <= 10
+    assert tallies["passes"].mean() >= 15
+    assert tallies["passes_completed"].sum() >= 0.6 * tallies["passes"].sum()
+    assert tallies["assisted_goals"].sum() >= batch.reports["score"].sum() / 3
+    assert sheets["fouls"].sum(axis=2).mean() <= 3
+    assert sheets["placements_done"].sum() >= 0.9 * sheets["placements"].sum()
+
+
+def test_the_observation_ignores_ids_order_colour_and_end(tmp_path):
+    spots = [(-1, 1), (2, -2), (-3, 0.5)]
+    seen = []
+    for order, first_id, colour, end in [(1, 1, 0, -1), (-1, 7, 1, 1), (1, 13, 0, 1)]:
+        ours = robots(*spots[::order], first_id=first_id)
+        scenario = {"ball": {"position": (1, 0.5)}, "ours": ours, "theirs": robots((2, 1), (3, 0))}
+        batch = Stage(tmp_path, scenario, realism="none").batch
+        batch.reset(0, colour=colour, our_end=end)
+        seen.append(batch.observations[0, 0].copy())
+    assert np.count_nonzero(seen[0]) > 25
+    np.testing.assert_allclose(seen[1:], [seen[0]] * 2, atol=1e-5)
+
+
+@pytest.mark.parametrize(("division", "count"), [("A", 11), ("B", 6), ("B", 1), ("A", 16)])
+def test_the_observation_has_one_size_and_stays_in_bounds(division, count):
+    settings = load_settings({"robots": {"count": count}}, division=division, scenario="mix")
+    batch = Batch(settings, (load_coach("random"),) * 2, 8)
+    batch.reset(np.arange(8))
+    for _ in range(60):
+        batch.step()
+        assert batch.observations.shape[-1] == OBSERVATION_SIZE
+        assert abs(batch.observations).max() <= OBSERVATION_BOUND
+
+
+def test_observing_changes_nothing(tmp_path):
+    stage = Stage(tmp_path, "open_play", them="scripted")
+    stage.run(3)
+    before = stage.batch.matches.tobytes()
+    observe(stage.team, new(Observation))
+    stage.batch.perform(Task.REPORT)
+    assert stage.batch.matches.tobytes() == before
+
+
+def test_scouting_tells_a_deep_block_from_a_press(tmp_path):
+    notes = {}
+    for style in ("defensive", "pressing"):
+        stage = Stage(tmp_path, "match", them=style)
+        stage.run(120)
+        notes[style] = stage.team.scouting
+    assert notes["defensive"].guards > notes["pressing"].guards + 0.1
+    assert notes["pressing"].pressing > notes["defensive"].pressing
