@@ -1,12 +1,11 @@
 """The command encoder: the only way out of the team, in training and in a match alike."""
 
-from sim.robot import attainable
 from agents.motion.control import wanted_motion
 from agents.prediction import expect
 from agents.state import Team, order_of
 from sim.jit import compiled
 from sim.record import clear
-from sim.robot import CHIP_ANGLE, Robot
+from sim.robot import CHIP_ANGLE, Robot, attainable
 from sim.vec import local
 
 DRIBBLER_RPM = 10_000.0

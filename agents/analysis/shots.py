@@ -69,7 +69,7 @@ def widest_opening(
 
 @compiled
 def _opening_in_motion(team: Team, origin: complex) -> Opening:
-    """The widest gap in their goal if each opponent covers all it can before the ball passes."""
+    """The widest gap in their goal if each opponent lunges until the ball passes it."""
     covered = 0
     for index in range(team.theirs.count):
         blocker = team.theirs.robots[index]

@@ -29,7 +29,7 @@ from sim.vec import (
 )
 
 AREA_MARGIN = ROBOT_RADIUS + 0.02  # m from a robot's centre to a defense area
-STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.04  # m, to theirs in a stoppage
+STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.06  # m, to theirs in a stoppage
 STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
 PASSING_BALL_GAP = 0.22  # m between centres, for a robot that is not to touch the ball
 TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep clear of

@@ -1,17 +1,19 @@
 """Whether a trajectory runs into something, and the way round the defense areas."""
 
+import math
 from typing import NamedTuple
 
 from agents.motion.keepout import OPEN, TARGET_MARGIN, Keepout
 from agents.motion.trajectory import Trajectory, duration, state_at
 from agents.state import OUR_END, THEIR_END, Team
-from sim.field import Field, area_intrusion
+from sim.field import Field, area_intrusion, onto_carpet
 from sim.jit import compiled
 from sim.robot import ROBOT_RADIUS, Robot, Squad
 from sim.vec import (
     NEVER,
     TINY,
     clamp,
+    cross,
     dot,
     greater,
     lesser,
@@ -115,6 +117,24 @@ def round_areas(field: Field, pos: complex, target: complex, keepout: Keepout) -
             aim = _round_area(field, mirrored, goal, margin)
             if aim != goal:
                 return complex(end * aim.real, aim.imag)
+    return target
+
+
+@compiled
+def round_ball(team: Team, pos: complex, target: complex, gap: float) -> complex:
+    """Where to head for now: `target`, or along the tangent of a circle about the ball."""
+    ball, radius = team.ball.pos, gap + TARGET_MARGIN
+    distance = norm(ball - pos)
+    if distance < gap or not _closes_within(pos - ball, target - ball, gap):
+        return target
+    run = math.sqrt(greater(distance * distance - radius * radius, 0.0))
+    side = sign(cross(ball - pos, target - pos))
+    for _ in range(2):
+        heading = unit((ball - pos) * complex(run, side * radius))
+        aim = pos + heading * lesser(run + CORNER_LEAD, norm(target - pos))
+        if onto_carpet(team.field, pos + heading * run, ROBOT_RADIUS) == pos + heading * run:
+            return onto_carpet(team.field, aim, ROBOT_RADIUS)
+        side = -side
     return target
 
 

@@ -12,6 +12,7 @@ from agents.motion.obstacles import (
     first_hit,
     gather_obstacles,
     round_areas,
+    round_ball,
 )
 from agents.motion.trajectory import Limits, Trajectory, plan, state_at
 from agents.state import Player, Team
@@ -38,6 +39,8 @@ def plan_by_sampling(
     """Plan the robot's path from a position and velocity towards its player's target."""
     player, (pos, vel) = team.players[robot.id], start
     aim = round_areas(team.field, pos, player.target, keepout)
+    if keepout.ball > 0.0:
+        aim = round_ball(team, pos, aim, keepout.ball)
     plan(player.path, pos, vel, aim, limits)
     gather_obstacles(team, robot, player.path)
     hit = first_hit(team, player.path, keepout)
@@ -48,7 +51,8 @@ def plan_by_sampling(
     if hit.time == NEVER or (hit.time > 0.0 and within(aim, hit.pos, hit.radius)):
         player.has_via = False  # by the end it will be slow enough to pass closely
         return
-    best, had_via = _cost(player.path, hit, aim), player.has_via
+    best = _cost(player.path, hit, aim)
+    had_via = player.has_via and not within(pos, player.via, 0.5 * RUN_ON)
     player.has_via = False
     for sample in range(0 if had_via else 1, SAMPLES):
         via = _sample(team, player, sample, hit, vel)
@@ -58,7 +62,7 @@ def plan_by_sampling(
         if cost < best:
             best, player.via, player.has_via = cost, via, True
             copy_into(player.path, team.trial)
-            if detour_hit.time == NEVER and (sample > 0 or not within(pos, via, 0.5 * RUN_ON)):
+            if detour_hit.time == NEVER:
                 return
 
 

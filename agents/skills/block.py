@@ -1,5 +1,6 @@
 """Against an opponent with the ball: standing in its way, and taking the ball from it."""
 
+from agents.situation import in_play
 from agents.skills.approach import approach
 from agents.skills.move import move_to, turn_to
 from agents.state import OUR_END, Team
@@ -17,9 +18,8 @@ TACKLE_COSINE = 0.35  # the ball is attacked from within 70 degrees of the holde
 def block(team: Team, robot: Robot, threat: complex, distance: float) -> None:
     """Stand `distance` from `threat`, on its line to our goal."""
     home = unit(goal_centre(team.field, OUR_END) - threat)
-    turn_to(team, robot, unit(team.ball.pos - robot.pos)).dribble = within(
-        robot.pos, team.ball.pos, 0.5
-    )
+    order = turn_to(team, robot, unit(team.ball.pos - robot.pos))
+    order.dribble = in_play(team) and within(robot.pos, team.ball.pos, TACKLE_RANGE)
     move_to(team, robot, threat + home * distance)
 
 
