@@ -45,3 +45,14 @@ PEERS_VENV ?= .venv-peers
 .PHONY: bench
 bench: $(READY)  ## Measure our speed beside rc-robosim and VMAS
 	$(PYTHON) -m benchmarks.compare --venv "$(PEERS_VENV)"
+
+.PHONY: champion report
+
+# Run it again to carry on after an interruption.
+champion: $(READY)
+	$(PYTHON) -m training.train ppo --out runs/champion \
+	    $(if $(wildcard runs/champion/settings.toml),--resume,--config training/champion.toml)
+	cp runs/champion/best.onnx ssl_gym/champion.onnx
+
+report: $(READY)
+	$(PYTHON) -m training.report champion --held-out direct wingers

@@ -24,6 +24,7 @@ from training.history import History
 CHECKPOINT_FORMAT = 1
 MAX_CHECKPOINT_BYTES = 2_000_000_000  # unpacked
 NOTES = "ssl_gym.json"
+REBUILT = ("ep_info_buffer", "ep_success_buffer", "_last_obs", "replay_buffer_class")  # on loading
 
 
 class DamagedError(InputError):
@@ -52,7 +53,7 @@ class Checkpoint:
         """The file's contents."""
         assert self.playbook is not None
         buffer = io.BytesIO()
-        self.model.save(buffer, exclude=["ep_info_buffer", "ep_success_buffer", "_last_obs"])
+        self.model.save(buffer, exclude=REBUILT)
         notes = Notes(playbook=self.playbook.to_toml(), history=self.history)
         with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(NOTES, notes.model_dump_json())
@@ -82,20 +83,17 @@ def _unpack(archive: zipfile.ZipFile, path: Path, env: VecEnv | None) -> Checkpo
     if archive.testzip() is not None:
         raise zipfile.BadZipFile
     notes = _notes(json.loads(archive.read(NOTES)), path) if NOTES in archive.namelist() else None
+    playbook = parse_playbook(notes.playbook, path) if notes else None
+    if env is not None and (playbook is None or list(playbook.names) != env.get_attr("plays")[0]):
+        raise InputError(f"{path}: its plays are not those of the run's playbook.toml")
     data = json.loads(archive.read("data"))
     algorithm = "dqn" if "exploration_rate" in data else "ppo" if "clip_range" in data else "a2c"
-    if env is not None and notes and str(data["action_space"]["n"]) != str(_plays(env)):
-        raise InputError(f"{path}: it was trained with another number of plays than the run's")
-    model = LEARNERS[algorithm].load(path, env, device="cpu", custom_objects={"_last_obs": None})
+    model = LEARNERS[algorithm].load(path, env, device="cpu")
     if notes is None:
         return Checkpoint(model, None)
     members = sorted(name for name in archive.namelist() if name.startswith("pool/"))
     pool = [Policy(archive.read(name), f"{path} ({name})") for name in members]
-    return Checkpoint(model, parse_playbook(notes.playbook, path), notes.history, pool)
-
-
-def _plays(env: Any) -> int:
-    return int(env.action_space.n)
+    return Checkpoint(model, playbook, notes.history, pool)
 
 
 def _notes(values: dict[str, Any], path: Path) -> Notes:

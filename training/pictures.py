@@ -57,7 +57,8 @@ def draw_results(results: Sequence[Result], path: Path) -> None:
     """One coach's score share against each opponent, and the play that it calls most, where."""
     heights = (1.2 + 0.25 * len(results), 3.6)
     figure = Figure(figsize=(11, sum(heights)), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=heights)
+    grid = figure.add_gridspec(2, 1, height_ratios=heights)
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _draw_shares(top.subplots(), results)
     _draw_calls(bottom, Result.joined(results))
     _save(figure, path)

@@ -60,6 +60,7 @@ class Trainer(BaseCallback):
         self.state = self._restore() or Checkpoint(
             algorithms.new_model(plan.train, self.env), self.playbook
         )
+        self.state.playbook = self.playbook  # the user may have tuned the run's copy
         self.model, self.history = self.state.model, self.state.history
         self.stop = threading.Event()  # set it to have `run` save and return
         self.on_progress: Callable[[], None] = lambda: None

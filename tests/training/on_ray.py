@@ -1,0 +1,60 @@
+"""What `test_cluster.py` runs inside its network namespace: one Ray instance for all checks."""
+
+import os
+import pickle
+import signal
+import socket
+import sys
+from pathlib import Path
+
+import ray
+
+from ssl_gym.coaches import load_coach
+from tests.training.tiny import write_config
+from training import cluster
+from training.config import load_plan
+from training.matches import LocalVenue, Series, play_batch, play_series
+from training.run_folder import RunFolder
+from training.trainer import Trainer
+
+
+def trained(folder, plan, venue, on_progress=lambda _: None):
+    trainer = Trainer(RunFolder.create(folder, "ppo"), plan, venue)
+    trainer.on_progress = lambda: on_progress(trainer)
+    trainer.run()
+    trainer.env.close()
+    return trainer
+
+
+def kill_a_worker(trainer):
+    if trainer.n_calls == 5:
+        worker = trainer.env.shards[-1].worker
+        os.kill(ray.get(worker.__ray_call__.remote(lambda _: os.getpid())), signal.SIGKILL)
+
+
+def dying_once(marker):
+    def play(batch):
+        if not marker.exists():
+            marker.touch()
+            os._exit(1)
+        return play_batch(pickle.loads(batch))
+
+    return play
+
+
+def main(folder):
+    assert [name for _, name in socket.if_nameindex()] == ["lo"]
+    plan = load_plan("ppo", {"config": write_config(folder / "c.toml", self_play=0.25)})
+    local = trained(folder / "local", plan, LocalVenue())
+    series = [Series(plan.test_game, load_coach(folder / "local"), load_coach("mixed"), 8, 0)]
+    expected = play_series(series, LocalVenue())[0].summary()
+    cluster._play = dying_once(folder / "died")
+    with cluster.connect("local") as venue:
+        assert play_series(series, venue)[0].summary() == expected
+        assert (folder / "died").exists()
+        assert trained(folder / "ray", plan, venue).policy().model == local.policy().model
+        assert trained(folder / "lost", plan, venue, kill_a_worker).steps == plan.train.steps
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,18 @@
+import shutil
+
+import pytest
+
+from tests.training.make_samples import NAME, SAMPLES
+from tests.training.tiny import resume
+from training import evaluate, export
+
+RUNS = sorted({NAME, *(path.name for path in SAMPLES.glob("run-*"))})
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_stored_run_still_plays_exports_and_resumes(name, tmp_path, capsys):
+    run = shutil.copytree(SAMPLES / name, tmp_path / "run")
+    assert evaluate.main([str(run), "--matches", "2", "--scenario", "penalty"]) == 0
+    assert export.main([str(run), str(tmp_path / "policy.onnx")]) == 0
+    assert resume(run, "--steps", 320) == 0
+    assert "Resuming at step 256" in capsys.readouterr().out

@@ -1,0 +1,171 @@
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from stable_baselines3 import A2C, DQN, PPO
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+from agents.styles import load_styles
+from ssl_gym.coaches import load_coach
+from ssl_gym.policy import Policy
+from tests.training.tiny import GAME, one_line, train_in, write_config
+from training import export, make_vec_env, train
+from training.checkpoints import load_checkpoint
+from training.config import load_plan
+from training.network import check_export, real_observations, to_policy
+
+ROOT = Path(__file__).parents[2]
+TWO_PLAYS = """
+[plays.go]
+roles = ["supporter"]
+shoot = 5
+[plays.stay]
+roles = ["wall"]
+press = -1
+shoot = 0
+directness = 0
+dribble = 0
+"""
+OPEN_GOAL = """
+[ball]
+position = [3.0, 0.0]
+[ours]
+robots = [{ id = 0, position = [-4.3, 0.0] }, { id = 1, position = [2.6, 0.0] }]
+[theirs]
+count = 0
+[end]
+seconds = 2
+goal = true
+"""
+
+
+@pytest.mark.parametrize("algorithm", ["ppo", "a2c", "dqn"])
+@pytest.mark.parametrize(("goal", "play"), [(1, "go"), (-1, "stay")])
+def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_path):
+    """The same seed must end in opposite policies, so a lucky start cannot pass."""
+    (tmp_path / "plays.toml").write_text(TWO_PLAYS)
+    (tmp_path / "chance.toml").write_text(OPEN_GOAL)
+    game = {"playbook": "plays.toml", "scenario": "chance.toml", "reward": {"goal": goal}}
+    values = {"steps": 2048, "hold": 4, "learning_rate": 0.01, "checkpoint_every": 10_000}
+    if algorithm == "dqn":
+        values |= {"warm_up": 64, "batch_size": 64, "buffer_size": 1000, "gradient_steps": 8}
+    assert train_in(tmp_path, algorithm=algorithm, game=game, **values) == 0
+    policy = Policy.load(tmp_path / "run/policy.onnx")
+    starts = make_vec_env(16, seed=1, config=tmp_path / "config.toml").reset()
+    assert {policy.playbook.names[index] for index in policy.choose(starts)} == {play}
+
+
+def test_a_run_folder_has_everything(finished_run):
+    names = {"policy.onnx", "model.zip", "best.onnx", "best.zip", "curve.png", "settings.toml"}
+    assert names < {path.name for path in finished_run.iterdir()}
+    assert len(list(finished_run.glob("checkpoints/*.zip"))) == 3
+    model, policy = PPO.load(finished_run / "model.zip"), load_coach(finished_run).policy
+    assert model.num_timesteps == 512
+    seen = real_observations(policy.playbook, 4, 8)
+    np.testing.assert_array_equal(policy.choose(seen), model.predict(seen, deterministic=True)[0])
+    history = load_checkpoint(finished_run / "model.zip").history
+    assert [one.steps for one in history.evaluations] == [256, 512]
+    assert PPO.load(finished_run / "best.zip").num_timesteps == history.best.steps
+
+
+def test_tensorboard_has_metrics_and_reward_terms(finished_run):
+    logs = EventAccumulator(str(finished_run / "tensorboard")).Reload()
+    wanted = "reward/goal reward/advance metrics/shots opponent_metrics/saves train/value_loss"
+    assert set(wanted.split()) < set(logs.Tags()["scalars"])
+    assert any(tag.startswith("metrics_plays/") for tag in logs.Tags()["scalars"])
+    assert [event.step for event in logs.Scalars("evaluation/score_share")] == [256, 512]
+
+
+def test_the_seed_fixes_the_policy_whatever_the_threads(tmp_path):
+    policies = []
+    for index, options in enumerate([(), ("--threads", 2), ("--seed", 1)]):
+        (folder := tmp_path / str(index)).mkdir()
+        assert train_in(folder, *options, steps=64) == 0
+        policies.append((folder / "run/policy.onnx").read_bytes())
+    assert policies[0] == policies[1] != policies[2]
+
+
+def test_runs_are_numbered_and_never_overwritten(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    command = ["ppo", "--config", str(write_config(tmp_path / "c.toml", steps=1))]
+    assert train.main(command) == train.main(command) == 0
+    assert "python -m training.evaluate runs/ppo-2" in capsys.readouterr().out
+    before = Path("runs/ppo-1/model.zip").read_bytes()
+    assert train.main([*command, "--out", "runs/ppo-1"]) == 2
+    assert "--resume" in one_line(capsys)
+    assert Path("runs/ppo-1/model.zip").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("config", "gamma"),
+    [({}, 0.98), ({"train": {"Gamma": 0.9}}, 0.9), ({"reward": {"discount": 0.8}}, 0.8)],
+)
+def test_the_rewards_discount_is_the_learners(config, gamma):
+    plan = load_plan("ppo", {"config": config})
+    assert plan.game.reward.discount == plan.train.gamma == gamma
+
+
+def test_training_is_on_the_mix_and_judged_on_matches_unless_a_scenario_is_given():
+    usual, own = load_plan("dqn", {}), load_plan("dqn", {"scenario": "penalty"})
+    assert (usual.game.scenario, usual.test_game.scenario) == ("mix", "match")
+    assert own.game.scenario == own.test_game.scenario == "penalty"
+
+
+def test_the_champion_never_meets_the_styles_that_the_report_holds_out():
+    plan = load_plan("ppo", {"config": ROOT / "training/champion.toml"})
+    met = {style for name in plan.train.opponents for style in load_coach(name).styles}
+    held_out = (ROOT / "Makefile").read_text().partition("--held-out")[2].splitlines()[0].split()
+    assert len(held_out) == 2 and set(held_out) == set(load_styles()) - met
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"learning_rat": 0.1}, "did you mean 'learning_rate'"),
+        ({"learning_rate": float("nan")}, "learning_rate: input should be a finite number"),
+        ({"envs": -1}, "train: envs"),
+        ({"envs": 20_000, "rollout": 20_000}, "envs times rollout"),
+        ({"envs": 1, "self_play": 0.5}, "too few"),
+        ({"buffer_size": 10}, "unknown key 'buffer_size'"),
+        ({"opponents": ["nobody"]}, "unknown coach"),
+        ({"gamma": 0.5, "game": {"reward": {"discount": 0.9}}}, "differs from reward.discount"),
+        ({"game": {"scenario": "missing.toml"}}, "missing.toml"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_leaves_no_folder(values, words, tmp_path, capsys):
+    assert train_in(tmp_path, **values) == 2
+    assert words in one_line(capsys)
+    assert not (tmp_path / "run").exists()
+
+
+def test_the_stored_settings_repeat_the_run(finished_run, tmp_path):
+    options = ["--config", str(finished_run / "settings.toml"), "--out", str(tmp_path)]
+    assert tomllib.loads((finished_run / "settings.toml").read_text())["scenario"] == "mix"
+    assert train.main(["ppo", *options]) == 0
+    assert (tmp_path / "policy.onnx").read_bytes() == (finished_run / "policy.onnx").read_bytes()
+
+
+def test_export_gives_the_runs_policy(finished_run, tmp_path):
+    assert export.main([str(finished_run / "model.zip"), str(tmp_path / "p.onnx")]) == 0
+    assert (tmp_path / "p.onnx").read_bytes() == (finished_run / "policy.onnx").read_bytes()
+
+
+@pytest.mark.parametrize("learner", [PPO, A2C, DQN])
+def test_a_model_from_the_users_own_script_exports(learner, tmp_path, capsys):
+    (tmp_path / "plays.toml").write_text(TWO_PLAYS)
+    env = make_vec_env(2, config=GAME, playbook=tmp_path / "plays.toml")
+    learner("MlpPolicy", env, seed=0).save(tmp_path / "own.zip")
+    files = [str(tmp_path / "own.zip"), str(tmp_path / "own.onnx")]
+    assert export.main(files) == 2
+    assert "--playbook" in one_line(capsys)
+    assert export.main([*files, "--playbook", str(tmp_path / "plays.toml")]) == 0
+    assert Policy.load(files[1]).playbook.names == ("go", "stay")
+
+
+def test_the_export_check_notices_another_network(finished_run):
+    checkpoint = load_checkpoint(finished_run / "model.zip")
+    policy = to_policy(checkpoint.model, checkpoint.playbook)
+    checkpoint.model.policy.action_net.weight.data *= -1
+    with pytest.raises(ValueError, match="differs"):
+        check_export(checkpoint.model, policy, real_observations(policy.playbook, 2, 4))

@@ -1,0 +1,105 @@
+"""Play a coach against every baseline, and write tables and pictures into a folder.
+
+The sections are the baselines, the styles that were held out of training, and the styles again
+in Division A and under harsh realism.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sim.errors import InputError
+from ssl_gym.cli.common import Parser, run_command, whole_number
+from training.options import add_venue_options, checked_output, open_venue
+
+if TYPE_CHECKING:
+    from training.results import Result
+
+Sections = dict[str, list["Result"]]
+TITLES = {
+    "baselines": "Baselines",
+    "held_out": "Styles held out of training",
+    "division_a": "Division A",
+    "harsh": "Harsh realism",
+}
+VARIANTS = {"division_a": {"division": "A"}, "harsh": {"realism": "harsh"}}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    parser = Parser(prog="python -m training.report", description=__doc__)
+    add = parser.add_argument
+    add("coach", metavar="COACH")
+    add("--held-out", nargs="+", default=[], metavar="STYLE", help="styles to report apart")
+    add("--matches", type=whole_number(1), default=400, metavar="N", help="a pairing; default: 400")
+    add("--seed", type=whole_number(0), default=0, metavar="S")
+    add("--out", type=Path, default=Path("runs/report"), metavar="DIR", help="default: runs/report")
+    add("--config", metavar="FILE", help="a TOML settings file")
+    add_venue_options(parser)
+    args = parser.parse_args(argv)
+    return run_command("report", lambda: _run(args))
+
+
+def _run(args: argparse.Namespace) -> None:
+    from agents.styles import load_styles
+    from sim.config.table import choose
+    from ssl_gym.batch import checked_count
+    from ssl_gym.coaches import load_coach
+    from ssl_gym.settings import load_settings
+    from training import baselines, display
+    from training.matches import MAX_MATCHES, Series, play_series
+    from training.seeds import Purpose, first_seed
+
+    usual, matches = (
+        load_settings(args.config),
+        checked_count("--matches", args.matches, MAX_MATCHES),
+    )
+    held_out = list(dict.fromkeys(choose("style", name, load_styles()) for name in args.held_out))
+    coach, start = load_coach(args.coach, usual.playbook), first_seed(Purpose.EVALUATION, args.seed)
+    seen = [name for name in baselines.expand(["baselines"], usual) if name not in held_out]
+    plans = {"baselines": (usual, seen), "held_out": (usual, held_out)}
+    for key, change in VARIANTS.items():
+        plans[key] = load_settings(usual, **change), list(load_styles())
+    _make_folder(args.out)
+    sections: Sections = {}
+    with open_venue(args) as venue:
+        for key, (settings, names) in plans.items():
+            opponents = baselines.load_coaches(names, settings, venue, matches, args.seed)
+            if series := [Series(settings, coach, other, matches, start) for other in opponents]:
+                with display.match_bar(TITLES[key], matches * len(series)) as advance:
+                    sections[key] = play_series(series, venue, advance)
+                table = display.as_text(display.result_rows(sections[key]))
+                print(f"{TITLES[key]}\n\n{table}\n", flush=True)
+                _write(sections, key, args.out)
+    print(f"Wrote {args.out / 'report.md'}, with pictures and report.json beside it.")
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    checked_output(folder / "report.md", ".md")
+
+
+def _write(sections: Sections, latest: str, folder: Path) -> None:
+    """Bring the files up to date after each section, so that an interruption loses little."""
+    from training.display import as_markdown, result_rows
+    from training.pictures import draw_results
+    from training.run_folder import write_file
+
+    draw_results(sections[latest], folder / f"{latest}.png")
+    parts = [
+        f"## {TITLES[key]}\n\n{as_markdown(result_rows(results))}\n\n![{TITLES[key]}]({key}.png)\n"
+        for key, results in sections.items()
+    ]
+    write_file(folder / "report.md", "\n".join(parts).encode())
+    summaries = {key: [one.summary() for one in results] for key, results in sections.items()}
+    write_file(folder / "report.json", json.dumps({"format": 1, **summaries}, indent=1).encode())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
