@@ -10,11 +10,12 @@ from stable_baselines3.common.vec_env import VecEnv
 from training.config import DqnSettings, OnPolicySettings, PpoSettings, TrainSettings
 
 LEARNERS: dict[str, Any] = {"ppo": PPO, "a2c": A2C, "dqn": DQN}
+FIRST_GUESS_SCALE = 0.01
 
 
 def new_model(train: TrainSettings, env: VecEnv) -> BaseAlgorithm:
     """An untrained learner."""
-    return LEARNERS[train.algorithm](
+    model = LEARNERS[train.algorithm](
         "MlpPolicy",
         env,
         learning_rate=LinearSchedule(train.learning_rate, train.final_learning_rate, 1.0),
@@ -24,6 +25,12 @@ def new_model(train: TrainSettings, env: VecEnv) -> BaseAlgorithm:
         device="cpu",
         **_own_arguments(train),
     )
+    # Returns are small, so random first guesses at them would drown the early updates.
+    heads = (model.q_net, model.q_net_target) if isinstance(model, DQN) else ()
+    for head in [net.q_net[-1] for net in heads] or [model.policy.value_net]:
+        for weights in head.parameters():
+            weights.data *= FIRST_GUESS_SCALE
+    return model
 
 
 def _own_arguments(train: TrainSettings) -> dict[str, Any]:

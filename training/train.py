@@ -173,10 +173,23 @@ def _conclude(trainer: "Trainer") -> None:
     print(f"\nPlays called: {display.play_shares(results)}")
     if best is not None and best.steps != trainer.steps:
         print(f"It did better at step {best.steps:,}; that policy is {path / BEST_POLICY}")
-    run = shlex.quote(str(path))
+    run, game = shlex.quote(str(path)), _game_options(trainer)
     print(f"Its settings are in {path / SETTINGS}, its learning curve in {path / 'curve.png'}")
-    print(f"\nNext:\n  ssl-gym watch {run}\n  python -m training.evaluate {run} --against styles")
+    print(f"\nNext:\n  ssl-gym watch {run}{game}")
+    print(f"  python -m training.evaluate {run}{game} --against styles")
     print(f"  tensorboard --logdir {run}")
+
+
+def _game_options(trainer: "Trainer") -> str:
+    """What another command needs in order to play the game on which the run was judged."""
+    from ssl_gym.settings import Settings
+    from training.run_folder import SETTINGS
+
+    game, own = trainer.plan.test_game, {"playbook", "reward", "train"}
+    if game.model_dump(exclude=own) == Settings().model_dump(exclude=own):
+        return ""
+    config = shlex.quote(str(trainer.folder.path / SETTINGS))
+    return f" --config {config}" + " --scenario match" * (game.scenario == "match")
 
 
 if __name__ == "__main__":

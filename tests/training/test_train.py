@@ -47,7 +47,13 @@ def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_pat
     (tmp_path / "plays.toml").write_text(TWO_PLAYS)
     (tmp_path / "chance.toml").write_text(OPEN_GOAL)
     game = {"playbook": "plays.toml", "scenario": "chance.toml", "reward": {"goal": goal}}
-    values = {"steps": 2048, "hold": 4, "learning_rate": 0.01, "checkpoint_every": 10_000}
+    values = {
+        "steps": 1536,
+        "hold": 4,
+        "net": [32],
+        "learning_rate": 0.01,
+        "checkpoint_every": 9999,
+    }
     if algorithm == "dqn":
         values |= {"warm_up": 64, "batch_size": 64, "buffer_size": 1000, "gradient_steps": 8}
     assert train_in(tmp_path, algorithm=algorithm, game=game, **values) == 0
