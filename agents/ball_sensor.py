@@ -8,13 +8,16 @@ than before. It is lost when the average is nearly back at that speed, or the dr
 from agents.state import DRIBBLER_WINDOW, Detector, Team
 from sim.clock import ticks
 from sim.jit import compiled
-from sim.vec import clamp
+from sim.vec import clamp, within
 
 GAIN_BELOW = 0.91  # of the speed without a ball
 LOSE_ABOVE = 0.95  # likewise
 LEAST_SPEED = 0.4  # of the commanded speed; a slower dribbler is jammed, or its encoder is wrong
 SPIN_UP_TICKS = ticks(0.2)  # for the average to settle after the command changes
 LEARNING_RATE = 0.02  # per tick, of the speed without a ball
+CATCH_UP = 0.01  # per tick, at most, by which it rises: one wild reading must not stick
+FORGETTING = 0.995  # of it that is left after a tick in which the cameras disprove a ball
+FAR = 0.5  # m from the robot at which they do
 MAX_RPM = 32_000.0  # what a sample can hold
 
 
@@ -25,7 +28,10 @@ def sense_ball(team: Team) -> None:
         robot = team.seen.ours.robots[index]
         measured = float(team.seen.dribbler_speeds[robot.id])
         commanded = float(team.commands.by_id[robot.id].dribbler)
-        found = detect(team.players[robot.id].detector, measured, commanded, team.latency)
+        detector = team.players[robot.id].detector
+        found = detect(detector, measured, commanded, team.latency)
+        if found and not within(robot.pos, team.seen.ball.pos, FAR):  # the motor has got slower
+            detector.free_share *= FORGETTING
         if measured > 0.0:
             robot.has_ball = found
 
@@ -63,7 +69,9 @@ def _compare(detector: Detector, share: float) -> None:
     """`share` is the measured over the commanded speed. The free one is learnt, and kept."""
     free = float(detector.free_share)
     detector.has_ball = share < free * (LOSE_ABOVE if detector.has_ball else GAIN_BELOW)
-    if share * GAIN_BELOW > free:  # nothing was learnt yet, or it was learnt with a ball on
+    if free == 0.0:
         detector.free_share = share
+    elif share * GAIN_BELOW > free:  # it may have been learnt with a ball on
+        detector.free_share = free + CATCH_UP
     elif not detector.has_ball:
         detector.free_share = free + LEARNING_RATE * (share - free)

@@ -58,8 +58,8 @@ def _delay(seconds: list[float]) -> str:
 def main() -> None:
     """Measure the detector alone, then in matches against a team with infrared sensors."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--matches", type=int, default=60, help="0 for none")
-    matches, trials, rows = parser.parse_args().matches, 300, []
+    parser.add_argument("--matches", type=int, default=40, help="0 for none")
+    matches, trials, rows = parser.parse_args().matches, 200, []
     for name, realism in PRESETS["realism"].items():
         quality = measure(realism["dribbler_noise"], trials)
         delays = _delay(quality.gain_delays), _delay(quality.loss_delays)

@@ -112,20 +112,23 @@ def points_share(rows: list[dict[str, float]]) -> str:
 
 def round_robin(matches: int) -> None:
     """Each pair of planners plays `matches` full matches, with the same coach."""
-    played, speeds = defaultdict(list), {}
+    played, duels, speeds = defaultdict(list), {}, {}
     for pair in itertools.combinations(PLANNERS, 2):
         batch, _ = play({"planner": pair[0]}, {"planner": pair[1]}, matches)
         for side, name in enumerate(pair):
             played[name] += side_metrics(batch, side)
+        if pair[0] == "sampler":
+            duels[pair[1]] = points_share(side_metrics(batch, 1))
     for name in PLANNERS:
         speeds[name] = play({"planner": name}, {"planner": name}, 2)[1]
-    header = ["Planner", "Share of points", "Goals for", "Goals against", "Crashes"]
+    header = ["Planner", "Share of points", "Against the sampler", "Goals for", "Goals against"]
     print_table(
-        [*header, "Keep-out fouls", "Self-play, times real time"],
+        [*header, "Crashes", "Keep-out fouls", "Self-play, times real time"],
         (
             [
                 name,
                 points_share(rows),
+                duels.get(name, ""),
                 *(mean(rows, key) for key in ("goals", "against", "fouls/crashing")),
                 mean(rows, *(f"fouls/{foul}" for foul in KEEPOUT_FOULS)),
                 f"{speeds[name]:.0f}",
@@ -138,7 +141,7 @@ def round_robin(matches: int) -> None:
 def main() -> None:
     """Run the whole comparison."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--matches", type=int, default=20, help="for each pair; 0 for none")
+    parser.add_argument("--matches", type=int, default=30, help="for each pair; 0 for none")
     matches = parser.parse_args().matches
     compare_driving()
     if matches > 0:
