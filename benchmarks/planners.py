@@ -76,8 +76,10 @@ def compare_driving() -> None:
     ):
         rows = ([name, *map(cell, row)] for name, row in results.items())
         print_table([title, *PLANNERS], rows)
-    lost = sum(RUNS * (1 - result.arrived) for row in results.values() for result in row)
-    print(f"Runs that did not arrive: {lost:.0f} of {RUNS * len(CASES) * len(Planner)}.\n")
+    for planner, name in enumerate(PLANNERS):
+        lost = sum(RUNS * (1 - row[planner].arrived) for row in results.values())
+        print(f"- `{name}` did not arrive in {lost:.0f} of {RUNS * len(CASES)} runs.")
+    print()
 
 
 def play(ours: dict[str, str], theirs: dict[str, str], matches: int) -> tuple[Batch, float]:
