@@ -1,7 +1,7 @@
 """Scratch records on the stack, for working memory that is too big to keep in every match."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import lower_builtin, type_callable
@@ -17,7 +17,7 @@ def on_stack(declaration: type[T]) -> Callable[[], T]:
     In compiled code the record starts with arbitrary contents. That caller is never inlined, so
     code that does not reach it pays nothing for its large frame.
     """
-    record = numba.from_dtype(dtype_of(declaration))
+    record = numba.from_dtype(dtype_of(cast(Any, declaration)))
 
     def make() -> T:
         return new(declaration)
