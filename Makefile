@@ -56,3 +56,9 @@ champion: $(READY)
 
 report: $(READY)
 	$(PYTHON) -m training.report champion --held-out direct wingers
+
+.PHONY: pictures
+pictures: $(READY)  ## Redraw the plays and the README's GIF
+	rm -f docs/images/plays/*.png
+	$(PYTHON) -m docs.draw_plays
+	$(PYTHON) -m ssl_gym watch --headless --seed 1 --start 5 --seconds 18 --record docs/images/match.gif
