@@ -19,7 +19,7 @@ from ssl_gym.batch import UNLIMITED, Batch
 from ssl_gym.engine.kernel import Task
 from ssl_gym.engine.match import Match
 
-KEYFRAME_STEPS = 20
+KEYFRAME_STEPS = 10
 KEYFRAME_BYTES = 40_000_000  # past this the oldest go, down to MIN_KEYFRAMES
 MIN_KEYFRAMES = 3
 TRIM_STEPS = 200  # between two cuts of a bounded log

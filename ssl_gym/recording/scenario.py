@@ -1,6 +1,7 @@
 """A Scene as a scenario file, and as a match to play on from."""
 
 import math
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -66,7 +67,9 @@ def scenario_text(scene: Scene, us: int, episode: bool = True) -> str:
         "theirs": _team(scene, 1 - us, turn),
         "end": {"seconds": EPISODE_SECONDS, "goal": True} if episode else {},
     }
-    return tomli_w.dumps(values)
+    return re.sub(
+        r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", tomli_w.dumps(values)
+    )  # a pair a line
 
 
 def save_scenario(scene: Scene, us: int, folder: Path) -> Path:

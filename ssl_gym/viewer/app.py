@@ -34,6 +34,7 @@ class Viewer:
         self.window = open_window(title, SIZE, advice)
         self.painter, self.panels = Painter(), Panels(self.window.get_surface(), desk)
         self.open, self.helping = True, False
+        self._heat: overlays.Heat | None = None
         self._scrubbing = False
         self._grabbed: Piece | None = None
         self._dragged_to: complex | None = None
@@ -153,7 +154,10 @@ class Viewer:
     def _layers(self, trail: list[Ball]) -> list[Layer]:
         desk, layers = self.desk, list[Layer]()
         if (grid := desk.heat_map()) is not None:
-            layers.append(partial(overlays.draw_heat, picture=overlays.heat_picture(grid)))
+            self._heat = (
+                self._heat if self._heat and self._heat.grid is grid else overlays.Heat(grid)
+            )
+            layers.append(self._heat)
         match = desk.match if desk.overlays & {Overlay.PATHS, Overlay.BALL} else None
         drawers: dict[Overlay, Layer] = {
             Overlay.PATHS: partial(overlays.draw_paths, match=match),

@@ -31,6 +31,7 @@ from ssl_gym.what_if import ROLLOUTS, SECONDS, Outcome, what_if
 
 MAX_BRANCHES = 8  # that can be undone one by one; the original is always kept
 NOTICE_SECONDS = 6.0
+MAP_TICKS = 6  # between two maps while playing
 MAPS = {Overlay.PASSES, Overlay.GAPS}
 
 
@@ -126,7 +127,12 @@ class Desk:
         kind = self.colour, Overlay.PASSES in shown
         if self._map_job is None or not self._map_job.running:
             self._map = (self._map_job and self._map_job.answer) or self._map
-            asked = kind, self.playback, self.playback.index
+            index = self.playback.index
+            asked = (
+                kind,
+                self.playback,
+                index if self.playback.paused else index - index % MAP_TICKS,
+            )
             if asked != self._map_asked and self.playback.scene().frame.ball is not None:
                 self._map_asked, self._map_job = asked, Job(_map(self._staging(), *kind))
         return self._map[1] if self._map and self._map[0] == kind else None

@@ -1,7 +1,9 @@
 """What can be drawn over the carpet: paths, roles, the ball's future, maps and saves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pygame
@@ -25,7 +27,7 @@ FORECAST_STEP = 0.05  # s
 MARKED_STEPS = 10  # between two dots on the ball's path
 USUAL_BALL = StraightModel(3.4, 0.4, 0.68), ChipModel(0.68, 0.92, 0.52)  # if a log gives none
 # Red, green, blue and opacity at even steps from 0 to 1.
-_HEAT = np.array([(10, 12, 40, 150), (70, 60, 170, 150), (220, 70, 160, 180), (255, 235, 200, 220)])
+_HEAT = np.array([(10, 12, 40, 150), (70, 60, 170, 150), (170, 60, 170, 170), (250, 130, 190, 190)])
 
 
 class Overlay(Enum):
@@ -42,25 +44,38 @@ class Overlay(Enum):
 
 def draw_paths(surface: pygame.Surface, pitch: Pitch, scene: Scene, match: Match | None) -> None:
     """Each robot's trajectory, and on to its target. A recording holds only the targets."""
-    for plan in scene.plans:
-        if plan.target is not None:
-            ink = style.mix(style.TEAMS[plan.colour], style.TEXT, 0.25)
-            points = [_position(scene, plan)] if match is None else _path(match, plan)
-            pitch.line(surface, ink, points)
-            pitch.line(surface, style.mix(ink, style.GRASS[0], 0.5), [points[-1], plan.target])
-            pitch.ring(surface, ink, plan.target, 0.04)
+    plans = [plan for plan in scene.plans if plan.target is not None]
+    paths = ([_position(scene, plan)] for plan in plans) if match is None else _paths(match, plans)
+    for plan, points in zip(plans, paths, strict=True):
+        ink, target = style.mix(style.TEAMS[plan.colour], style.TEXT, 0.25), plan.target or 0j
+        pitch.line(surface, ink, points)
+        pitch.line(surface, style.mix(ink, style.GRASS[0], 0.5), [points[-1], target])
+        pitch.ring(surface, ink, target, 0.04)
 
 
 def _position(scene: Scene, plan: Plan) -> complex:
     return next(robot.pos for robot in scene.robots(plan.colour) if robot.id == plan.id)
 
 
-def _path(match: Match, plan: Plan) -> list[complex]:
-    team, turn = match.teams[plan.colour], -own_end(match.game.referee, plan.colour)
-    player = team.players[plan.id]
-    path, now = player.path, (team.tick - player.path_tick) * TICK
-    times = np.linspace(now, max(duration(path), now), PATH_POINTS).tolist()
-    return [complex(state_at(path, time)[0] * turn) for time in times]
+def _paths(match: Match, plans: Sequence[Plan]) -> Iterator[list[complex]]:
+    whole = np.asarray(match)
+    players, now = whole["teams"]["players"], whole["teams"]["tick"]
+    paths, elapsed = players["path"], (now[:, np.newaxis] - players["path_tick"]) * TICK
+    referee = match.game.referee
+    turns = [-float(own_end(referee, colour)) for colour in range(2)]
+    for plan in plans:
+        path = _plain(paths.item(plan.colour, plan.id), paths.dtype)
+        start = elapsed.item(plan.colour, plan.id)
+        step = max(duration(path) - start, 0.0) / (PATH_POINTS - 1)
+        yield [state_at(path, start + i * step)[0] * turns[plan.colour] for i in range(PATH_POINTS)]
+
+
+def _plain(values: Any, dtype: np.dtype[Any]) -> Any:
+    """A record's `item()` as a namespace, on which compiled functions run far faster as Python."""
+    if dtype.names is None:
+        return values
+    fields = zip(dtype.names, values, strict=True)
+    return SimpleNamespace(**{name: _plain(value, dtype[name]) for name, value in fields})
 
 
 def draw_roles(surface: pygame.Surface, pitch: Pitch, scene: Scene) -> None:
@@ -95,12 +110,15 @@ def draw_forecast(
         ball.roll_speed = _roll_speed(scene.frame.ball, trail, straight)
     else:
         copy_into(ball, match.game.world.ball)
+    ball, model = (_plain(np.asarray(r).item(), np.asarray(r).dtype) for r in (ball, model))
     points = []
     for step in range(round(FORECAST_SECONDS / FORECAST_STEP) + 1):
-        points.append(lifted(Ball(complex(ball.pos), z=float(ball.z))))
+        if not pitch.rect.collidepoint(pitch.pixel(ball.pos)):
+            break
+        points.append(lifted(Ball(ball.pos, z=ball.z)))
         if step and step % MARKED_STEPS == 0:
             pygame.draw.aacircle(surface, style.TEXT, pitch.pixel(points[-1]), 2)
-        if ball.vel == 0 or not pitch.rect.collidepoint(pitch.pixel(ball.pos)):
+        if ball.vel == 0:
             break
         ball_model.advance(ball, model, FORECAST_STEP)
     pitch.line(surface, style.mix(style.BALL, style.TEXT, 0.6), points)
@@ -113,15 +131,20 @@ def _roll_speed(ball: Ball, trail: Sequence[Ball], model: StraightModel) -> floa
     return model.switch * max(speeds) if kicked else speeds[-1]
 
 
-def heat_picture(grid: np.ndarray) -> pygame.Surface:
-    """A map from 0 to 1, by x and then y, as a see-through picture with a pixel a cell."""
-    stops, cells = np.linspace(0, 1, len(_HEAT)), grid.T[::-1]
-    channels = np.stack([np.interp(cells, stops, channel) for channel in _HEAT.T], axis=-1)
-    return pygame.image.frombytes(channels.astype(np.uint8).tobytes(), grid.shape, "RGBA")
+class Heat:
+    """Draws a map from 0 to 1, by x and then y, over the field. The picture is kept for reuse."""
 
+    def __init__(self, grid: np.ndarray) -> None:
+        self.grid, self._picture = grid, pygame.Surface((0, 0))
 
-def draw_heat(surface: pygame.Surface, pitch: Pitch, scene: Scene, picture: pygame.Surface) -> None:
-    """Stretch a `heat_picture` over the field."""
-    corner = complex(-scene.field.length, scene.field.width) / 2
-    size = round(scene.field.length * pitch.scale), round(scene.field.width * pitch.scale)
-    surface.blit(pygame.transform.smoothscale(picture, size), pitch.pixel(corner))
+    def __call__(self, surface: pygame.Surface, pitch: Pitch, scene: Scene) -> None:
+        size = round(scene.field.length * pitch.scale), round(scene.field.width * pitch.scale)
+        if self._picture.size != size:
+            stops, cells = np.linspace(0, 1, len(_HEAT)), self.grid.T[::-1]
+            colours = np.stack([np.interp(cells, stops, channel) for channel in _HEAT.T], axis=-1)
+            data = colours[..., [2, 1, 0, 3]].astype(np.uint8).tobytes()  # as screens have it
+            small = pygame.image.frombytes(data, self.grid.shape, "BGRA")
+            self._picture = pygame.transform.smoothscale(small, size)
+        surface.blit(
+            self._picture, pitch.pixel(complex(-scene.field.length, scene.field.width) / 2)
+        )

@@ -1,5 +1,6 @@
 """What surrounds the field: the plays, the overlays' switches, the timeline and the help page."""
 
+import functools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +10,7 @@ import pygame
 from sim.clock import TICK
 from sim.scenario import OURS
 from sim.view import TEAM_NAMES
-from ssl_gym.recording.source import Event
+from ssl_gym.recording.source import Event, Source
 from ssl_gym.scene import Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.desk import Desk
@@ -17,6 +18,7 @@ from ssl_gym.viewer.keys import BINDINGS, pause
 from ssl_gym.viewer.overlays import Overlay
 from ssl_gym.what_if import ROLLOUTS, Outcome
 
+MARGIN = 12  # pixels by which a mark may overhang the timeline
 Button = tuple[pygame.Rect, Callable[[], None]]
 
 
@@ -38,7 +40,7 @@ class Panels:
         """Everything but the field."""
         for area in (self.side, self.foot):
             pygame.draw.rect(self.surface, style.PANEL, area, 0, round(8 * self.unit))
-        rows = len(self.desk.plays) + len(Overlay) + 5
+        rows = len(self.desk.plays) + len(Overlay) + 6
         height = min(30 * self.unit, (self.side.height - 12 * self.unit) / rows)
         inner = self.side.inflate(-16 * self.unit, -12 * self.unit)
         lines = [
@@ -131,23 +133,14 @@ class Panels:
         self._write_right(line, "? keys", style.MUTED)
 
     def _draw_track(self) -> None:
-        """Blue's marks stand above the bar and yellow's below: goals, fouls, changes of play."""
         track, playback, unit = self.track, self.desk.playback, self.unit
         scale = track.width / max(len(playback.source) - 1, 1)
         bar = pygame.Rect(track.x, track.centery - 2, track.width, 4)
         head = track.x + playback.index * scale
         pygame.draw.rect(self.surface, style.RAISED, bar, 0, 2)
         pygame.draw.rect(self.surface, style.MUTED, (bar.topleft, (head - bar.x, 4)), 0, 2)
-        marks = {(round(track.x + i * scale), event, c) for i, event, c in playback.source.marks}
-        for kind in reversed(Event):
-            for x, colour in sorted((x, colour) for x, event, colour in marks if event is kind):
-                y = track.centery + (2 * colour - 1) * 8 * unit
-                if kind is Event.GOAL:
-                    pygame.draw.aacircle(self.surface, style.TEAMS[colour], (x, y), 5 * unit)
-                elif kind is Event.FOUL:
-                    self.surface.fill(style.BAD, (x - 1, y - 5 * unit, 3, 10 * unit))
-                else:
-                    self.surface.fill(_FAINT[colour], (x, y - 2 * unit, 1, 4 * unit))
+        marks = _marks_picture(playback.source, len(playback.source), track.size, unit)
+        self.surface.blit(marks, (track.x - MARGIN, track.y))
         self.surface.fill(style.TEXT, (head - 1, track.y, 2, track.height))
 
     def draw_help(self) -> None:
@@ -163,4 +156,21 @@ class Panels:
             style.write(self.surface, binding.help, size, midleft=(x + 20 * unit, y))
 
 
-_FAINT = [style.mix(style.PANEL, ink, 0.4) for ink in style.TEAMS]
+@functools.lru_cache(1)
+def _marks_picture(
+    source: Source, length: int, size: tuple[int, int], unit: float
+) -> pygame.Surface:
+    """Blue's stand above the middle and yellow's below. It has a MARGIN to each side."""
+    picture = pygame.Surface((size[0] + 2 * MARGIN, size[1]), pygame.SRCALPHA)
+    scale = size[0] / max(length - 1, 1)
+    faint = [style.mix(style.PANEL, ink, 0.4) for ink in style.TEAMS]
+    for kind in reversed(Event):
+        for frame, _, colour in (mark for mark in source.marks if mark.event is kind):
+            x, y = MARGIN + round(frame * scale), size[1] / 2 + (2 * colour - 1) * 8 * unit
+            if kind is Event.GOAL:
+                pygame.draw.aacircle(picture, style.TEAMS[colour], (x, y), 4.5 * unit)
+            elif kind is Event.FOUL:
+                picture.fill(style.BAD, (x - 1, y - 5 * unit, 3, 10 * unit))
+            else:
+                picture.fill(faint[colour], (x, y - 2 * unit, 1, 4 * unit))
+    return picture
