@@ -82,11 +82,12 @@ def _unpack(archive: zipfile.ZipFile, path: Path, env: VecEnv | None) -> Checkpo
         raise InputError(f"{path}: larger than the limit of {MAX_CHECKPOINT_BYTES // 10**9} GB")
     if archive.testzip() is not None:
         raise zipfile.BadZipFile
+    # Read first: a file that was cut short can open as one of torch's zip files inside it.
+    data = json.loads(archive.read("data"))
     notes = _notes(json.loads(archive.read(NOTES)), path) if NOTES in archive.namelist() else None
     playbook = parse_playbook(notes.playbook, path) if notes else None
     if env is not None and (playbook is None or list(playbook.names) != env.get_attr("plays")[0]):
         raise InputError(f"{path}: its plays are not those of the run's playbook.toml")
-    data = json.loads(archive.read("data"))
     algorithm = "dqn" if "exploration_rate" in data else "ppo" if "clip_range" in data else "a2c"
     model = LEARNERS[algorithm].load(path, env, device="cpu")
     if notes is None:

@@ -140,6 +140,7 @@ def test_a_full_disk_loses_no_checkpoint(run, monkeypatch, capsys):
 def test_a_newer_checkpoint_is_refused_and_kept(run, capsys):
     newest = RunFolder(run).checkpoints()[0]
     with zipfile.ZipFile(newest, "w") as archive:
+        archive.writestr("data", "{}")
         archive.writestr(NOTES, json.dumps({"format": 99}))
     assert resume(run) == 2
     assert "its format is 99" in one_line(capsys)
