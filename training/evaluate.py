@@ -54,14 +54,14 @@ def _play(args: argparse.Namespace) -> list["Result"]:
     from ssl_gym.settings import load_settings
     from training.baselines import expand, load_coaches
     from training.display import match_bar
-    from training.matches import MAX_MATCHES, Series, play_series
+    from training.matches import MAX_MATCHES, Series, play_both_ways, play_series
     from training.seeds import Purpose, first_seed
 
     settings = load_settings(**match_options(args))
     matches = checked_count("--matches", args.matches, MAX_MATCHES)
     first, others = expand([args.coach], settings), expand(args.against or ["scripted"], settings)
     if args.round_robin:
-        first = expand([*first, *others], settings)
+        matches += matches % 2
     elif len(first) > 1:
         raise InputError(f"{args.coach} is a group: put it after --against, or add --round-robin")
     with open_venue(args) as venue:
@@ -76,7 +76,7 @@ def _play(args: argparse.Namespace) -> list["Result"]:
         start = first_seed(Purpose.EVALUATION, args.seed)
         series = [Series(settings, *pairing, matches, start) for pairing in pairings]
         with match_bar("Playing", matches * len(series)) as advance:
-            return play_series(series, venue, advance)
+            return (play_both_ways if args.round_robin else play_series)(series, venue, advance)
 
 
 def _as_json(results: Sequence["Result"], round_robin: bool) -> str:

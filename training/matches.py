@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -138,3 +138,16 @@ def play_series(
         parts[index].append(result)
         on_matches(len(chunk))
     return [Result.joined(part) for part in parts]
+
+
+def play_both_ways(
+    series: Sequence[Series], venue: Venue, on_matches: Callable[[int], None]
+) -> list[Result]:
+    """As `play_series`, but half of each series repeats the other half with the roles swapped.
+
+    A scenario can favour one role, with a corner or a lead, and no rating should depend on that.
+    """
+    legs = [replace(one, matches=one.matches // 2) for one in series]
+    returns = [replace(leg, coach=leg.opponent, opponent=leg.coach) for leg in legs]
+    results = play_series([*legs, *returns], venue, on_matches)
+    return list(map(Result.with_return_leg, results[: len(legs)], results[len(legs) :]))

@@ -35,6 +35,17 @@ class Result:
             calls=np.sum([part.calls for part in parts], axis=0),
         )
 
+    def with_return_leg(self, other: "Result") -> "Result":
+        """These matches, and those in which the coaches had each other's role."""
+        turned = replace(
+            self,
+            scores=other.scores[:, ::-1],
+            metrics=other.opponent_metrics,
+            opponent_metrics=other.metrics,
+            calls=np.zeros_like(self.calls),  # only a series' first coach has them mapped
+        )
+        return self.joined([self, turned])
+
     @property
     def points(self) -> np.ndarray:
         """By match: 1 for a win, 0.5 for a draw."""

@@ -79,6 +79,13 @@ def test_a_round_robin_plays_each_pairing_once_and_rates_everyone(results_of, tm
     assert Image.open(tmp_path / "table.png").width > 300
 
 
+def test_a_round_robin_gives_both_coaches_the_scenarios_head_start(results_of, tmp_path):
+    (tmp_path / "ahead.toml").write_text("[ours]\nscore = 5\n[end]\nseconds = 1")
+    options = ["--round-robin", "--matches", 4, "--scenario", tmp_path / "ahead.toml"]
+    (result,) = results_of("idle", "--against", "random", *options)["results"]
+    assert (result["wins"], result["losses"]) == (2, 2)
+
+
 def test_names_stay_text_in_tables_and_pictures(config, finished_run, tmp_path, capsys):
     policy = tmp_path / r"[bold]$\x$.onnx"
     policy.write_bytes((finished_run / "policy.onnx").read_bytes())
