@@ -1,0 +1,68 @@
+"""The figures in docs/team.md: `scripted` against itself, and against the simple coaches."""
+
+import argparse
+
+import numpy as np
+
+from agents.playbook import load_playbook
+from sim.scenario import OURS, THEIRS
+from ssl_gym.batch import Batch, usable_cores
+from ssl_gym.coaches import load_coach
+from ssl_gym.settings import load_settings
+from ssl_gym.statistics import team_metrics
+
+
+def play(opponent: str, count: int, seed: int) -> Batch:
+    """Whole matches of `scripted`, which is blue and starts on the left in every other one."""
+    batch = Batch(load_settings(), (load_coach("scripted"), load_coach(opponent)), count, usable_cores())
+    batch.reset(seed + np.arange(count), our_end=np.resize([-1, 1], count))
+    batch.play_out()
+    return batch
+
+
+def points(batch: Batch) -> np.ndarray:
+    """1 for each win, 0.5 for a draw."""
+    return (1 + np.sign(batch.reports["score"][:, OURS] - batch.reports["score"][:, THEIRS])) / 2
+
+
+def against_itself(count: int, seed: int) -> dict[str, str]:
+    """Fairness, and how the football looks in numbers."""
+    batch = play("scripted", count, seed)
+    teams = [team_metrics(match, side, ()) for match in batch.matches for side in (OURS, THEIRS)]
+    mean = {key: np.mean([team[key] for team in teams]) for key in teams[0]}
+    blue = points(batch)
+    left = np.where(np.arange(count) % 2 == 0, blue, 1 - blue)
+    return {
+        "Score share of blue": f"{blue.mean():.3f}",
+        "Score share of the team that starts on the left": f"{left.mean():.3f}",
+        "Goals a match, in all": f"{2 * mean['goals']:.1f}",
+        "Goals within 3 s of a completed pass": f"{mean['assisted_goals'] / mean['goals']:.0%}",
+        "Shots a team": f"{mean['shots']:.1f}",
+        "Passes a team": f"{mean['passes']:.0f}",
+        "Passes completed": f"{mean['passes_completed'] / mean['passes']:.0%}",
+        "Fouls a team": f"{mean['fouls']:.2f}",
+        "Ball placements that succeed": f"{mean['placements_done'] / mean['placements']:.1%}",
+        "No-progress stops a match": f"{mean['no_progress_stops']:.2f}",
+    }
+
+
+def main() -> None:
+    """Print both tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--self-matches", type=int, default=1000)
+    parser.add_argument("--matches", type=int, default=100, help="against each other coach")
+    parser.add_argument("--seed", type=int, default=5_000_000)
+    args = parser.parse_args()
+    print("| `scripted` against itself | |\n|---|---|")
+    for name, value in against_itself(args.self_matches, args.seed).items():
+        print(f"| {name} | {value} |", flush=True)
+    print("\n| `scripted` against | Score share | Goals for | Goals against |\n|---|---|---|---|")
+    for opponent in ("idle", "random", *(f"play:{name}" for name in load_playbook().names)):
+        batch = play(opponent, args.matches, args.seed)
+        share, (scored, conceded) = points(batch), batch.reports["score"].mean(axis=0)
+        error = 1.96 * share.std() / np.sqrt(len(share))
+        print(f"| `{opponent}` | {share.mean():.2f} ± {error:.2f} | {scored:.1f} | {conceded:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
