@@ -185,6 +185,7 @@ class Job(Record):
     rank: int  # among the jobs of the same tactic
     peers: int  # how many of those there are
     pos: complex
+    quarry: int  # index of the opponent whom a zone defender has picked up, or NOBODY
     search_tick: int  # when a supporter next looks for a better gap
     offset: complex  # of that gap from the role's place
 

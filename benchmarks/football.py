@@ -14,7 +14,9 @@ from ssl_gym.statistics import team_metrics
 
 def play(opponent: str, count: int, seed: int) -> Batch:
     """Whole matches of `scripted`, which is blue and starts on the left in every other one."""
-    batch = Batch(load_settings(), (load_coach("scripted"), load_coach(opponent)), count, usable_cores())
+    batch = Batch(
+        load_settings(), (load_coach("scripted"), load_coach(opponent)), count, usable_cores()
+    )
     batch.reset(seed + np.arange(count), our_end=np.resize([-1, 1], count))
     batch.play_out()
     return batch
@@ -61,7 +63,10 @@ def main() -> None:
         batch = play(opponent, args.matches, args.seed)
         share, (scored, conceded) = points(batch), batch.reports["score"].mean(axis=0)
         error = 1.96 * share.std() / np.sqrt(len(share))
-        print(f"| `{opponent}` | {share.mean():.2f} ± {error:.2f} | {scored:.1f} | {conceded:.1f} |", flush=True)
+        print(
+            f"| `{opponent}` | {share.mean():.2f} ± {error:.2f} | {scored:.1f} | {conceded:.1f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

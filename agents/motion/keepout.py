@@ -34,6 +34,7 @@ STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
 PASSING_BALL_GAP = 0.22  # m between centres, for a robot that is not to touch the ball
 TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep clear of
 STOP_SPEED_SHARE = 0.93  # of the limit
+HALFWAY_MARGIN = 0.32  # m; leaves opponents room to pass on the way back to their half
 CORRIDOR_GAP = STOP_BALL_GAP + 0.15  # m from the line along which a ball is placed
 SHORT_PLACEMENT = 0.6  # m; robots may drive round a shorter one
 SEARCH_TURNS = 13  # to each side, for a free place on a circle
@@ -116,7 +117,8 @@ def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
     if situation.ours and robot.id == team.attack.striker_id:
         return target
     if lining_up_for(team, Restart.KICKOFF):
-        return complex(lesser(target.real, -margin), target.imag)
+        y = robot.pos.imag if robot.pos.real > -ROBOT_RADIUS else target.imag  # cross over first
+        return complex(lesser(target.real, -HALFWAY_MARGIN), y)
     if lining_up_for(team, Restart.PENALTY) and (situation.ours or not is_keeper(team, robot)):
         behind = OUR_END if situation.ours else THEIR_END
         mark = team.field.penalty_distance - team.field.half_length

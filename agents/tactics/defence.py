@@ -5,7 +5,7 @@ from agents.state import OUR_END, Job, Team
 from agents.tactics.supporter import role_place
 from sim.field import goal_centre, onto_field
 from sim.jit import compiled
-from sim.robot import ROBOT_RADIUS, Robot
+from sim.robot import NOBODY, ROBOT_RADIUS, Robot
 from sim.vec import greater, lesser, norm, sign, unit
 
 WALL_SPACING = 2 * ROBOT_RADIUS + 0.025  # m; too narrow a gap for the ball
@@ -13,18 +13,42 @@ MARK_DISTANCE = 0.35  # m
 LANE_DISTANCE = 0.45  # m from the opponent
 PRESS_DISTANCE = 0.45  # m from the ball
 GOAL_SIDE = 0.7  # m by which a zone defender stays behind the ball
+ZONE_REACH = 0.5  # of half the field's width, to each side
 LEAD = 0.15  # s of an opponent's motion that is anticipated
 SPARE_DEPTH = 0.9  # m outside the wall, for a robot with no one to mark
 
 
 @compiled
 def hold_zone(team: Team, job: Job) -> None:
-    """Stay at the role's place, drawn towards the line from the threat to our goal."""
+    """Hold the role's place behind the ball, and close down whoever comes into that zone."""
     place, threat = role_place(team, job), team.reading.threat
     goal = goal_centre(team.field, OUR_END)
     x = greater(lesser(place.real, threat.real - GOAL_SIDE), goal.real + 0.5)
     line_y = threat.imag * lesser((x - goal.real) / greater(threat.real - goal.real, 0.5), 1.0)
-    job.pos = complex(x, place.imag + 0.8 * line_y)
+    job.pos = complex(x, place.imag + 0.5 * line_y)
+    intruder = _intruder(team, job)
+    if intruder != NOBODY:
+        pos = _heading_for(team, team.theirs.robots[intruder])
+        job.pos = pos + unit(unit(goal - pos) + unit(threat - pos) * 1.5) * LANE_DISTANCE
+    job.quarry = intruder
+
+
+@compiled
+def _intruder(team: Team, job: Job) -> int:
+    """The most dangerous opponent in or behind a zone whom no earlier job has taken."""
+    reach = ZONE_REACH * team.field.half_width
+    for rank in range(team.reading.danger_count):
+        index = team.reading.dangers[rank]
+        offset = team.theirs.robots[index].pos - job.pos
+        free = True
+        for other in range(team.job_count):
+            earlier = (
+                team.jobs[other].role.tactic == job.role.tactic and team.jobs[other].rank < job.rank
+            )
+            free = free and not (earlier and team.jobs[other].quarry == index)
+        if free and offset.real < 0.5 * reach and abs(offset.imag) < reach:
+            return index
+    return NOBODY
 
 
 @compiled
