@@ -16,7 +16,7 @@ from sim.jit import compiled
 from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, clamp, dot, greater, lesser, norm, ramp, sign, unit
 
-ARRIVAL_SPEED = 3.2  # m/s that a receiver takes with ease
+ARRIVAL_SPEED = 3.6  # m/s that a receiver takes with ease
 SLOWEST_ARRIVAL = 1.5  # m/s, to give a running receiver time
 REACTION = 0.1  # s before an opponent moves for a pass
 CHIP_CLEARANCE = 0.3  # m in which a chip rises above a robot

@@ -24,12 +24,12 @@ from sim.vec import (
     within,
 )
 
-HORIZON = 1.0  # s of a path that is checked
+HORIZON = 0.6  # s of a path that is checked
 CHECK_STEP = 0.2  # s; the path is taken as straight in between
 ROBOT_GAP = 2 * ROBOT_RADIUS + 0.015  # m between centres, at rest
 GAP_PER_SPEED = 0.04  # s: each m/s of our speed adds this much
-TRUSTED_MOTION = 0.6  # s for which another robot is expected to keep its velocity
-SEARCH_RANGE = 1.0  # m from the stretch that is checked
+TRUSTED_MOTION = 0.4  # s for which another robot is expected to keep its velocity
+SEARCH_RANGE = 0.8  # m from the stretch that is checked
 CORNER_LEAD = 0.6  # m beyond a corner at which to aim, so as not to brake for it
 
 
@@ -77,7 +77,7 @@ def first_hit(team: Team, path: Trajectory, keepout: Keepout) -> Hit:
     """Check a path against the gathered robots, the ball and the defense areas."""
     horizon = lesser(duration(path), HORIZON)
     time, pos = 0.0, path.origin
-    while time < horizon:
+    while time < horizon - TINY:
         later = time + CHECK_STEP
         later_pos = state_at(path, later)[0]
         gap = ROBOT_GAP + norm(later_pos - pos) * (GAP_PER_SPEED / CHECK_STEP)

@@ -27,9 +27,9 @@ SAMPLES = 5  # the last detour, close by on each side, wide on one, and one at r
 CLOSE_PASS, WIDE_PASS = 1.35, 3.0  # obstacle radii
 RUN_ON = 0.7  # m past the obstacle
 RANDOM_RANGE = 0.8  # m
-HIT_COST = 3.0  # m of detour that avoiding a collision is worth, and again if it is imminent
+HIT_COST = 1.0  # m of detour that avoiding a collision is worth, and again if it is imminent
 STEADY_BONUS = 0.15  # m in favour of the last detour
-JUDGE_TIME = 0.7  # s after which detours are compared
+JUDGE_TIME = 0.6  # s after which detours are compared
 
 
 @compiled

@@ -13,7 +13,7 @@ from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import dot, sign, unit, within
 
 ALERT_TICKS = 6  # between thoughts, near the ball
-CALM_TICKS = 12  # far from it, or in a stoppage
+CALM_TICKS = 15  # far from it, or in a stoppage
 ALERT_RANGE = 3.0  # m
 
 
