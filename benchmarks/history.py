@@ -79,11 +79,11 @@ def stepping(count: int = 64, steps: int = 100) -> None:
     print(f"history takes {noting / together:.2%} of the vector env's step")
 
 
-def memory(count: int = 16) -> None:
+def memory(count: int = 4) -> None:
     """What one more env costs once its log is as long as it gets."""
-    envs, most = PlaySelectionVectorEnv(count, threads=1, opponent="idle"), 0
+    envs, most = PlaySelectionVectorEnv(count, threads=1), 0
     envs.reset(seed=0)
-    for _ in range(2 * REWIND_STEPS + 200):
+    for _ in range(3 * REWIND_STEPS + 200):
         envs.step(np.zeros(count, int))
         most = max(most, sys.getsizeof(envs.history.past.log))
     tracemalloc.start()

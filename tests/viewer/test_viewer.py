@@ -27,10 +27,11 @@ from tests.env.support import linear_coach, play, short
 
 @pytest.fixture(autouse=True)
 def unseen_display(monkeypatch, tmp_path):
+    """SDL is never shut down here: a window that outlived it would be freed twice."""
     monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
     monkeypatch.chdir(tmp_path)
-    yield
-    pygame.display.quit()
+    pygame.display.init()
+    pygame.event.clear()
 
 
 def simulation(ours="play:shoot_on_sight", theirs="scripted", scenario="open_play", half=30):
