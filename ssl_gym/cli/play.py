@@ -5,9 +5,6 @@ ends after --seconds, at the end of the match, or on Ctrl-C.
 """
 
 import argparse
-import gc
-import time
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
@@ -16,7 +13,6 @@ from ssl_gym.cli.common import positive_number
 
 if TYPE_CHECKING:
     from ssl_gym.live.player import Player
-    from ssl_gym.live.status import StatusLine
 
 ENDS = {"left": -1.0, "right": 1.0}
 LOG_SUFFIXES = (".log", ".log.gz")
@@ -43,25 +39,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the keeper's id where no referee says (default 0)")  # fmt: skip
     add("--config", metavar="FILE", help="a TOML settings file that describes your robots")
     add("--playbook", metavar="FILE", help="a TOML file of your own plays")
+    add("--view", action="store_true", help="show what the tracker sees in a window")
     add("--record", metavar="FILE", help="write what was heard to a .log or .log.gz file")
 
 
 def run(args: argparse.Namespace) -> int:
+    from ssl_gym.live.loop import Display, run_match
+    from ssl_gym.live.monitor import Monitor
     from ssl_gym.live.pacing import caught_signals
+    from ssl_gym.live.recording import Recording
     from ssl_gym.live.status import StatusLine
 
     if args.record and not args.record.lower().endswith(LOG_SUFFIXES):
         raise InputError(f"--record {args.record}: the name must end in .log or .log.gz")
     with ExitStack() as stack:
-        status = stack.enter_context(closing(StatusLine()))
+        displays: list[Display] = [stack.enter_context(closing(StatusLine()))]
         player = _make_player(args, stack)
+        if args.view:
+            displays.append(stack.enter_context(closing(Monitor())))
         signalled = stack.enter_context(caught_signals())
         if args.record:
-            from ssl_gym.live.recording import Recording
-
             player.inputs.record = stack.enter_context(closing(Recording(args.record))).add
-        stack.callback(player.stop)
-        _play(player, status, args.seconds, signalled)
+        final = run_match(player, displays, args.seconds, signalled)
+    if final is not None:
+        print(f"final score: blue {final.blue.score}, yellow {final.yellow.score}")
     return 128 + signalled() if signalled() else 0
 
 
@@ -87,29 +88,3 @@ def _make_player(args: argparse.Namespace, stack: ExitStack) -> "Player":
     output = stack.enter_context(closing(open_output(args.output, colour)))
     pilot = Pilot(settings, coach, colour, args.max_speed, args.latency)
     return Player(pilot, inputs, output, ENDS.get(args.own_goal), args.keeper)
-
-
-def _play(
-    player: "Player", status: "StatusLine", seconds: float | None, signalled: Callable[[], int]
-) -> None:
-    from sim.clock import TICK
-    from sim.view import Stage
-    from ssl_gym.live.pacing import Metronome
-    from ssl_gym.live.status import TickTimes, describe
-
-    gc.freeze()  # or a full collection would walk the compiler's objects, for many ticks on end
-    metronome, times, started = Metronome(), TickTimes(), time.monotonic()
-    under_way = False
-    while not signalled():
-        now = metronome.wait(TICK)
-        if seconds is not None and now - started >= seconds:
-            return
-        player.tick(now)
-        times.add(time.monotonic() - now)
-        if status.is_due(now):
-            status.show(describe(player, times, now), now)
-        if referee := player.inputs.referee:
-            if under_way and referee.stage == Stage.POST_GAME:
-                print(f"final score: blue {referee.blue.score}, yellow {referee.yellow.score}")
-                return
-            under_way = referee.stage != Stage.POST_GAME

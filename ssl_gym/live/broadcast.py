@@ -7,30 +7,22 @@ from cmath import phase
 from typing import Any
 
 from sim.clock import TICK
-from sim.field import CENTRE_CIRCLE_RADIUS
 from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
 from sim.view import BLUE, Call
 from sim.world import World
+from ssl_gym.scene import geometry_of
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from ssl_gym.wire.geometry import ChipModel, Geometry, StraightModel
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
 
-def geometry_of(world: World) -> Geometry:
+def described(world: World) -> Geometry:
     """The field and the ball models."""
-    field, model = world.field, world.ball_model
-    return Geometry(
-        2 * field.half_length,
-        2 * field.half_width,
-        2 * field.goal_half_width,
-        field.goal_depth,
-        field.wall_y - field.half_width,
-        field.area_depth,
-        2 * field.area_half_width,
-        CENTRE_CIRCLE_RADIUS,
-        StraightModel(model.slide, model.roll, model.switch),
-        ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
+    model = world.ball_model
+    return geometry_of(world.field)._replace(
+        straight=StraightModel(model.slide, model.roll, model.switch),
+        chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
     )
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from agents.coach import Kind
 from sim.clock import TICK, ticks
-from sim.config.settings import BallSettings, RobotSettings
+from sim.config.settings import BallSettings, RealismSettings, RobotSettings
 from sim.config.table import Table
 from sim.referee.state import Phase
-from sim.robot import MAX_ROBOTS, NOBODY
+from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS
 from sim.scenario import OURS
 from sim.view import BLUE, Call
 from ssl_gym.batch import Batch, make_setup
@@ -23,7 +23,6 @@ from ssl_gym.wire.referee import RefereeState
 from ssl_gym.wire.simulation import Drive
 
 MAX_LATENCY = 0.25  # s that the team can make up for
-GRSIM_LATENCY = 1  # ticks
 USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
 UNTIMED = 150.0  # s left in the stage, likewise
 
@@ -63,7 +62,7 @@ class Pilot:
         self._heard: tuple[object, ...] = ()
         self._counter = 1000  # above any that the reset has shown the team
         self._command_time = 0.0
-        self._brief(settings.robots, self.team.latency)
+        self._brief(grsim=False)
         _take_means(self.team.ball_model, settings.ball)
 
     @property
@@ -85,8 +84,7 @@ class Pilot:
             if geometry.chip:
                 model.chip_first_hop, model.chip_other_hops, vertical = geometry.chip
                 model.chip_vertical = min(vertical, 0.9)
-        if geometry.from_grsim and self._settings.robots == RobotSettings.model_validate({}):
-            self._brief(RobotSettings.model_validate("grsim"), GRSIM_LATENCY)
+        self._brief(geometry.from_grsim)
 
     def see(self, frame: Frame, turn: float, holders: set[int], strangers: set[int]) -> None:
         """Fill in the View. `turn` is -1 to turn the field by 180 degrees, or 1.
@@ -168,12 +166,19 @@ class Pilot:
         self._batch.requests["plays"][0, OURS] = play
         self._batch.perform(Task.DECIDE)
 
-    def _brief(self, robots: RobotSettings, latency: int) -> None:
-        team = self.team
+    def _brief(self, grsim: bool) -> None:
+        """Tell the team of its robots and its delay. grSim's stand in for default settings."""
+        team, robots, realism = self.team, self._settings.robots, self._settings.realism
+        latency = ticks(realism.vision_delay) + ticks(realism.command_delay)
+        if grsim and robots == RobotSettings.model_validate({}):
+            robots = RobotSettings.model_validate("grsim")
+        if grsim and realism == RealismSettings.model_validate({}):
+            latency = 0  # it obeys a command in its very next frame
         _take_means(team.spec, robots)
         _take_means(team.their_spec, self._settings.opponent_robots or robots)
         if self._max_speed is not None:
             team.spec.max_speed = min(team.spec.max_speed, self._max_speed)
+            team.spec.max_spin = min(team.spec.max_spin, self._max_speed / ROBOT_RADIUS)
         team.latency = latency if self._latency is None else ticks(self._latency)
         spec = team.spec
         self.latency = int(team.latency) * TICK  # s

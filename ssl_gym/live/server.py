@@ -12,11 +12,12 @@ from sim.clock import TICK, ticks
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS
 from sim.view import BLUE, TEAM_NAMES, YELLOW, Call, Stage
+from sim.wheels import FOUR_WHEELS
 from ssl_gym.batch import Batch
 from ssl_gym.coaches import Coach
 from ssl_gym.engine.kernel import Task
 from ssl_gym.engine.match import STEP_TICKS
-from ssl_gym.live.broadcast import detection_of, geometry_of, listed, referee_state_of
+from ssl_gym.live.broadcast import described, detection_of, listed, referee_state_of
 from ssl_gym.live.notices import Notice
 from ssl_gym.live.teleports import move_ball, move_robot
 from ssl_gym.live.udp import LINUX, LOOPBACK_BROADCAST, Address, Port
@@ -58,6 +59,7 @@ class Server:
         self.malformed = 0  # datagrams
         self._vision, self._referee, self._wait = vision, referee, wait
         self._remote = [n for n, coach in enumerate(coaches) if coach.kind == Kind.REMOTE]
+        self._wheels = [robots.wheels or FOUR_WHEELS for robots in settings.sides]
         self._heard: set[int] = set()
         self._expiry: dict[tuple[int, int], int] = {}  # by colour and id, the tick
         self._count, self._epoch = 0, time.time()
@@ -138,7 +140,8 @@ class Server:
 
     def _drive(self, colour: int, data: bytes) -> Reply:
         robots = listed(self._game["world"]["squads"][colour], "id", "facing", "has_ball")
-        drives = decode_control(data, {number: phase(facing) for number, facing, _ in robots})
+        headings = {number: phase(facing) for number, facing, _ in robots}
+        drives = decode_control(data, headings, self._wheels[colour])
         if colour not in self._remote:
             name = self.batch.coaches[colour].name
             advice = f"{name} plays {TEAM_NAMES[colour]}; serve with --{TEAM_NAMES[colour]} remote"
@@ -171,7 +174,7 @@ class Server:
     def _publish(self) -> None:
         game, count = self._game, self._count
         detection = detection_of(game, self._epoch + count * TICK, count)
-        geometry = geometry_of(game.world) if count % GEOMETRY_PERIOD == 0 else None
+        geometry = described(game.world) if count % GEOMETRY_PERIOD == 0 else None
         self._send(encode_vision(detection, geometry), self._vision)
         if self._referee:
             self._send(encode_referee(self.referee_state()), self._referee)

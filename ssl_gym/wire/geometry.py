@@ -10,6 +10,7 @@ LINE_THICKNESS = 0.01
 MIN_FIELD_SIZE = 0.5
 MAX_FIELD_SIZE = 100.0
 MIN_CAMERA_HEIGHT = 0.5
+EARLIEST_UNIX_TIME = 1e9  # s
 
 
 class StraightModel(NamedTuple):
@@ -53,8 +54,8 @@ class Geometry(NamedTuple):
     from_grsim: bool = False
 
 
-def read_geometry(message: Any) -> Geometry:
-    """The values in an `SSL_GeometryData`."""
+def read_geometry(message: Any, time: float) -> Geometry:
+    """The values in an `SSL_GeometryData` that came with an image captured at `time`."""
     field = message.field
     length, width = field.field_length / MM, field.field_width / MM
     goal_width = field.goal_width / MM
@@ -75,7 +76,7 @@ def read_geometry(message: Any) -> Geometry:
         _straight_model(message.models.straight_two_phase),
         _chip_model(message.models.chip_fixed_loss),
         tuple(_cameras(message.calib)),
-        any(map(_is_grsims, message.calib)),
+        time < EARLIEST_UNIX_TIME and any(map(_is_dummy, message.calib)),
     )
 
 
@@ -118,8 +119,8 @@ def _cameras(calibrations: Any) -> Iterator[Camera]:
             yield Camera(calib.camera_id, pos, height)
 
 
-def _is_grsims(calib: Any) -> bool:
-    """grSim does not name itself, but its dummy rotation is one that no camera can have."""
+def _is_dummy(calib: Any) -> bool:
+    """Both league simulators send this impossible rotation. Only grSim's clock starts at 0."""
     return calib.q0 == calib.q1 == calib.q2 == calib.q3 and abs(calib.q0 - 0.7) < 1e-6
 
 

@@ -40,7 +40,7 @@ class Reply(NamedTuple):
 def encode_control(
     drives: Mapping[int, Drive], wheels: Wheels | None = None, unit: float = 1
 ) -> bytes:
-    """A team's commands by robot id: local velocities, or the speeds of four `wheels`.
+    """A team's commands by robot id: local velocities, or the speeds of `wheels` in their order.
 
     Wheel speeds are divided by `unit`; a wheel's radius gives rad/s. Zeros are written out,
     because grSim keeps a dribbler running when its field is absent.
@@ -54,19 +54,23 @@ def encode_control(
             move = command.move_command.local_velocity
             move.forward, move.left, move.angular = velocity.real, velocity.imag, spin
         else:
-            for name, speed in zip(_WHEEL_NAMES, wheels.speeds(velocity, spin), strict=True):
+            speeds = wheels.speeds(velocity, spin)
+            for name, speed in zip(_WHEEL_NAMES, [*speeds, 0.0], strict=False):  # three or four
                 setattr(command.move_command.wheel_velocity, name, speed / unit)
     return packet.SerializeToString()
 
 
-def decode_control(data: bytes, headings: Mapping[int, float] | None = None) -> dict[int, Drive]:
+def decode_control(
+    data: bytes, headings: Mapping[int, float] | None = None, wheels: Wheels = FOUR_WHEELS
+) -> dict[int, Drive]:
     """A team's commands by robot id, with every form of motion turned into a local velocity.
 
-    A global velocity needs the robot's heading; wheel speeds are those of `FOUR_WHEELS`, in m/s.
+    A global velocity needs the robot's heading; wheel speeds are those of `wheels`, in m/s.
     """
     drives = {}
     for command in parse(pb.RobotControl, data).robot_commands:
-        velocity, spin = _motion(command.move_command, (headings or {}).get(command.id, 0.0))
+        heading = (headings or {}).get(command.id, 0.0)
+        velocity, spin = _motion(command.move_command, heading, wheels)
         drive = Drive(
             velocity, spin, command.kick_speed, command.kick_angle, command.dribbler_speed
         )
@@ -77,14 +81,14 @@ def decode_control(data: bytes, headings: Mapping[int, float] | None = None) -> 
     return drives
 
 
-def _motion(move: Any, heading: float) -> tuple[complex, float]:
+def _motion(move: Any, heading: float, wheels: Wheels) -> tuple[complex, float]:
     match move.WhichOneof("command"):
         case "global_velocity":
             given = move.global_velocity
             return complex(given.x, given.y) * rect(1.0, -heading), given.angular
         case "wheel_velocity":
-            speeds = [getattr(move.wheel_velocity, name) for name in _WHEEL_NAMES]
-            return FOUR_WHEELS.motion(speeds) if sane(*speeds) else (0j, math.nan)
+            speeds = [getattr(move.wheel_velocity, name) for name in _WHEEL_NAMES[: len(wheels)]]
+            return wheels.motion(speeds) if sane(*speeds) else (0j, math.nan)
     given = move.local_velocity
     return complex(given.forward, given.left), given.angular
 

@@ -136,3 +136,13 @@ def test_mistakes_get_one_line(args, cause, new_port, tmp_path, capsys):
         safe += ["--team", "blue", "--output", f"sim://{new_port().address}"]
     assert main([command, *safe, *rest]) == 2
     assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("driver", "status"), [("dummy", 0), ("no such driver", 2)])
+def test_the_viewer_opens_or_says_why_not(driver, status, new_port, monkeypatch, capsys):
+    monkeypatch.setenv("SDL_VIDEODRIVER", driver)
+    args = (
+        f"play scripted --team blue --referee none --view --seconds 0.3 --vision {free_address()}"
+    )
+    assert main([*args.split(), "--output", f"sim://{new_port().address}"]) == status
+    assert ("without --view" if status else "STOPPED: no vision") in capsys.readouterr().err

@@ -55,6 +55,15 @@ def test_only_grsim_has_its_other_team_kept_awake(grsim, keep, new_port, monkeyp
     assert len(ports[YELLOW].receive()) == 1
 
 
+def test_grsim_kicks_a_tick_late_but_never_after_a_stop(keep, new_port):
+    simulator, kick = new_port(), Drive(1, kick_speed=4, kick_angle=45)
+    output = keep(open_output(f"sim://{simulator.address}", BLUE))
+    for drive in (kick, Drive(1), kick, STOP):
+        output.send(Delivery({0: drive}, {}, 0, GEOMETRY._replace(from_grsim=True)), 0)
+    sent = [decode_control(data)[0] for data, _ in simulator.receive()]
+    assert sent == [Drive(1), kick, Drive(1), STOP]
+
+
 @pytest.mark.parametrize(
     ("url", "cause"),
     [
@@ -62,7 +71,7 @@ def test_only_grsim_has_its_other_team_kept_awake(grsim, keep, new_port, monkeyp
         ("udp://127.0.0.1:1", "choose from: sim, rem, ubot"),
         ("sim://127.0.0.1:99999", "port from 1 to 65535"),
         ("sim://127.0.0.1:1?wheel=1", "did you mean 'wheels'"),
-        ("sim://127.0.0.1:1?wheels=0,120,240", "four angles"),
+        ("sim://127.0.0.1:1?wheels=0,120", "four angles"),
         ("sim://127.0.0.1:1?wheel_radius=nan", "not a number"),
         ("rem://{tmp}/absent", "No such file"),
         ("rem://{tmp}/plain", "not a serial device"),

@@ -70,7 +70,7 @@ def moving(drives):
 def test_robots_are_stopped_until_the_first_referee_packet(stand, caplog):
     assert stand.run(ticks(2.5), referee=None) == ALL_STOP
     assert caplog.text.count(f"no referee on {stand.whistle}") == 1
-    assert moving(stand.run(5)) == {3, 9, 15}
+    assert moving(stand.run(12)) == {3, 9, 15}
 
 
 def test_a_halt_stops_everything_in_the_tick_that_it_arrives(stand):
@@ -85,7 +85,7 @@ def test_a_lost_input_stops_the_robots_until_it_returns(lost, seconds, stand):
     assert moving(stand.run(ticks(seconds) - 1, **{lost: None}))
     assert stand.run(2, **{lost: None}) == ALL_STOP
     assert stand.player.stopped == f"no {lost}"
-    assert moving(stand.run(5)) == {3, 9, 15}
+    assert moving(stand.run(12)) == {3, 9, 15}
 
 
 def test_a_silent_vision_port_is_named_with_the_likely_cause(stand, caplog):
@@ -97,7 +97,7 @@ def test_packets_that_waited_through_a_stall_are_not_taken_for_fresh(stand):
     stand.run(10)
     stand.count += 600
     assert stand.run(1) == ALL_STOP
-    assert moving(stand.run(5))
+    assert moving(stand.run(12))
 
 
 def test_junk_is_counted_and_a_flood_leaves_no_backlog(stand):
@@ -173,6 +173,16 @@ def test_geometry_gives_the_field_and_any_ball_model_that_the_settings_do_not(co
         field = stand.team.field
         assert (field.half_length, field.wall_y, field.area_depth) == pytest.approx((3, 2.3, 2 / 3))
         assert (field.area_half_width, stand.team.ball_model.roll) == pytest.approx((2 / 3, roll))
+
+
+@pytest.mark.parametrize(
+    ("config", "braking", "latency"),
+    [(None, 4, 0), ({"robots": "twente", "realism": "harsh"}, 3, 6)],
+)
+def test_grsims_robots_and_delay_stand_in_for_default_settings(config, braking, latency):
+    with Stand(config=config) as stand:
+        stand.player.pilot.learn(GEOMETRY._replace(from_grsim=True))
+        assert (stand.team.spec.braking, stand.team.latency) == (braking, latency)
 
 
 def test_a_ball_sensor_overrides_vision(stand):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sim.view import YELLOW
-from sim.wheels import FOUR_WHEELS
+from sim.wheels import FOUR_WHEELS, U_BOT_WHEELS
 from ssl_gym.wire import simulation as wire
 from ssl_gym.wire.parsing import MalformedPacket
 from ssl_gym.wire.proto.simulation_pb2 import RobotControl, SimulatorCommand
@@ -21,8 +21,9 @@ drives = st.builds(Drive, st.builds(complex, singles, singles), singles, singles
 @given(st.dictionaries(st.integers(0, 15), drives))
 def test_commands_survive_exactly_and_as_wheel_speeds_nearly(team):
     assert wire.decode_control(wire.encode_control(team)) == team
-    for number, drive in wire.decode_control(wire.encode_control(team, FOUR_WHEELS)).items():
-        assert drive == pytest.approx(team[number], abs=1e-4)
+    for wheels in (FOUR_WHEELS, U_BOT_WHEELS):
+        back = wire.decode_control(wire.encode_control(team, wheels), wheels=wheels)
+        assert all(back[n] == pytest.approx(drive, abs=1e-4) for n, drive in team.items())
 
 
 def test_a_stop_writes_its_zeros():

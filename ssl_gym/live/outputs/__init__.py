@@ -40,8 +40,8 @@ def _simulator(target: str, options: Options, colour: int) -> Output:
     wheels = FOUR_WHEELS
     if options.get("wheels"):
         angles = [_number("wheels", angle, -360, 360) for angle in options["wheels"].split(",")]
-        if len(angles) != len(FOUR_WHEELS):
-            raise InputError("wheels takes four angles in degrees: the protocol has four wheels")
+        if len(angles) not in (3, 4):
+            raise InputError("wheels takes three or four angles in degrees")
         wheels = Wheels.from_degrees(angles, ROBOT_RADIUS)
     unit = _number("wheel_radius", options.get("wheel_radius", 1), 0.001, 1)
     return SimulatorOutput(address, wheels, unit)

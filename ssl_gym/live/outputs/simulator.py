@@ -1,11 +1,13 @@
 """`sim://`: the league's simulation protocol, over UDP."""
 
+from collections.abc import Mapping
+
 from sim.wheels import Wheels
 from ssl_gym.live.notices import Notice, log
 from ssl_gym.live.outputs.base import Delivery, Output
 from ssl_gym.live.udp import Address, Port
 from ssl_gym.wire.parsing import MalformedPacket
-from ssl_gym.wire.simulation import ROBOT_PORTS, decode_reply, encode_control
+from ssl_gym.wire.simulation import ROBOT_PORTS, STOP, Drive, decode_reply, encode_control
 
 SILENCE = 2.0  # s without a reply before we say so
 WAKE_PERIOD = 0.4  # s; grSim's watchdog bites after 1 s
@@ -23,6 +25,7 @@ class SimulatorOutput(Output):
         self._port = Port()
         self._heard: float | None = None
         self._next_wake = 0.0
+        self._previous: Mapping[int, Drive] = {}
         self._silent = Notice()
         self._errors: set[str] = set()
 
@@ -44,7 +47,9 @@ class SimulatorOutput(Output):
                     log.warning("the simulator reports %.80s %.200s", code, message)
 
     def send(self, delivery: Delivery, now: float) -> None:
-        data = encode_control(delivery.drives, self._wheels, self._wheel_unit)
+        grsim = delivery.geometry is not None and delivery.geometry.from_grsim
+        drives = self._with_late_kicks(delivery.drives) if grsim else delivery.drives
+        data = encode_control(drives, self._wheels, self._wheel_unit)
         sent = self._port.send(data, self._address)
         if self._heard is None:
             self._heard = now
@@ -52,9 +57,21 @@ class SimulatorOutput(Output):
             advice = "is one running? Blue's port is 10301, yellow's 10302"
             cause = advice if sent else self._port.error
             self._silent.start(f"no answer from a simulator on {self._address}: {cause}")
-        if delivery.geometry and delivery.geometry.from_grsim and now >= self._next_wake:
+        if grsim and now >= self._next_wake:
             self._next_wake = now + WAKE_PERIOD
             self._wake_other_team()
+
+    def _with_late_kicks(self, drives: Mapping[int, Drive]) -> Mapping[int, Drive]:
+        """grSim kicks as the packet arrives, and moves after. The team expects the other order."""
+        late = dict(drives)
+        for number, drive in drives.items():
+            before = self._previous.get(number, STOP)
+            if (drive.kick_speed or before.kick_speed) and drive != STOP:
+                late[number] = drive._replace(
+                    kick_speed=before.kick_speed, kick_angle=before.kick_angle
+                )
+        self._previous = drives
+        return late
 
     def _wake_other_team(self) -> None:
         """grSim brakes our robots while the other team is silent. An empty packet moves nobody."""

@@ -1,0 +1,81 @@
+"""Running a Player in real time."""
+
+import gc
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from sim.clock import TICK, TICKS_PER_SECOND
+from sim.view import Stage
+from ssl_gym.live.pacing import Metronome
+from ssl_gym.live.player import Player
+from ssl_gym.wire.referee import RefereeState
+
+
+class Display(Protocol):
+    """Something that shows how the match stands, without holding it up."""
+
+    def is_due(self, now: float) -> bool: ...
+    def show(self, text: str, now: float, player: Player) -> None: ...
+
+
+def run_match(
+    player: Player,
+    displays: Sequence[Display],
+    seconds: float | None,
+    interrupted: Callable[[], object],
+) -> RefereeState | None:
+    """Play until the match or the time ends, or we are `interrupted`; then stop the robots.
+
+    Returns the referee's last word if it was the match that ended.
+    """
+    gc.freeze()  # or a full collection would walk the compiler's objects, for many ticks on end
+    metronome, times, end = Metronome(), TickTimes(), time.monotonic() + (seconds or math.inf)
+    under_way = False
+    try:
+        while not interrupted() and (now := metronome.wait(TICK)) < end:
+            player.tick(now)
+            times.add(time.monotonic() - now)
+            for display in displays:
+                if display.is_due(now):
+                    display.show(describe(player, times, now), now, player)
+            if referee := player.inputs.referee:
+                if under_way and referee.stage == Stage.POST_GAME:
+                    return referee
+                under_way = referee.stage != Stage.POST_GAME
+        return None
+    finally:
+        player.stop()
+        gc.unfreeze()
+
+
+class TickTimes:
+    """How long the ticks of the last ten seconds took."""
+
+    def __init__(self) -> None:
+        self._times: deque[float] = deque([0.0], maxlen=10 * TICKS_PER_SECOND)
+        self.add = self._times.append
+
+    @property
+    def p99(self) -> float:
+        return sorted(self._times)[len(self._times) * 99 // 100]
+
+
+def describe(player: Player, times: TickTimes, now: float) -> str:
+    """Vision age, referee, play, tick time, and any packets that were thrown away."""
+    inputs, referee = player.inputs, player.referee
+    age = inputs.vision_age(now)
+    call = f"{referee.command.name} {referee.blue.score}:{referee.yellow.score}"
+    parts = [
+        f"vision {age * 1e3:.0f} ms" if age < 10 else "vision none",
+        f"referee {call if inputs.referee else 'none'}",
+        f"STOPPED: {player.stopped}" if player.stopped else f"play {player.pilot.play}",
+        f"tick {times.p99 * 1e3:.1f} ms",
+    ]
+    if malformed := inputs.malformed + player.output.malformed:
+        parts.append(f"{malformed} malformed")
+    if inputs.dropped:
+        parts.append(f"{inputs.dropped} dropped")
+    return " | ".join(parts)
