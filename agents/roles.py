@@ -1,6 +1,6 @@
 """Handing out the play's roles to the robots, optimally and without dithering."""
 
-from agents.assignment import assign
+from agents.assignment import Assignment, CostRow, assign
 from agents.play import Formation
 from agents.situation import in_play
 from agents.state import OUR_END, Choice, Team, is_keeper
@@ -8,6 +8,7 @@ from agents.tactics.jobs import place_job
 from sim.clock import ticks
 from sim.field import area_intrusion
 from sim.jit import compiled
+from sim.jit.stack import on_stack
 from sim.record import copy_into
 from sim.referee.state import Phase
 from sim.robot import NOBODY, Robot, index_of
@@ -17,6 +18,8 @@ ROLES_TICKS = ticks(0.5)
 LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
 KEEPER_BALL_SPEED = 1.0  # m/s; the keeper goes for a slower ball in its area
 STRIKER_LOYALTY = 0.8  # m, in a stoppage
+
+_new_assignment = on_stack(Assignment)
 
 
 @compiled
@@ -89,7 +92,7 @@ def hand_out_roles(team: Team) -> None:
     """Give each free robot one of the formation's first roles, at the least squared distance."""
     team.roles_tick = team.tick + ROLES_TICKS
     _choose_leaver(team)
-    problem, count = team.assignment, 0
+    problem, count = _new_assignment(), 0
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
         if _needs_job(team, robot):
@@ -99,7 +102,7 @@ def hand_out_roles(team: Team) -> None:
             team.players[robot.id].job = NOBODY
     _open_jobs(team, count)
     for row in range(count):
-        _price_jobs(team, row, count)
+        _price_jobs(team, problem.rows[row], count)
     assign(problem, count)
     for job in range(count):
         player = team.players[problem.rows[problem.columns[job].row].robot_id]
@@ -125,8 +128,7 @@ def _open_jobs(team: Team, count: int) -> None:
 
 
 @compiled
-def _price_jobs(team: Team, row: int, count: int) -> None:
-    costs = team.assignment.rows[row]
+def _price_jobs(team: Team, costs: CostRow, count: int) -> None:
     robot = team.ours.robots[index_of(team.ours, costs.robot_id)]
     pos = robot.pos + robot.vel * 0.3
     for job in range(count):

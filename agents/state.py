@@ -3,7 +3,6 @@
 from enum import IntEnum
 from typing import Annotated
 
-from agents.assignment import Assignment
 from agents.motion.trajectory import Trajectory
 from agents.play import Play, Role
 from sim.ball import Ball, BallModel
@@ -172,6 +171,7 @@ class Player(Record):
     has_via: bool
     area_margins: Annotated[Array[float], 2]  # m to keep from our defense area, and theirs
     ball_gap: float  # m to keep from the ball
+    held_back: bool  # by a reflex, when they last looked
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
     reference: Reference
@@ -262,7 +262,6 @@ class Team(Record):
     # Scratch.
     luck: Luck
     trial: Trajectory
-    assignment: Assignment
     obstacle_count: int
     obstacles: Annotated[Array[Obstacle], 2 * MAX_ROBOTS]
 

@@ -100,7 +100,8 @@ def act(team: Team) -> None:
         robot = team.ours.robots[index]
         if team.tick >= team.players[robot.id].think_tick:
             _think(team, robot)
-        encode(team, robot)
+    for index in range(team.ours.count):
+        encode(team, team.ours.robots[index])
 
 
 @compiled

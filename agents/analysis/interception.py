@@ -6,16 +6,17 @@ from sim.ball import airborne, travel
 from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
-from sim.robot import NOBODY, Robot, RobotSpec, Squad
-from sim.vec import NEVER, greater, lesser, norm, unit, within
+from sim.robot import NOBODY, Robot, RobotSpec
+from sim.vec import NEVER, greater, norm, unit, within
 
 SLOW_BALL = 0.25  # m/s; a slower ball is fetched from where it lies
-MAX_SAMPLES = 22
-FIRST_STEP = 0.06  # s between the first samples of the ball's path,
-STEP_GROWTH = 1.1  # and each step is this much longer
+MAX_SAMPLES = 18
+FIRST_STEP = 0.07  # s between the first samples of the ball's path,
+STEP_GROWTH = 1.13  # and each step is this much longer
 PLAYABLE_HEIGHT = 0.08  # m
 STOPPING_SHARE = 0.6  # a robot need not quite stop to take the ball
-FAVOUR = 0.3  # s granted to the robot that is already on its way
+FAVOUR = 0.3  # s granted, against its teammates, to the robot that is already on its way
+GRACE = 0.075  # s by which that robot may be late
 
 
 @compiled
@@ -69,31 +70,36 @@ def _enter(
     team: Team, race: Race, ours: bool, pos: complex, deadline: float, favoured_id: int
 ) -> None:
     """Enter the quickest robot that may play a ball at `pos` and is there by `deadline`."""
-    referee = team.seen.referee
-    squad: Squad = team.ours if ours else team.theirs
-    spec: RobotSpec = team.spec if ours else team.their_spec
-    keeper_id = referee.keeper_id if ours else referee.their_keeper_id
-    home = OUR_END if ours else THEIR_END
-    keepers_ball = area_intrusion(team.field, home, pos, 0.0) > 0.0
-    race.time, race.pos = NEVER, pos
-    if deadline != NEVER and area_intrusion(team.field, -home, pos, 0.0) > 0.0:
+    squad, spec = (team.ours, team.spec) if ours else (team.theirs, team.their_spec)
+    race.time, race.pos, best = NEVER, pos, NEVER
+    if (
+        deadline != NEVER
+        and area_intrusion(team.field, THEIR_END if ours else OUR_END, pos, 0.0) > 0.0
+    ):
         return
-    best, reach = NEVER, REACH + spec.max_speed * (deadline + FAVOUR)
     for index in range(squad.count):
         robot = squad.robots[index]
-        allowed = (robot.id == keeper_id) == keepers_ball or squad.count == 1
-        if allowed and within(robot.pos, pos, reach) and not (ours and _is_excused(team, robot)):
-            if dash_time(robot, spec, pos, REACH) > lesser(deadline, best) + FAVOUR:
-                continue
-            time = arrival_time(robot, spec, pos)
-            ranked = time - (FAVOUR if robot.id == favoured_id else 0.0)
-            if ranked < best and time <= deadline + (
-                0.25 * FAVOUR if robot.id == favoured_id else 0.0
-            ):
-                best, race.index = ranked, index
+        if _could_reach(robot, spec, pos, deadline + GRACE) and _may_go(team, ours, robot, pos):
+            time, favoured = arrival_time(robot, spec, pos), robot.id == favoured_id
+            if time - FAVOUR * favoured < best and time - GRACE * favoured <= deadline:
+                best, race.index = time - FAVOUR * favoured, index
                 race.time = time if deadline == NEVER else deadline
 
 
 @compiled
-def _is_excused(team: Team, robot: Robot) -> bool:
-    return robot.id == team.situation.barred_id or robot.id == team.leaver_id
+def _could_reach(robot: Robot, spec: RobotSpec, pos: complex, seconds: float) -> bool:
+    """A cheap test that rules out most robots."""
+    swerve = 0.5 * spec.acceleration * seconds * seconds
+    by_acceleration = within(robot.pos + robot.vel * seconds, pos, 2.0 * REACH + swerve)
+    return by_acceleration & within(robot.pos, pos, REACH + spec.max_speed * seconds)
+
+
+@compiled
+def _may_go(team: Team, ours: bool, robot: Robot, pos: complex) -> bool:
+    """A defense area is the keeper's, and the rest of the field the others'."""
+    referee = team.seen.referee
+    if ours and (robot.id == team.situation.barred_id or robot.id == team.leaver_id):
+        return False
+    keeper = robot.id == (referee.keeper_id if ours else referee.their_keeper_id)
+    at_home = area_intrusion(team.field, OUR_END if ours else THEIR_END, pos, 0.0) > 0.0
+    return keeper == at_home or (team.ours.count if ours else team.theirs.count) == 1

@@ -1,13 +1,14 @@
-"""Reflexes that act in every tick, whatever was planned: no crash, no forbidden ground."""
+"""Reflexes that act whatever was planned: no crash, no forbidden ground."""
 
 import math
 
-from agents.state import Player, Team
+from agents.state import Drive, Player, Team
 from sim.field import area_intrusion
 from sim.jit import compiled
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import cross, dot, greater, lesser, norm, norm2, sign, unit
 
+LOOK_TICKS = 3
 CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
 CRASH_RANGE = 1.8  # m
 CRASH_WIDTH = 2 * ROBOT_RADIUS + 0.06  # m by which a course must miss to be safe
@@ -21,8 +22,20 @@ WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
 
 @compiled
 def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
-    """`velocity`, less whatever would end in a foul."""
+    """`velocity`, less whatever would end in a foul.
+
+    A robot on a path, for which the last look found nothing, is looked at less often.
+    """
     player = team.players[robot.id]
+    if player.order.drive == Drive.FOLLOW and team.tick % LOOK_TICKS != 0 and not player.held_back:
+        return velocity
+    safe = _safe(team, player, robot, velocity)
+    player.held_back = safe != velocity
+    return safe
+
+
+@compiled
+def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
     if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
         velocity = _without_crash(team, robot, velocity)
     if abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:

@@ -22,6 +22,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No allocation and no exceptions from arithmetic. The float flags let `complex * float` cost two
 # products; none of them reorders arithmetic, so a result does not depend on what was inlined where.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz"}}
+# Functions with less bytecode than this are always inlined. At 700 the compile does not finish.
+_INLINED_BYTES = 200
 _NOTICE = "ssl-gym: compiling the simulator. This takes about a minute, on the first run only."
 
 
@@ -29,6 +31,7 @@ def compiled(function: Function) -> Function:
     """Let compiled code call `function`. Its annotations fix its types; no keyword arguments."""
     cache.watch(function.__code__.co_filename)
     options = {**_OPTIONS, "pipeline_class": FragmentCompiler, "no_cfunc_wrapper": True}
+    options["forceinline"] = len(function.__code__.co_code) < _INLINED_BYTES
     calls.register(function, options)
     return function
 

@@ -23,6 +23,7 @@ def on_stack(declaration: type[T]) -> Callable[[], T]:
         return new(declaration)
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.discard("alwaysinline")
         builder.function.attributes.add("noinline")
         # Not Numba's `alloca_once`: it stores a zero record, which LLVM unrolls byte by byte.
         with builder.goto_entry_block():
