@@ -65,11 +65,12 @@ class Player:
         """Read, think and send. Every robot that was ever driven gets a command or a stop."""
         self.inputs.poll(now)
         self.output.receive(now)
-        ours = self._look(now)
+        sensors = self.output.ball_sensors(now)
+        ours = self._look(sensors, now)
         self.stopped = self.inputs.fault(now) or ("no ball" if self.frame.ball is None else "")
         if self.stopped:
             self.pilot.rest()
-        self._send(ALL_STOP if self.stopped else self._think(ours, now), ours, now)
+        self._send(ALL_STOP if self.stopped else self._think(ours, sensors, now), ours, now)
 
     def stop(self) -> None:
         """Bring all robots to a standstill, in real time. For the way out, whatever its cause."""
@@ -77,21 +78,25 @@ class Player:
         for _ in range(round((PARTING_TIME + self._speed / PARTING_BRAKING) / TICK)):
             self.output.send(Delivery(ALL_STOP, {}), metronome.wait(TICK))
 
-    def _look(self, now: float) -> dict[int, Robot]:
+    def _look(self, sensors: Mapping[int, bool], now: float) -> dict[int, Robot]:
         """Bring the frame up to date, and return those of our robots that are in sight."""
         if self.inputs.fault(now) == "no vision":
             return {}
         tracker, colour = self.inputs.tracker, self.pilot.colour
-        holders = [(colour, n) for n in self._commanded if self.output.ball_sensor(n, now)]
+        holders = [(colour, n) for n, felt in sensors.items() if felt]
         self.frame = tracker.frame(tracker.timeline.at(now), holders[0] if holders else None)
         ours = self.frame.blue if colour == BLUE else self.frame.yellow
         return {robot.id: robot for robot in ours}
 
-    def _think(self, ours: Mapping[int, Robot], now: float) -> Mapping[int, Drive]:
+    def _think(
+        self, ours: Mapping[int, Robot], sensors: Mapping[int, bool], now: float
+    ) -> Mapping[int, Drive]:
         pilot, turn = self.pilot, self.turn
         if geometry := self.inputs.tracker.geometry:
             pilot.learn(geometry)
-        holders = {number for number, robot in ours.items() if self._has_ball(robot, now)}
+        holders = {
+            n for n in ours if (sensors[n] if n in sensors else self._seems_to_hold(ours[n]))
+        }
         pilot.see(self.frame, turn, holders, {n for n in ours if not self.output.reaches(n)})
         pilot.hear(self.referee, turn, now)
         drives = pilot.think()
@@ -102,11 +107,11 @@ class Player:
         sound = {n: drive for n, drive in drives.items() if cmath.isfinite(sum(drive))}
         return self._commanded | sound
 
-    def _has_ball(self, robot: Robot, now: float) -> bool:
-        """By the robot's sensor, or by vision where it has none."""
-        felt, ball = self.output.ball_sensor(robot.id, now), self.frame.ball
-        if felt is not None or ball is None or abs(ball.pos - robot.pos) > 0.15:
-            return bool(felt)
+    def _seems_to_hold(self, robot: Robot) -> bool:
+        """Vision's stand-in for a ball sensor."""
+        ball = self.frame.ball
+        if ball is None or abs(ball.pos - robot.pos) > 2 * self.pilot.front:
+            return False
         place = (ball.pos - robot.pos) * cmath.rect(1.0, -robot.heading)
         depth = place.real - self.pilot.front - BALL_RADIUS
         at_mouth = place.real > 0 and depth < HELD_DEPTH and abs(place.imag) < HELD_WIDTH

@@ -60,6 +60,7 @@ class Port:
     def __init__(self, address: Address | None = None, shared: bool = False) -> None:
         self.dropped = 0  # datagrams that the latest receive did not keep
         self.error = ""  # why the latest send failed
+        self._buffer = memoryview(bytearray(MAX_DATAGRAM))
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.setblocking(False)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
@@ -96,10 +97,13 @@ class Port:
         """The waiting datagrams with their senders, oldest first. In a flood, only the newest."""
         kept: deque[tuple[bytes, tuple[str, int]]] = deque(maxlen=MAX_KEPT)
         count = 0
-        with suppress(OSError):  # nothing waits; or, on Windows, nobody heard our last send
-            while count < MAX_READS:
-                kept.append(self.socket.recvfrom(MAX_DATAGRAM))
-                count += 1
+        while count < MAX_READS:
+            try:
+                size, sender = self.socket.recvfrom_into(self._buffer)
+            except OSError:  # nothing waits; or, on Windows, nobody heard our last send
+                break
+            kept.append((self._buffer[:size].tobytes(), sender))
+            count += 1
         self.dropped = count - len(kept)
         return kept
 

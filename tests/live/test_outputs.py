@@ -29,7 +29,7 @@ def test_a_simulator_gets_commands_and_gives_ball_sensors(keep, new_port, caplog
     for reply in (b"", b"\xff", *[encode_reply(Reply({2: True}, [("ODD", "why")]))] * 2):
         simulator.send(reply, sender)
     output.receive(0)
-    assert [output.ball_sensor(*ask) for ask in ((2, 0), (3, 0), (2, 1))] == [True, None, None]
+    assert [output.ball_sensors(now) for now in (0, 1)] == [{2: True}, {}]
     assert output.malformed == 1 and caplog.text.count("ODD") == 1
     output.send(Delivery({}, {}), 5)
     assert f"no answer from a simulator on {simulator.address}" in caplog.text
@@ -147,7 +147,7 @@ def test_rem_feedback_gives_ball_sensors_and_version_5_is_never_refused(keep, ne
     traffic = [bytes.fromhex(case["hex"]) for case in load("rem_other")]
     device.write(b"".join(traffic) + rem.encode(PacketType.FEEDBACK, fields))
     output.receive(0)
-    assert output.ball_sensor(9, 0) is True
+    assert output.ball_sensors(0) == {9: True}
     output.receive(10)
 
 
@@ -200,7 +200,7 @@ def test_each_ubot_gets_its_own_target_and_reports_its_ball(keep, new_device):
     status = UbotStatus(moving.target, Pose(1 + 1.1j, 0.0), BallHandling(), has_ball=True)
     devices[3].write(ubot.encode_status(status))
     output.receive(1)
-    assert (output.ball_sensor(3, 1), output.ball_sensor(5, 1)) == (True, None)
+    assert output.ball_sensors(1) == {3: True}
     output.send(Delivery({3: Drive(1 + 0j), 5: STOP}, {}), 1)  # vision is lost
     blind = [ubot.decode_command(device.read(ubot.COMMAND_BYTES)) for device in devices.values()]
     assert [(c.target, c.seen) for c in blind] == [(status.pose, None), (standing.target, None)]

@@ -43,7 +43,8 @@ class Output:
         """Release the link."""
         raise NotImplementedError
 
-    def ball_sensor(self, robot_id: int, now: float) -> bool | None:
-        """Whether a robot feels the ball; None if it has not said lately."""
-        report = self._sensors.get(robot_id)
-        return report[0] if report and now - report[1] < SENSOR_LIFETIME else None
+    def ball_sensors(self, now: float) -> dict[int, bool]:
+        """Whether each robot that has reported lately feels the ball."""
+        return {
+            n: felt for n, (felt, time) in self._sensors.items() if now - time < SENSOR_LIFETIME
+        }

@@ -12,8 +12,8 @@ from ssl_gym.live.tracking.kalman import (
     CAMERA_DISAGREEMENT,
     NoiseGauge,
     Spread,
-    corrected,
-    widened,
+    after_handover,
+    weighed,
 )
 from ssl_gym.wire.frames import Ball
 from ssl_gym.wire.geometry import ChipModel, StraightModel
@@ -136,7 +136,6 @@ class BallFilter:
         pos, vel = self._rolled(path, dt)
         noise = CONTACT_NOISE if sighting.touched else ROLL_NOISE
         slide_noise = SLIDE_NOISE * self.straight.slide**2 if path.slide > -SLIDE_DOUBT else 0.0
-        jump = CAMERA_DISAGREEMENT**2 if sighting.camera != state.last.camera else 0.0
         direction = vel / abs(vel) if vel else 1 + 0j
         miss, variance = (sighting.pos - pos) / direction, self._noise.deviation**2
         spreads, surprise, volume = [], 0.0, 1.0
@@ -144,12 +143,12 @@ class BallFilter:
             (path.along, noise + slide_noise, direction, miss.real),
             (path.across, noise, direction * 1j, miss.imag),
         ):
-            pp, pv, vv = widened(spread, dt, density)
-            gain, vel_gain, spread = corrected((pp + jump, pv, vv), variance)
+            before = after_handover(spread) if sighting.camera != state.last.camera else spread
+            expected, gain, vel_gain, spread = weighed(before, dt, density, variance)
             pos, vel = pos + axis * gain * part, vel + axis * vel_gain * part
             spreads.append(spread)
-            surprise += part * part / (pp + jump + variance)
-            volume *= pp + jump + variance
+            surprise += part * part / expected
+            volume *= expected
         path = Path(
             pos, vel, spreads[0], spreads[1], self._slide_left(path, vel, dt), path.age + dt
         )

@@ -11,27 +11,31 @@ CAMERA_DISAGREEMENT = 0.02  # m, typical between two cameras
 MAX_DISAGREEMENT = 0.1  # m; further apart, they are not seeing the same thing on the ground
 OFFSET_LIFETIME = 0.15  # s
 OFFSET_GAIN = 0.2
+MAX_OVERLAP = 8  # cameras on one spot
 
 # The covariance of a position and its velocity along one axis: (pp, pv, vv).
 Spread = tuple[float, float, float]
 
 
-def widened(spread: Spread, dt: float, noise: float) -> Spread:
-    """The spread after `dt` of white acceleration with the density `noise`, in m^2/s^3."""
+def weighed(
+    spread: Spread, dt: float, noise: float, variance: float
+) -> tuple[float, float, float, Spread]:
+    """A Kalman step: `dt` of white acceleration of density `noise`, then a measured position.
+
+    Returns the variance that its miss should have, the position and velocity gains, and the spread.
+    """
     pp, pv, vv = spread
     added = noise * dt
-    return (
-        pp + dt * (2 * pv + dt * (vv + added / 3)),
-        pv + dt * (vv + added / 2),
-        vv + added,
-    )
+    pp += dt * (2.0 * pv + dt * (vv + added / 3.0))
+    pv += dt * (vv + added * 0.5)
+    expected = pp + variance
+    gain, vel_gain = pp / expected, pv / expected
+    return expected, gain, vel_gain, (pp - gain * pp, pv - gain * pv, vv + added - vel_gain * pv)
 
 
-def corrected(spread: Spread, variance: float) -> tuple[float, float, Spread]:
-    """The position and velocity gains for a measured position, and the spread after it."""
-    pp, pv, vv = spread
-    gain, velocity_gain = pp / (pp + variance), pv / (pp + variance)
-    return gain, velocity_gain, (pp - gain * pp, pv - gain * pv, vv - velocity_gain * pv)
+def after_handover(spread: Spread) -> Spread:
+    """The spread as a new camera, whose frame is a little off, knows it."""
+    return spread[0] + CAMERA_DISAGREEMENT**2, spread[1], spread[2]
 
 
 def wrapped(angle: float) -> float:
@@ -95,16 +99,19 @@ class Cameras:
     def compare(self, camera: int, time: float, offset: complex) -> None:
         """Note how far from the filter's position another camera puts the object."""
         if abs(offset) < MAX_DISAGREEMENT:
-            mean = self._offsets[camera][0] if camera in self._offsets else offset
+            mean, last = self._offsets.get(camera, (offset, time))
+            if time - last > OFFSET_LIFETIME or len(self._offsets) > MAX_OVERLAP:
+                mean = offset
+                self._offsets.clear()
             self._offsets[camera] = mean + OFFSET_GAIN * (offset - mean), time
 
     def shift(self) -> complex:
-        """From the filter's position to the mean of the cameras."""
-        if not self._offsets:
-            return 0j
-        oldest = self.seen - OFFSET_LIFETIME
-        self._offsets = {key: item for key, item in self._offsets.items() if item[1] > oldest}
-        return sum(offset for offset, _ in self._offsets.values()) / (len(self._offsets) + 1)
+        """From the filter's position to the mean of the cameras that see the object."""
+        total, count = 0j, 1
+        for offset, time in self._offsets.values():
+            if self.seen - time < OFFSET_LIFETIME:
+                total, count = total + offset, count + 1
+        return total / count
 
 
 class NoiseGauge:

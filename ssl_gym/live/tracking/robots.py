@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ssl_gym.live.tracking.kalman import (
-    CAMERA_DISAGREEMENT,
     Cameras,
     History,
     NoiseGauge,
     Spread,
-    corrected,
-    widened,
+    after_handover,
+    weighed,
     wrapped,
 )
 from ssl_gym.wire.frames import Robot
@@ -26,7 +25,8 @@ NEW_SPEED, NEW_SPIN = 1.0, 4.0  # m/s and rad/s, the doubt about a robot seen fo
 MAX_JUMP = 0.25  # m from the prediction; further off it is another robot, or this one was moved
 MAX_COAST = 0.25  # s for which an unseen robot is taken to drive on
 ORDER_LIFETIME = 0.1  # s
-ORDERS_KEPT = 32
+ORDERS_KEPT = 20
+UNKNOWN = 1e6  # the deviation of a heading that was not measured
 NOISE_SAMPLING = 4  # sightings
 MEDIAN_1D, MEDIAN_2D = (
     1.15,
@@ -87,7 +87,7 @@ class RobotTrack:
         self.sightings = 1
         self.cameras = Cameras(camera, time)
         self.orders: deque[Order] = deque(maxlen=ORDERS_KEPT)
-        self._noise = noise
+        self._position, self._heading = noise.position, noise.heading
         spread = noise.position.deviation**2, 0.0, NEW_SPEED**2
         known = not math.isnan(robot.heading)
         turn_spread = noise.heading.deviation**2 if known else math.pi**2, 0.0, NEW_SPIN**2
@@ -115,8 +115,8 @@ class RobotTrack:
         self.sightings += 1
         if self.sightings % NOISE_SAMPLING == 0:
             # The difference of two innovations is free of any slow error of the model.
-            self._noise.position.add(abs(after.miss - before.miss) / MEDIAN_2D)
-            self._noise.heading.add(abs(after.turn_miss - before.turn_miss) / MEDIAN_1D)
+            self._position.add(abs(after.miss - before.miss) / MEDIAN_2D)
+            self._heading.add(abs(after.turn_miss - before.turn_miss) / MEDIAN_1D)
         return True
 
     def at(self, time: float) -> Robot:
@@ -164,30 +164,35 @@ class RobotTrack:
         dt = sighting.time - state.time
         pos, vel, heading, spin, ideal_vel, ideal_spin, commanded = self._moved(state, dt)
 
-        spread = widened(state.spread, dt, COMMANDED_NOISE if commanded else FREE_NOISE)
+        spread, miss = state.spread, sighting.pos - pos
         if sighting.camera != state.camera:
-            spread = spread[0] + CAMERA_DISAGREEMENT**2, spread[1], spread[2]
-        miss = sighting.pos - pos
-        gain, vel_gain, spread = _weigh(spread, abs(miss), self._noise.position.deviation, dt)
+            spread = after_handover(spread)
+        noise, deviation = COMMANDED_NOISE if commanded else FREE_NOISE, self._position.deviation
+        expected, gain, vel_gain, spread = weighed(spread, dt, noise, deviation * deviation)
+        if abs(miss) > SURPRISE * math.sqrt(expected):
+            gain, vel_gain, spread = _surprised(spread, abs(miss), deviation, dt)
+        pos, vel = pos + miss * gain, vel + miss * vel_gain
 
         noise = COMMANDED_SPIN_NOISE if commanded else FREE_SPIN_NOISE
-        turn_spread, turn_miss = widened(state.turn_spread, dt, noise), 0.0
-        if not math.isnan(sighting.heading):
-            turn_miss = wrapped(sighting.heading - heading)
-            deviation = self._noise.heading.deviation
-            turn_gain, spin_gain, turn_spread = _weigh(turn_spread, abs(turn_miss), deviation, dt)
-            heading, spin = heading + turn_gain * turn_miss, spin + spin_gain * turn_miss
+        turn_miss, deviation = wrapped(sighting.heading - heading), self._heading.deviation
+        if math.isnan(turn_miss):
+            turn_miss, deviation = 0.0, UNKNOWN
+        turn_spread = state.turn_spread
+        expected, gain, vel_gain, turn_spread = weighed(
+            turn_spread, dt, noise, deviation * deviation
+        )
+        if abs(turn_miss) > SURPRISE * math.sqrt(expected):
+            gain, vel_gain, turn_spread = _surprised(turn_spread, abs(turn_miss), deviation, dt)
+        heading, spin = heading + gain * turn_miss, spin + vel_gain * turn_miss
 
-        pos, vel = pos + gain * miss, vel + vel_gain * miss
         return _State(
             sighting.time, sighting.camera, pos, vel, spread, heading, spin, turn_spread,
             ideal_vel, ideal_spin, miss, turn_miss,
         )  # fmt: skip
 
 
-def _weigh(spread: Spread, miss: float, deviation: float, dt: float) -> tuple[float, float, Spread]:
-    """The Kalman gains. A surprise moves the position, and lets the next frame set the velocity."""
-    variance = deviation * deviation
-    if miss * miss > SURPRISE**2 * (spread[0] + variance):
-        return 1.0, 0.0, (variance, 0.0, spread[2] + (miss / max(dt, 0.01)) ** 2)
-    return corrected(spread, variance)
+def _surprised(
+    spread: Spread, miss: float, deviation: float, dt: float
+) -> tuple[float, float, Spread]:
+    """Gains and a spread that take the position as seen, and let the next frame set the speed."""
+    return 1.0, 0.0, (deviation**2, 0.0, spread[2] + (miss / max(dt, 0.01)) ** 2)
