@@ -3,8 +3,9 @@
     python -m benchmarks.live_tick [COACH] [SECONDS]
 
 A simulated match is split over four overlapping cameras and sent over loopback with its referee.
-A tick reads and parses all that, tracks, thinks, encodes and sends. The thread's CPU time is
-given beside the wall time, which also counts whatever else the machine was doing.
+A tick reads and parses all that, tracks, thinks, encodes and sends. It is timed back to back, and
+at 60 Hz as in a match, where each tick finds the processor's caches cold. The wall time also
+counts whatever else the machine was doing.
 """
 
 import gc
@@ -15,6 +16,7 @@ import numpy as np
 
 from sim.clock import TICK, ticks
 from sim.view import BLUE
+from ssl_gym.live.pacing import Metronome
 from ssl_gym.live.udp import Port
 from ssl_gym.wire.frames import Ball, Detection
 from ssl_gym.wire.geometry import Camera
@@ -43,25 +45,34 @@ def image_of(camera: Camera, whole: Detection) -> Detection:
     return Detection(whole.time, balls, blue, yellow, camera.id, whole.number)
 
 
-def main(coach: str = "scripted", seconds: str = "60") -> None:
+def measure(coach: str, seconds: float, real_time: bool) -> np.ndarray:
+    """The CPU time and the wall time of each tick, in ms."""
     with Field(yellow="scripted", division="A") as field:
         tap, field.vision = field.keep(Port(field.vision[BLUE])), [free_address()]
         player, times = field.join(BLUE, coach), []
+        metronome = Metronome()
         gc.freeze()  # as `play` does
-        for tick in range(ticks(float(seconds))):
+        for tick in range(ticks(seconds)):
             field.server.tick()
             for data, _ in tap.receive():
                 whole, geometry = decode_vision(data)
                 for camera in CAMERAS:
                     described = geometry and geometry._replace(cameras=(camera,))
                     tap.send(encode_vision(image_of(camera, whole), described), field.vision[BLUE])
+            metronome.wait(TICK if real_time else 0.0)
             wall, cpu = time.perf_counter(), time.thread_time()
             player.tick(tick * TICK)
             times.append((time.thread_time() - cpu, time.perf_counter() - wall))
         assert len(player.frame.blue) > 8 and not player.stopped
-    for name, values in zip(("CPU", "wall"), np.transpose(times) * 1e3, strict=True):
-        median, p99, most = np.percentile(values, (50, 99, 100))
-        print(f"{name}: median {median:.2f} ms, 99th percentile {p99:.2f} ms, most {most:.2f} ms")
+    return np.transpose(times) * 1e3
+
+
+def main(coach: str = "scripted", seconds: str = "60") -> None:
+    for pace, real_time in (("back to back", False), ("at 60 Hz", True)):
+        times = measure(coach, float(seconds), real_time)
+        for clock, values in zip(("CPU", "wall"), times, strict=True):
+            median, p99 = np.percentile(values, (50, 99))
+            print(f"{pace}, {clock}: median {median:.2f} ms, 99th percentile {p99:.2f} ms")
 
 
 if __name__ == "__main__":

@@ -94,6 +94,7 @@ def _chip_errors(frames: list[Frame], truth: Truth, start: int) -> dict[str, flo
 
 def main(folder: Path) -> None:
     for path in sorted(folder.glob("*.log.gz")):
+        next(track_log(path))  # loads the compiled code
         started = time.process_time()
         balls = [moment.frame.ball for moment in track_log(path)]
         cost = (time.process_time() - started) / len(balls)

@@ -73,9 +73,9 @@ class Pilot:
 
     def learn(self, geometry: Geometry) -> None:
         """Take the field from a geometry packet, and whatever the settings leave at its default."""
-        if (geometry := geometry._replace(cameras=())) == self._geometry:
+        known, self._geometry = self._geometry, geometry
+        if known is geometry or (known and known == geometry._replace(cameras=known.cameras)):
             return
-        self._geometry = geometry
         self._learn_field(geometry)
         if self._settings.ball == BallSettings.model_validate({}):
             model = self.team.ball_model

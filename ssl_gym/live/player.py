@@ -11,7 +11,6 @@ from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs.base import Delivery, Output
 from ssl_gym.live.pacing import Metronome
 from ssl_gym.live.pilot import Pilot
-from ssl_gym.live.tracking.robots import Order
 from ssl_gym.wire.frames import Frame, Robot
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 from ssl_gym.wire.simulation import STOP, Drive
@@ -120,10 +119,7 @@ class Player:
     def _send(self, drives: Mapping[int, Drive], ours: Mapping[int, Robot], now: float) -> None:
         pilot, tracker = self.pilot, self.inputs.tracker
         self.output.send(Delivery(drives, ours, pilot.latency, tracker.geometry), now)
-        due, limits = self.frame.time + pilot.latency, (pilot.acceleration, pilot.spin_acceleration)
-        fastest = 0.0
-        for number in ours.keys() & drives.keys():
-            velocity, spin = drives[number][:2]
-            tracker.add_order(pilot.colour, number, Order(due, velocity, spin, *limits))
-            fastest = max(fastest, abs(velocity))
-        self._speed = max(fastest, self._speed - PARTING_BRAKING * TICK)
+        limits = pilot.acceleration, pilot.spin_acceleration
+        tracker.robots.order(pilot.colour, self.frame.time + pilot.latency, drives, limits)
+        speeds = [abs(drive.velocity) for drive in drives.values()]
+        self._speed = max(self._speed - PARTING_BRAKING * TICK, 0.0, *speeds)

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ssl_gym.wire.parsing import MM, MalformedPacket, sane
+from ssl_gym.wire.proto.vision_pb2 import SSL_GeometryData
 
 LINE_THICKNESS = 0.01
 MIN_FIELD_SIZE = 0.5
@@ -56,6 +58,12 @@ class Geometry(NamedTuple):
 
 def read_geometry(message: Any, time: float) -> Geometry:
     """The values in an `SSL_GeometryData` that came with an image captured at `time`."""
+    return _read(message.SerializeToString(), time < EARLIEST_UNIX_TIME)
+
+
+@lru_cache(maxsize=16)  # senders repeat themselves, some in every frame
+def _read(data: bytes, counts_from_zero: bool) -> Geometry:
+    message = SSL_GeometryData.FromString(data)
     field = message.field
     length, width = field.field_length / MM, field.field_width / MM
     goal_width = field.goal_width / MM
@@ -76,7 +84,7 @@ def read_geometry(message: Any, time: float) -> Geometry:
         _straight_model(message.models.straight_two_phase),
         _chip_model(message.models.chip_fixed_loss),
         tuple(_cameras(message.calib)),
-        time < EARLIEST_UNIX_TIME and any(map(_is_dummy, message.calib)),
+        counts_from_zero and any(map(_is_dummy, message.calib)),
     )
 
 

@@ -1,6 +1,7 @@
 """Raw and tracked vision packets, to and from the plain values of `frames` and `geometry`."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 from sim.ball import BALL_RADIUS
@@ -15,6 +16,7 @@ MAX_ROBOTS = 2 * ROBOT_IDS  # detections of one colour read from one image
 MAX_TIME = 1e11  # s; beyond it a double no longer tells frames apart well
 TEAM_YELLOW = 1
 TEAM_BLUE = 2
+_new_robot = partial(tuple.__new__, Robot)  # skips the Python code in Robot(...)
 
 
 class VisionPacket(NamedTuple):
@@ -35,9 +37,9 @@ def decode_vision(data: bytes) -> VisionPacket:
 
 def _detection(frame: Any) -> Detection:
     balls = [
-        Ball(complex(ball.x / MM, ball.y / MM), z=max(ball.z / MM - BALL_RADIUS, 0.0))
+        Ball(pos, 0j, max(z - BALL_RADIUS, 0.0))
         for ball in frame.balls[:MAX_BALLS]
-        if sane(ball.x / MM, ball.y / MM, ball.z / MM)
+        if sane(pos := complex(ball.x / MM, ball.y / MM), z := ball.z / MM)
     ]
     blue, yellow = _detected(frame.robots_blue), _detected(frame.robots_yellow)
     time = _checked_time(frame.t_capture)
@@ -58,7 +60,7 @@ def _detected(messages: Any) -> list[Robot]:
         if not (abs(heading) < MAX_METRES and (heading or robot.HasField("orientation"))):
             heading = math.nan
         if number < ROBOT_IDS and abs(pos) < MAX_METRES and (number or robot.HasField("robot_id")):
-            robots.append(Robot(number, pos, heading))
+            robots.append(_new_robot((number, pos, heading, 0j, 0.0)))
     return robots
 
 

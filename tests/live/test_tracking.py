@@ -11,11 +11,11 @@ from benchmarks.tracking import grsim_errors
 from sim.errors import InputError
 from sim.view import BLUE, Call
 from ssl_gym.live.logs import track_log
-from ssl_gym.live.tracking.robots import Order
 from ssl_gym.live.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
 from ssl_gym.wire.logfile import Kind, Record, write_log
 from ssl_gym.wire.referee import RefereeState, encode_referee
+from ssl_gym.wire.simulation import Drive
 from ssl_gym.wire.vision import encode_tracked, encode_vision
 from tests.live.cameras import DT, GEOMETRY, Rig
 from tests.wire.cases import quick
@@ -110,7 +110,7 @@ def velocity_error(commanded, obeys):
         errors.append(abs(frame.blue[0].vel - vel))
         wanted = 1.5 if n // 40 % 2 or not obeys else -1.5
         if commanded:
-            rig.tracker.add_order(BLUE, 0, Order(frame.time, complex(wanted), 0.0, 4.0, 50.0))
+            rig.tracker.robots.order(BLUE, frame.time, {0: Drive(wanted)}, (4.0, 50.0))
         change = obeys * max(-4 * DT, min(wanted - vel.imag, 4 * DT)) * 1j
         pos, vel = pos + (vel + change / 2) * DT, vel + change
     return sum(errors[60:]) / 180
@@ -200,3 +200,10 @@ def test_the_real_logs_resting_ball_rests():
     frames = [moment.frame for moment in track_log(RECORDINGS / "robocin_real_vision.log.gz")]
     assert max(abs(frame.ball.vel) for frame in frames if frame.ball) < 0.05
     assert all([robot.id for robot in frame.yellow] == [5] for frame in frames[15:])
+
+
+def test_a_robot_whose_heading_is_not_reported_keeps_the_last_one():
+    rig = Rig()
+    for n in range(60):
+        frame = rig.show(blue=[Robot(0, 2 + rig.time, 1.0 if n < 57 else math.nan)])
+    assert frame.blue[0][:4] == pytest.approx((0, 2 + 59 * DT, 1.0, 1.0), abs=0.15)

@@ -1,12 +1,13 @@
 """Decides which detections are the ball, and where it is while no camera sees it."""
 
 from cmath import rect
+from collections.abc import Callable
 
 from sim.ball import BALL_RADIUS
 from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS
 from ssl_gym.live.tracking.ball_filter import TOP_SPEED, BallFilter, BallState
 from ssl_gym.live.tracking.flight import Sighting
-from ssl_gym.live.tracking.kalman import Cameras, History, NoiseGauge
+from ssl_gym.live.tracking.kalman import Cameras, History
 from ssl_gym.wire.frames import Ball, Robot
 
 CONTACT_DISTANCE = (
@@ -45,7 +46,7 @@ class _Rival:
 class BallTrack:
     """The one ball in play."""
 
-    def __init__(self, noise: NoiseGauge) -> None:
+    def __init__(self, noise: Callable[[], float]) -> None:
         self.filter = BallFilter(noise)
         self._history: History[BallState, Sighting] | None = None
         self._cameras = Cameras(0, 0.0)

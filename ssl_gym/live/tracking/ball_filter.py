@@ -5,12 +5,12 @@ process noise opens up, and a sighting that misses there restarts the velocity (
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ssl_gym.live.tracking.flight import Flight, Sighting, flown, launched, observed, shifted
 from ssl_gym.live.tracking.kalman import (
     CAMERA_DISAGREEMENT,
-    NoiseGauge,
     Spread,
     after_handover,
     weighed,
@@ -59,14 +59,14 @@ class BallState(NamedTuple):
 class BallFilter:
     """Steps a `BallState`. The models are replaced by those that a geometry packet brings."""
 
-    def __init__(self, noise: NoiseGauge) -> None:
+    def __init__(self, noise: Callable[[], float]) -> None:
         self.straight = StraightModel(3.0, 0.35, 0.7)
         self.chip = ChipModel(0.65, 0.95, 0.55)
-        self._noise = noise
+        self._noise = noise  # gives the cameras' standard deviation
 
     def start(self, sighting: Sighting, origin: complex, vel: complex = 0j) -> BallState:
         """A ball whose velocity is unknown; `vel` stands in until the next sighting."""
-        spread = self._noise.deviation**2, 0.0, TOP_SPEED**2
+        spread = self._noise() ** 2, 0.0, TOP_SPEED**2
         return BallState(sighting, Path(sighting.pos, vel, spread, spread, age=0.0), origin)
 
     def at(self, state: BallState, time: float) -> Ball:
@@ -100,7 +100,7 @@ class BallFilter:
         if sighting.camera != state.last.camera or (state.origin is None and not sighting.z):
             return BallState(sighting, path, state.origin)
         origin = state.path.pos if state.origin is None else state.origin
-        flight = launched(origin, state.last, sighting, self._noise.deviation**2)
+        flight = launched(origin, state.last, sighting, self._noise() ** 2)
         return BallState(sighting, path, None, flight, math.inf if sighting.z else PRIOR_ODDS)
 
     def _restart(self, state: BallState, sighting: Sighting) -> BallState:
@@ -137,7 +137,7 @@ class BallFilter:
         noise = CONTACT_NOISE if sighting.touched else ROLL_NOISE
         slide_noise = SLIDE_NOISE * self.straight.slide**2 if path.slide > -SLIDE_DOUBT else 0.0
         direction = vel / abs(vel) if vel else 1 + 0j
-        miss, variance = (sighting.pos - pos) / direction, self._noise.deviation**2
+        miss, variance = (sighting.pos - pos) / direction, self._noise() ** 2
         spreads, surprise, volume = [], 0.0, 1.0
         for spread, density, axis, part in (
             (path.along, noise + slide_noise, direction, miss.real),
@@ -165,12 +165,12 @@ class BallFilter:
             return self._landed(flight, sighting) if believed else None
         if sighting.camera != state.last.camera:
             flight = shifted(flight, CAMERA_DISAGREEMENT)
-        flight, surprise, likelihood = observed(flight, sighting, self._noise.deviation**2)
+        flight, surprise, likelihood = observed(flight, sighting, self._noise() ** 2)
         odds = state.odds + likelihood - path_likelihood
         if surprise > FLIGHT_SURPRISE or odds < HOPELESS_ODDS:
             return None
         return BallState(sighting, path, None, flight, math.inf if odds >= SURE_ODDS else odds)
 
     def _landed(self, flight: Flight, sighting: Sighting) -> BallState:
-        spread = self._noise.deviation**2, 0.0, 0.2**2
+        spread = self._noise() ** 2, 0.0, 0.2**2
         return BallState(sighting, Path(sighting.pos, flight.ball.vel, spread, spread, slide=0.0))

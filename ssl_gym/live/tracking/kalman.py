@@ -1,9 +1,10 @@
-"""What the robot and ball filters share: the Kalman step, late data and overlapping cameras."""
+"""The Kalman step, and the handling of late data and overlapping cameras."""
 
-import math
 from collections import deque
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
+
+from sim.jit import compiled
 
 HISTORY = 12  # sightings kept, so that a late one can be put in its place
 HANDOVER_TIME = 0.04  # s without the lead camera before another takes over
@@ -17,6 +18,7 @@ MAX_OVERLAP = 8  # cameras on one spot
 Spread = tuple[float, float, float]
 
 
+@compiled
 def weighed(
     spread: Spread, dt: float, noise: float, variance: float
 ) -> tuple[float, float, float, Spread]:
@@ -36,11 +38,6 @@ def weighed(
 def after_handover(spread: Spread) -> Spread:
     """The spread as a new camera, whose frame is a little off, knows it."""
     return spread[0] + CAMERA_DISAGREEMENT**2, spread[1], spread[2]
-
-
-def wrapped(angle: float) -> float:
-    """The same angle, between -pi and pi."""
-    return math.remainder(angle, math.tau)
 
 
 class Timed(Protocol):
@@ -112,20 +109,3 @@ class Cameras:
             if self.seen - time < OFFSET_LIFETIME:
                 total, count = total + offset, count + 1
         return total / count
-
-
-class NoiseGauge:
-    """A running estimate of the cameras' noise: a median, which manoeuvres do not disturb."""
-
-    RATE = 1.03
-
-    def __init__(self, start: float, least: float, most: float) -> None:
-        self.deviation = start
-        self._least, self._most = least, most
-
-    def add(self, sample: float) -> None:
-        """Take in a sample whose median is the standard deviation."""
-        if sample > self.deviation:
-            self.deviation = min(self.deviation * self.RATE, self._most)
-        else:
-            self.deviation = max(self.deviation / self.RATE, self._least)

@@ -5,16 +5,12 @@ from collections.abc import Callable
 
 from ssl_gym.live.tracking.ball import BallTrack
 from ssl_gym.live.tracking.flight import Sighting
-from ssl_gym.live.tracking.robots import Noise, Order, RobotTrack
+from ssl_gym.live.tracking.robots import RobotTracks
 from ssl_gym.live.tracking.timeline import MAX_CAMERAS, Timeline
-from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
+from ssl_gym.wire.frames import Ball, Detection, Frame
 from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.vision import decode_tracked, decode_vision
 
-CONFIRMING_SIGHTINGS = 3  # before a new robot is believed
-START_UP = 0.05  # s after the first frame during which one sighting is enough
-LOST_AFTER = 0.5  # s unseen
-MOVED_AFTER = 0.04  # s unseen, before a robot is believed to be somewhere else
 SOURCE_TIMEOUT = 0.15  # s of silence before a source of tracked vision is given up
 OFF_FIELD = 1.0  # m beyond the boundary, where nothing is part of the match
 _TRACKED_CAMERA = -1
@@ -33,9 +29,9 @@ class Tracker:
         self.timeline = Timeline()
         self.geometry: Geometry | None = None
         self._cameras: dict[int, Camera] = {}
-        self._noise = Noise()
-        self._ball = BallTrack(self._noise.position)
-        self._teams: tuple[dict[int, RobotTrack], ...] = ({}, {})  # blue, yellow
+        self._corner = complex(math.inf, math.inf)  # of all that is part of the match
+        self.robots = RobotTracks()
+        self._ball = BallTrack(self.robots.noise)
         self._source = ""
         self._tracked: Frame | None = None
         self._tracked_arrival = -math.inf
@@ -63,6 +59,9 @@ class Tracker:
     def add_geometry(self, geometry: Geometry) -> None:
         """Take the field, the ball models and the cameras' places."""
         self.geometry = geometry
+        margin = geometry.boundary + OFF_FIELD
+        self._corner = complex(geometry.length / 2 + margin, geometry.width / 2 + margin)
+        self.robots.confine(self._corner)
         ball = self._ball.filter
         ball.straight, ball.chip = geometry.straight or ball.straight, geometry.chip or ball.chip
         for camera in geometry.cameras:  # grSim describes one camera a packet
@@ -79,16 +78,10 @@ class Tracker:
             return
         self._before_frame(time)
         self._tracked = None
-        for tracks, robots in zip(self._teams, (detection.blue, detection.yellow), strict=True):
-            self._see_robots(tracks, robots, camera, time)
+        self.robots.see(detection, time)
         balls = [self._sighting(ball, camera, time) for ball in detection.balls]
         if balls := [ball for ball in balls if self._near_field(ball.pos)]:
             self._ball.see(balls, detection.blue + detection.yellow)
-
-    def add_order(self, colour: int, robot_id: int, order: Order) -> None:
-        """Tell the filter of one of our robots what it was commanded to do."""
-        if track := self._teams[colour].get(robot_id):
-            track.orders.append(order)
 
     def frame(self, time: float | None = None, holder: tuple[int, int] | None = None) -> Frame:
         """The field as of the newest camera frame, or rolled forward to a `time` soon after it.
@@ -98,7 +91,7 @@ class Tracker:
         time = self.timeline.latest if time is None else time
         if self._tracked is not None:
             return _extrapolated(self._tracked, time)
-        teams = [self._robots(tracks, time) for tracks in self._teams]
+        teams = self.robots.at(time)
         if self._ball.hidden(time):
             holding = (
                 [robot for robot in teams[holder[0]] if robot.id == holder[1]] if holder else []
@@ -106,50 +99,13 @@ class Tracker:
             self._ball.follow_unseen(time, teams[0] + teams[1], holding[0] if holding else None)
         return Frame(time, self._ball.at(time), *teams)
 
-    def _see_robots(
-        self, tracks: dict[int, RobotTrack], robots: list[Robot], camera: int, time: float
-    ) -> None:
-        if len({robot.id for robot in robots}) < len(robots):
-            robots = _without_doubles(tracks, robots, time)
-        for robot in robots:
-            track = tracks.get(robot.id)
-            unseen = time - track.cameras.seen if track else math.inf
-            if track and unseen < LOST_AFTER and track.see(robot, camera, time):
-                continue
-            if unseen > MOVED_AFTER and self._near_field(robot.pos):
-                tracks[robot.id] = RobotTrack(robot, camera, time, self._noise)
-                if track and unseen < LOST_AFTER:
-                    tracks[robot.id].sightings = track.sightings
-
-    def _robots(self, tracks: dict[int, RobotTrack], time: float) -> list[Robot]:
-        return [
-            track.at(time)
-            for _, track in sorted(tracks.items())
-            if time - track.cameras.seen < LOST_AFTER
-            and (track.sightings >= CONFIRMING_SIGHTINGS or track.born < START_UP)
-        ]
-
     def _sighting(self, ball: Ball, camera_id: int, time: float) -> Sighting:
         camera = None if ball.z else self._cameras.get(camera_id)
         lean = (ball.pos - camera.pos) / camera.height if camera else None
         return Sighting(time, camera_id, ball.pos, lean, ball.z)
 
     def _near_field(self, pos: complex) -> bool:
-        if (field := self.geometry) is None:
-            return True
-        beyond = max(abs(pos.real) - field.length / 2, abs(pos.imag) - field.width / 2)
-        return beyond < field.boundary + OFF_FIELD
-
-
-def _without_doubles(
-    tracks: dict[int, RobotTrack], robots: list[Robot], time: float
-) -> list[Robot]:
-    """Of the detections that share an id, the one nearest to that robot's track."""
-
-    def distance(robot: Robot) -> float:
-        return abs(tracks[robot.id].offset_of(robot, time)) if robot.id in tracks else 0.0
-
-    return list({robot.id: robot for robot in sorted(robots, key=distance, reverse=True)}.values())
+        return abs(pos.real) < self._corner.real and abs(pos.imag) < self._corner.imag
 
 
 def _extrapolated(frame: Frame, time: float) -> Frame:
