@@ -22,6 +22,7 @@ from ssl_gym.wire.vision import encode_vision
 from tests.live.field import Field, free_address
 
 PATIENCE = 300  # s
+POLICY = min((Path(__file__).parents[1] / "samples").glob("*/policy.onnx"))
 WITHOUT_TORCH = (
     "import sys; sys.modules['torch'] = None; from ssl_gym.cli import main; sys.exit(main())"
 )
@@ -57,10 +58,10 @@ def test_two_play_processes_finish_a_match_through_serve(start, tmp_path):
     shared = "--vision", free_address(), "--referee", free_address()
     players = [
         start(
-            *("play", "scripted", "--team", team, *shared, "--record", tmp_path / f"{team}.log.gz"),
+            *("play", coach, "--team", team, *shared, "--record", tmp_path / f"{team}.log.gz"),
             *("--output", f"sim://127.0.0.1:{control.port + offset}"),
         )
-        for offset, team in ((1, "blue"), (2, "yellow"))
+        for offset, team, coach in ((1, "blue", POLICY), (2, "yellow", "scripted"))
     ]
     server = start(
         *("serve", "--yellow", "remote", "--wait", "--listen", control, *shared),
