@@ -9,6 +9,8 @@ from sim.robot import NOBODY, index_of
 from sim.vec import dot, norm, unit
 
 LATE_ALLOWANCE = 0.1  # s; a receiver need not be quite at rest
+ON_COURSE = 0.9  # cosine between the ball's course and the line to the target
+LEAVING_TICKS = 6  # in which the passer may still seem to have the ball
 KICK_TIMEOUT = ticks(0.25)  # from the last arming of the kick to seeing the ball leave
 TRAVEL_TIMEOUT = ticks(3.0)
 PREPARE_TIMEOUT = ticks(0.5)  # without a new choice
@@ -56,15 +58,19 @@ def note_kick(team: Team) -> None:
 def follow_pass(team: Team) -> None:
     """Each tick: notice that the ball has left, has arrived, or that the pass is off."""
     attack, age = team.attack, team.tick - team.attack.pass_tick
-    on_course = dot(unit(team.seen.ball.vel), unit(attack.intent.target - team.seen.ball.pos)) > 0.9
+    on_course = (
+        dot(unit(team.seen.ball.vel), unit(attack.intent.target - team.seen.ball.pos)) > ON_COURSE
+    )
     if attack.pass_state == PassState.KICKING:
         if team.struck and on_course:
             attack.pass_state, attack.pass_tick = PassState.TRAVELLING, team.tick
         elif age > KICK_TIMEOUT:
             attack.pass_state, attack.pass_tick = PassState.PREPARING, team.tick
     elif attack.pass_state == PassState.TRAVELLING:
-        deflected = team.struck and age > 6 and team.seen.ball.z <= 0.0 and not on_course
-        if deflected or age > TRAVEL_TIMEOUT or attack.held_tick > attack.pass_tick + 6:
+        deflected = (
+            team.struck and age > LEAVING_TICKS and team.seen.ball.z <= 0.0 and not on_course
+        )
+        if deflected or age > TRAVEL_TIMEOUT or attack.held_tick > attack.pass_tick + LEAVING_TICKS:
             call_off(team)
     elif age > PREPARE_TIMEOUT:
         call_off(team)

@@ -30,6 +30,8 @@ RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
 LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
 CLEAR_GAP = 0.005  # m and
 CLEAR_TICKS = 6  # for which the ball must be off the robot for a dribble to be over
+FLICKER_TICKS = 4  # for which the ball sensor may drop out while the ball stays
+TAP_TICKS = 45  # within which a ball that is regained counts as never lost
 TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
 AIM_TOLERANCE = 0.07  # m at the target,
 MIN_TOLERANCE = 0.015  # rad: but no finer than this
@@ -58,10 +60,10 @@ def dribble_is_spent(team: Team) -> bool:
 def note_possession(team: Team, robot: Robot) -> None:
     """Keep track of when the striker got the ball."""
     attack = team.attack
-    if team.tick - attack.held_tick > 4:
+    if team.tick - attack.held_tick > FLICKER_TICKS:
         attack.carry_vel = robot.vel
         attack.intent_tick = 0
-        if team.tick - attack.held_tick > 45:
+        if team.tick - attack.held_tick > TAP_TICKS:
             attack.carry_tick = team.tick
     attack.held_tick = team.tick
 

@@ -23,17 +23,24 @@ from sim.ball import airborne, travel
 from sim.field import area_intrusion
 from sim.jit import compiled
 from sim.robot import NOBODY, Robot
-from sim.vec import dot, lesser, norm, unit, within
+from sim.vec import clamp, dot, norm, sign, unit, within
 
 RETHINK_TICKS = 8  # between choices of what to do with the ball
 TRAVEL_TICKS = 4  # between plans on the way to it
 PLAN_AHEAD = 0.9  # s before reaching the ball at which choosing begins
 LINE_UP_LEAD = 0.7  # s by which we must be first to take the longer way, behind the ball
 CONTAIN_DISTANCE = 0.9  # m from the ball, for a striker that does not challenge
+MAX_RETREAT = 2.0  # m more, with the ball far beyond the line at which the play presses
+CLOSE_DOWN_DISTANCE = 0.35  # m from where an opponent will get the ball
 LOST_RACE = 0.25  # s
 ONE_TOUCH_CHANCE = 0.08  # of scoring, above which a pass is shot first time
 BACK_OFF_SPEED = 0.8  # m/s, from a ball that has been pushed far enough
-PASS_TOLERANCE = 1.6
+PASS_TOLERANCE = 1.6  # times that of a shot
+ONE_TOUCH_TOLERANCE = 4.0
+CLEAR_TOLERANCE = 8.0
+LINED_UP = 0.92  # cosine between approach and kick at which the ball is struck as it lies
+WORTH_CIRCLING = 0.2  # the same, with time to spare
+DRIBBLER_RANGE = 0.5  # m from the ball
 
 
 @compiled
@@ -83,36 +90,26 @@ def tolerance_of(team: Team) -> float:
     """How loosely the present intent may be aimed."""
     choice = team.attack.intent.choice
     if choice == Choice.CLEAR:
-        return 8.0
+        return CLEAR_TOLERANCE
     return PASS_TOLERANCE if choice == Choice.PASS else 1.0
 
 
 @compiled
 def _defends(team: Team, robot: Robot) -> bool:
     """Deal with a ball that is theirs. Returns whether it is."""
-    reading, field = team.reading, team.field
-    if is_keeper(team, robot) and team.ours.count > 1:
+    reading, held = team.reading, team.reading.their_holder != NOBODY
+    with_keeper = area_intrusion(team.field, THEIR_END, reading.ours.pos, 0.0) > 0.0
+    lost = held or with_keeper or reading.theirs.time + LOST_RACE <= reading.ours.time
+    if not lost or (is_keeper(team, robot) and team.ours.count > 1):
         return False
-    out_of_bounds = area_intrusion(field, THEIR_END, reading.ours.pos, 0.0) > 0.0
-    if (
-        reading.their_holder == NOBODY
-        and not out_of_bounds
-        and reading.theirs.time + LOST_RACE > reading.ours.time
-    ):
-        return False
-    threat = team.ball.pos if reading.their_holder != NOBODY else reading.theirs.pos
-    line = team.play.press * field.half_length
-    if out_of_bounds or threat.real > line:
-        block(
-            team,
-            robot,
-            threat,
-            CONTAIN_DISTANCE + lesser(threat.real - line, 2.0) * (threat.real > line),
-        )
-    elif reading.their_holder != NOBODY:
+    threat = team.ball.pos if held else reading.theirs.pos
+    beyond_press = threat.real - team.play.press * team.field.half_length
+    if with_keeper or beyond_press > 0.0:
+        block(team, robot, threat, CONTAIN_DISTANCE + clamp(beyond_press, 0.0, MAX_RETREAT))
+    elif held:
         tackle(team, robot, team.theirs.robots[reading.their_holder])
     else:
-        block(team, robot, threat, 0.35)
+        block(team, robot, threat, CLOSE_DOWN_DISTANCE)
     return True
 
 
@@ -126,46 +123,44 @@ def _meet(team: Team, robot: Robot) -> None:
     if first_time and chance * team.play.shoot > ONE_TOUCH_CHANCE:
         intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
         intent.speed = shot_speed(team.spec)
-        seconds = norm(point - ball.pos) / norm(ball.vel)
-        speed_then = (
-            travel(ball, team.ball_model, seconds + 0.1)[0]
-            - travel(ball, team.ball_model, seconds)[0]
-        ) * 10.0
-        order = receive(team, robot, point, aim_of(team, intent, point, towards_ball * -speed_then))
-        arm(team, robot, order, intent, 4.0)
+        arriving = towards_ball * -_speed_at(team, point)
+        order = receive(team, robot, point, aim_of(team, intent, point, arriving))
+        arm(team, robot, order, intent, ONE_TOUCH_TOLERANCE)
     else:
         receive(team, robot, point, towards_ball)
 
 
 @compiled
+def _speed_at(team: Team, point: complex) -> float:
+    """About how fast the ball will be when it gets to `point`."""
+    ball, model = team.ball, team.ball_model
+    seconds = norm(point - ball.pos) / norm(ball.vel)
+    return (travel(ball, model, seconds + 0.1)[0] - travel(ball, model, seconds)[0]) * 10.0
+
+
+@compiled
 def _fetch(team: Team, robot: Robot) -> None:
     """Take a slow or fleeing ball: from behind if there is time, else by the shortest way."""
-    reading, intent, ball = team.reading, team.attack.intent, team.ball
-    meeting = ball.pos if within(robot.pos, ball.pos, 0.4) else reading.ours.pos
-    direction = unit(meeting - robot.pos)
-    kicks = False
-    if reading.ours.time < PLAN_AHEAD:
-        rethink(team, robot, reading.ours.pos, reading.ours.time)
-        wanted = unit(intent.target - meeting)
-        kicks = Choice.SHOOT <= intent.choice <= Choice.CLEAR
-        unhurried = reading.theirs.time - reading.ours.time > LINE_UP_LEAD and within(
-            ball.vel, 0j, 0.6
-        )
-        easy = dot(wanted, direction) > (0.2 if unhurried else 0.92)
-        kicks = kicks and easy and _has_room(team, robot, meeting - wanted * 0.2)
-        direction = aim_of(team, intent, meeting, ball.vel) if kicks else direction
+    race, intent, ball = team.reading.ours, team.attack.intent, team.ball
+    meeting = ball.pos if within(robot.pos, ball.pos, 0.4) else race.pos
+    if race.time < PLAN_AHEAD:
+        rethink(team, robot, race.pos, race.time)
+    kicks = race.time < PLAN_AHEAD and _can_line_up(team, robot, meeting)
+    direction = aim_of(team, intent, meeting, ball.vel) if kicks else unit(meeting - robot.pos)
     order = approach(team, robot, meeting, direction)
-    order.dribble = within(robot.pos, ball.pos, 0.5)
-    if (
-        kicks
-        and order.dribble
-        and may_release(team)
-        and arm(team, robot, order, intent, tolerance_of(team))
-    ):
+    order.dribble = within(robot.pos, ball.pos, DRIBBLER_RANGE)
+    ready = kicks and order.dribble and may_release(team)
+    if ready and arm(team, robot, order, intent, tolerance_of(team)):
         note_kick(team)
 
 
 @compiled
-def _has_room(team: Team, robot: Robot, stand: complex) -> bool:
-    end = 1.0 if stand.real > 0.0 else -1.0
-    return is_keeper(team, robot) or area_intrusion(team.field, end, stand, 0.12) < 0.0
+def _can_line_up(team: Team, robot: Robot, meeting: complex) -> bool:
+    """Whether the striker means to kick, and can arrive behind the ball to do so at once."""
+    reading, intent = team.reading, team.attack.intent
+    wanted, lead = unit(intent.target - meeting), reading.theirs.time - reading.ours.time
+    unhurried = lead > LINE_UP_LEAD and within(team.ball.vel, 0j, 0.6)
+    easy = dot(wanted, unit(meeting - robot.pos)) > (WORTH_CIRCLING if unhurried else LINED_UP)
+    stand = meeting - wanted * 0.2
+    room = is_keeper(team, robot) or area_intrusion(team.field, sign(stand.real), stand, 0.12) < 0.0
+    return Choice.SHOOT <= intent.choice <= Choice.CLEAR and easy and room
