@@ -65,9 +65,8 @@ def print_best_replies(means: np.ndarray, count: int) -> None:
 
 def print_niches(means: np.ndarray, count: int) -> None:
     """Each play's most promising situation, measured again."""
-    print(
-        "\n| Play | Scenario | Style | Score | Lead over the best rival, per 100 |\n|---|---|---|---|---|"
-    )
+    print("\n| Play | Scenario | Style | Score | Lead over the best rival, per 100 |")
+    print("|---|---|---|---|---|")
     smoothed = (means + means.mean(axis=1, keepdims=True)) / 2  # styles have much in common
     values = np.stack([smoothed @ worth for worth in AIMS.values()], axis=2)
     for play, name in enumerate(PLAYS):
