@@ -5,8 +5,9 @@ import math
 from agents.state import Drive, Player, Team
 from sim.field import area_intrusion
 from sim.jit import compiled
+from sim.referee.state import Phase
 from sim.robot import ROBOT_RADIUS, Robot
-from sim.vec import cross, dot, greater, lesser, norm, norm2, sign, unit
+from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit
 
 LOOK_TICKS = 3
 CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
@@ -14,7 +15,7 @@ CRASH_RANGE = 1.8  # m
 CRASH_WIDTH = 2 * ROBOT_RADIUS + 0.06  # m by which a course must miss to be safe
 SAFE_CLOSING_SPEED = 0.7  # m/s at contact
 BRAKING_SHARE = 0.65
-BORDER_RANGE = 1.4  # m from a defense area, or from the circle about the ball
+BORDER_RANGE = 1.4  # m from a defense area
 BORDER_GIVE = 0.015  # m inside a path's margin at which the reflex holds the robot
 PUSH_OUT_GAIN = 3.0  # 1/s
 WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
@@ -41,7 +42,9 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
     if abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
         velocity = _outside_area(team, player, robot.pos, velocity)
     if player.ball_gap > WIDE_BALL_GAP:
-        offset = team.ball.pos - robot.pos
+        placing = team.situation.phase == Phase.PLACING  # then the ball's whole way is kept clear
+        end = team.situation.focus if placing else team.ball.pos
+        offset = nearest_on_segment(robot.pos, team.ball.pos, end) - robot.pos
         room = greater(norm(offset) - player.ball_gap + BORDER_GIVE, 0.0)
         velocity = _short_of(team, velocity, unit(offset), room, 0.0)
     return velocity
