@@ -5,7 +5,7 @@ import math
 from agents.motion.guards import guarded
 from agents.motion.keepout import speed_limit
 from agents.motion.trajectory import state_at
-from agents.state import Drive, Order, Team
+from agents.state import SENT_FRAMES, Drive, Order, Team
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
@@ -17,6 +17,7 @@ MAX_CORRECTION = 0.4  # m/s
 HEADING_GAIN = 14.0  # 1/s, near the wanted heading
 NEARLY_THERE = 0.98  # cosine of an error so small that the gain alone deals with it
 SPIN_BRAKING_SHARE = 0.6  # of the turn acceleration that a turn plans to stop with
+SPIN_SLACK = 1.0  # rad/s by which a turn with the ball may be asked to differ from the one seen
 BALL_TURN_SHARE = 0.6  # of the acceleration that circling the ball may use
 
 
@@ -49,5 +50,8 @@ def _turn_rate(team: Team, robot: Robot, order: Order) -> float:
     stoppable = math.sqrt(2.0 * SPIN_BRAKING_SHARE * acceleration * abs(error))
     spin = sign(error) * lesser(lesser(top, stoppable), HEADING_GAIN * abs(error))
     if order.with_ball:
-        spin = clamp(spin, robot.spin - acceleration * TICK, robot.spin + acceleration * TICK)
+        # Ramp from the last command: from the measured rate, a robot that lags would barely brake.
+        asked = float(team.sent[(team.tick - 1) & (SENT_FRAMES - 1)].by_id[robot.id].spin)
+        base = clamp(asked, robot.spin - SPIN_SLACK, robot.spin + SPIN_SLACK)
+        spin = clamp(spin, base - acceleration * TICK, base + acceleration * TICK)
     return spin
