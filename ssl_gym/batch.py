@@ -26,7 +26,7 @@ from ssl_gym.settings import Settings, TeamSettings
 
 MAX_MATCHES = 100_000  # in a batch: about 5 GB
 UNLIMITED = 2**40  # ticks or steps
-CHUNKS_PER_THREAD = 4  # steps with stoppages take long, so threads take work as they come free
+CHUNKS_PER_THREAD = 8  # steps with stoppages take long, so threads take work as they come free
 Selection = Any  # whatever indexes a NumPy array
 EVERY = slice(None)
 

@@ -25,7 +25,7 @@ class TrainSettings(Table):
     """What all algorithms share. A step is 0.5 s of play; a sample is `hold` steps."""
 
     algorithm: str
-    steps: Steps = 2_400_000
+    steps: Steps = 1_600_000
     seed: int = Field(default=0, ge=0, lt=2**32)
     opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
     self_play: float = Field(default=0.0, ge=0, le=0.95)
@@ -39,7 +39,7 @@ class TrainSettings(Table):
     final_learning_rate: Share = 5e-5
     rollout: Count
     checkpoint_every: Steps = 100_000
-    evaluate_every: Steps = 600_000
+    evaluate_every: Steps = 800_000
     evaluation_matches: int = Field(default=48, ge=2, le=10_000)
 
     @model_validator(mode="after")
