@@ -63,6 +63,19 @@ def print_best_replies(means: np.ndarray, count: int) -> None:
         print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
 
 
+def print_duel(plays: list[str], styles: list[str], count: int) -> None:
+    """By how much one play beats another against each style, on fresh seeds."""
+    indices = np.array([load_playbook().index(play) for play in plays])
+    for style in styles:
+        pairs = np.hstack([goals(name, style, indices, count, 2 * 10**6) for name in SCENARIOS])
+        gap = 100 * (pairs[0] - pairs[1]) @ AIMS["level"]
+        error = gap.std() / np.sqrt(len(gap))
+        print(
+            f"{plays[0]} less {plays[1]}, against {style}: {gap.mean():+.1f} ± {error:.1f}",
+            flush=True,
+        )
+
+
 def print_niches(means: np.ndarray, count: int) -> None:
     """Each play's most promising situation, measured again."""
     print("\n| Play | Scenario | Style | Score | Lead over the best rival, per 100 |")
@@ -90,7 +103,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=150, help="rollouts a cell, first round")
     parser.add_argument("--second", type=int, default=1000, help="rollouts a play, second round")
+    parser.add_argument("--duel", nargs=2, metavar="PLAY", help="only compare these two plays")
+    parser.add_argument("--styles", nargs="+", default=STYLES, help="for --duel")
     args = parser.parse_args()
+    if args.duel:
+        print_duel(args.duel, args.styles, args.second)
+        return
     cells = itertools.product(SCENARIOS, STYLES)
     first = [goals(*cell, np.arange(len(PLAYS)), args.first, 0).mean(axis=1) for cell in cells]
     means = np.reshape(first, (len(SCENARIOS), len(STYLES), len(PLAYS), 2))
