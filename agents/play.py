@@ -20,9 +20,6 @@ class Tactic(IntEnum):
     PRESSER = 5  # closes in on the ball beside the striker
 
 
-TACTIC_KINDS = len(Tactic)
-
-
 class Role(Record):
     """A tactic with its place, which supporters and defenders use."""
 

@@ -26,7 +26,6 @@ from sim.record import new
 from sim.robot import MAX_ROBOTS
 
 BUILT_IN = Path(__file__).with_name("plays.toml")
-FORMATIONS = ("open_play", "our_restart", "their_restart")
 MAX_NAME_LENGTH = 60
 MAX_WALL = 4  # robots; repeats of a wall role beyond this become markers
 
