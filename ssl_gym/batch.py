@@ -123,6 +123,12 @@ class Batch:
         other._make_views()
         return other
 
+    def replace_coaches(self, coaches: Sequence[Coach], setup: Setup) -> None:
+        """Go on with the matches under other coaches. `setup` is their `make_setup`."""
+        self.close()
+        self.coaches, self.setup = tuple(coaches), setup
+        self._make_views()
+
     def save(self, where: slice = EVERY) -> bytes:
         """A copy of the matches' whole state, for `load` in this version of the program only."""
         return self._bytes[where].tobytes()

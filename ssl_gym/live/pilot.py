@@ -1,6 +1,6 @@
 """The team that training used, driven by tracked frames and referee packets instead of a World."""
 
-from cmath import rect
+from math import cos, sin
 from typing import Any
 
 from agents.coach import Kind
@@ -16,6 +16,7 @@ from ssl_gym.coaches import Coach, load_coach
 from ssl_gym.engine.kernel import Task
 from ssl_gym.engine.match import STEP_TICKS
 from ssl_gym.live.notices import log
+from ssl_gym.live.rows import Rows
 from ssl_gym.settings import Settings
 from ssl_gym.wire.frames import Frame, Robot
 from ssl_gym.wire.geometry import Geometry
@@ -46,14 +47,14 @@ class Pilot:
         self._settings, self._max_speed, self._latency = settings, max_speed, latency
         idle = Coach("idle", Kind.IDLE, coach.playbook)
         self._batch = Batch(settings, (coach, idle))
-        self._fallback = load_coach("scripted")
-        self._fallback_setup = make_setup(settings, (self._fallback, idle))
+        self._fallback = load_coach("scripted"), idle
+        self._fallback_setup = make_setup(settings, self._fallback)  # too slow for a tick
         self._batch.reset(seed, colour=colour)
         self.team = self._batch.matches[0].teams[colour]
         # Reaching a record's field as an attribute takes microseconds, so each tick's are kept.
         self._view: Any = self.team.seen
         self._ball, self._message = self._view.ball, self._view.referee
-        self._squads = self._view.ours, self._view.theirs
+        self._squads = [(one, Rows(one["robots"])) for one in (self._view.ours, self._view.theirs)]
         self._situation: Any = self.team.situation
         self._commands: Any = self.team.commands.by_id
         self._ids: list[int] = []
@@ -96,8 +97,8 @@ class Pilot:
             theirs = [*theirs, *(robot for robot in ours if robot.id in strangers)][:MAX_ROBOTS]
             ours = [robot for robot in ours if robot.id not in strangers]
         self._ids = [robot.id for robot in ours]
-        _fill_squad(self._squads[0], ours, turn, holders)
-        _fill_squad(self._squads[1], theirs, turn, set())
+        _fill_squad(*self._squads[0], ours, turn, holders)
+        _fill_squad(*self._squads[1], theirs, turn, set())
         if (ball := frame.ball) is not None:
             _fill(self._ball, pos=ball.pos * turn, vel=ball.vel * turn, z=ball.z, vz=ball.vz)
 
@@ -161,7 +162,8 @@ class Pilot:
                 play = int(self.coach.policy.choose(self._batch.observations[:, OURS])[0])
             except Exception as error:  # whatever it is, the match goes on
                 log.warning("the policy failed, so `scripted` takes over: %s", error)
-                self.coach, self._batch.setup = self._fallback, self._fallback_setup
+                self.coach = self._fallback[OURS]
+                self._batch.replace_coaches(self._fallback, self._fallback_setup)
                 self.team.play_index = NOBODY
         self._batch.requests["plays"][0, OURS] = play
         self._batch.perform(Task.DECIDE)
@@ -215,9 +217,12 @@ def _fill(record: Any, **values: object) -> None:
         record[name] = value
 
 
-def _fill_squad(squad: Any, robots: list[Robot], turn: float, holders: set[int]) -> None:
-    squad["count"] = len(robots)
-    squad["robots"][: len(robots)] = [  # the fields of a `sim.robot.Robot`
-        (pos * turn, vel * turn, rect(turn, heading), spin, number, number in holders)
-        for number, pos, heading, vel, spin in robots
-    ]
+def _fill_squad(
+    squad: Any, rows: Rows, robots: list[Robot], turn: float, holders: set[int]
+) -> None:
+    squad["count"], values = len(robots), []
+    for number, pos, heading, vel, spin in robots:  # to the fields of a `sim.robot.Robot`
+        motion = turn * pos.real, turn * pos.imag, turn * vel.real, turn * vel.imag
+        facing = turn * cos(heading), turn * sin(heading)
+        values.append((*motion, *facing, spin, number, number in holders))
+    rows.write(values)

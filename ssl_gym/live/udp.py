@@ -4,7 +4,6 @@ import ipaddress
 import socket
 import struct
 import sys
-from collections import deque
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -58,7 +57,6 @@ class Port:
     """A UDP socket. It listens on `address`; without one, it hears replies to what it sends."""
 
     def __init__(self, address: Address | None = None, shared: bool = False) -> None:
-        self.dropped = 0  # datagrams that the latest receive did not keep
         self.error = ""  # why the latest send failed
         self._buffer = memoryview(bytearray(MAX_DATAGRAM))
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -93,19 +91,24 @@ class Port:
         if len(failures) == len(requests):
             raise failures[0]
 
-    def receive(self) -> deque[tuple[bytes, tuple[str, int]]]:
+    def receive(self) -> list[tuple[bytes, tuple[str, int]]]:
         """The waiting datagrams with their senders, oldest first. In a flood, only the newest."""
-        kept: deque[tuple[bytes, tuple[str, int]]] = deque(maxlen=MAX_KEPT)
-        count = 0
-        while count < MAX_READS:
-            try:
+        waiting = []
+        try:
+            for _ in range(MAX_READS):
                 size, sender = self.socket.recvfrom_into(self._buffer)
-            except OSError:  # nothing waits; or, on Windows, nobody heard our last send
-                break
-            kept.append((self._buffer[:size].tobytes(), sender))
-            count += 1
-        self.dropped = count - len(kept)
-        return kept
+                waiting.append((self._buffer[:size].tobytes(), sender))
+        except OSError:  # nothing waits; or, on Windows, nobody heard our last send
+            pass
+        return waiting[-MAX_KEPT:]
+
+    def drain(self, datagrams: list[bytes]) -> None:
+        """Append the waiting datagrams. This is quicker than asking for their senders too."""
+        try:
+            for _ in range(MAX_READS):
+                datagrams.append(self._buffer[: self.socket.recv_into(self._buffer)].tobytes())
+        except OSError:  # nothing waits
+            pass
 
     def send(self, data: bytes, address: tuple[str, int]) -> bool:
         """Whether the system took the datagram."""
@@ -132,8 +135,11 @@ class Listener:
 
     def receive(self) -> tuple[list[bytes], int]:
         """The waiting datagrams, each once, and how many more a flood has brought."""
-        datagrams = dict.fromkeys(data for port in self._ports for data, _ in port.receive())
-        return list(datagrams), sum(port.dropped for port in self._ports)
+        datagrams: list[bytes] = []
+        for port in self._ports:
+            port.drain(datagrams)
+        distinct = list(dict.fromkeys(datagrams))
+        return distinct[-MAX_KEPT:], max(len(distinct) - MAX_KEPT, 0)
 
     def close(self) -> None:
         for port in self._ports:

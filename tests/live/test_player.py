@@ -1,15 +1,15 @@
 """The safety rules and the referee, against a made-up field that only sends and listens."""
 
-import dataclasses
 import math
 from contextlib import ExitStack, closing
 
 import pytest
 
+from agents.coach import Kind
 from sim.clock import TICK, ticks
 from sim.referee.state import Phase
 from sim.view import BLUE, YELLOW, Call
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches import Coach, load_coach
 from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs import open_output
 from ssl_gym.live.pilot import Pilot
@@ -217,7 +217,7 @@ def test_a_policy_that_fails_gives_way_to_scripted(caplog):
             return [2] if self.calls == 1 else 1 / 0
 
     scripted, policy = load_coach("scripted"), Failing()
-    with Stand(coach=dataclasses.replace(scripted, name="mine", policy=policy)) as stand:
+    with Stand(coach=Coach("mine", Kind.CALLER, scripted.playbook, policy=policy)) as stand:
         stand.run(30)
         assert stand.player.pilot.play == scripted.playbook.names[2]
         assert moving(stand.run(70))

@@ -8,7 +8,15 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ssl_gym.live.tracking.flight import Flight, Sighting, flown, launched, observed, shifted
+from ssl_gym.live.tracking.flight import (
+    Flight,
+    Sighting,
+    flown,
+    launched,
+    load_kernels,
+    observed,
+    shifted,
+)
 from ssl_gym.live.tracking.kalman import (
     CAMERA_DISAGREEMENT,
     Spread,
@@ -63,6 +71,7 @@ class BallFilter:
         self.straight = StraightModel(3.0, 0.35, 0.7)
         self.chip = ChipModel(0.65, 0.95, 0.55)
         self._noise = noise  # gives the cameras' standard deviation
+        load_kernels()
 
     def start(self, sighting: Sighting, origin: complex, vel: complex = 0j) -> BallState:
         """A ball whose velocity is unknown; `vel` stands in until the next sighting."""

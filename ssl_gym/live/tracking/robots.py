@@ -1,14 +1,12 @@
 """All robots of both teams: plain values in and out of the compiled filters."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
 
 from sim.record import new_array
 from sim.robot import MAX_ROBOTS
 from sim.vec import NEVER
+from ssl_gym.live.rows import Rows
 from ssl_gym.live.tracking.robot_filter import ORDERS_KEPT
 from ssl_gym.live.tracking.robot_tracks import MAX_HEADING, Report, Tracks, robots_at, see_image
 from ssl_gym.wire.frames import Detection, Robot
@@ -26,9 +24,9 @@ class RobotTracks:
         self._box["noise"] = FIRST_NOISE
         self.confine(complex(NEVER, NEVER))
         self._reports = new_array(Report, MAX_REPORTS)
-        self._headings, self._noise = self._reports["heading"], self._box["noise"]["position"]
+        self._report_rows, self._noise = Rows(self._reports), self._box["noise"]["position"]
         logs: Any = self._box["logs"][0]
-        self._counts, self._orders = logs["count"], logs["orders"]
+        self._counts, self._orders = logs["count"], [Rows(log["orders"]) for log in logs]
         self.see(Detection(0.0, [], [], []), 0.0)
         self.at(0.0)
 
@@ -44,9 +42,11 @@ class RobotTracks:
         """Take in the robots of one image."""
         robots = (detection.blue + detection.yellow)[:MAX_REPORTS]
         count = len(robots)
-        self._reports[:count] = robots
-        if math.isnan(sum([robot.heading for robot in robots])):  # compiled code must meet no NaN
-            np.fmin(self._headings, MAX_HEADING, self._headings)
+        # Compiled code must meet no NaN, and a NaN is not less than anything.
+        self._report_rows.write(
+            (n, pos.real, pos.imag, heading if heading < MAX_HEADING else MAX_HEADING, 0, 0, 0)
+            for n, pos, heading, _, _ in robots
+        )
         blue = min(len(detection.blue), count)
         see_image(self._box, self._reports, blue, count, detection.camera, float(time))
 
@@ -57,9 +57,12 @@ class RobotTracks:
 
         `limits` are the robots' linear and angular accelerations.
         """
-        by_id = [drives.get(number, STOP) for number in range(MAX_ROBOTS)]
-        self._orders[colour, self._counts[colour] % ORDERS_KEPT] = time, *limits, by_id
-        self._counts[colour] += 1
+        row, count = [time, *limits], self._counts.item(colour)
+        for number in range(MAX_ROBOTS):
+            drive = drives.get(number, STOP)
+            row += drive.velocity.real, drive.velocity.imag, *drive[1:]
+        self._orders[colour].write([row], count % ORDERS_KEPT)
+        self._counts[colour] = count + 1
 
     def at(self, time: float) -> tuple[list[Robot], list[Robot]]:
         """Blue's and yellow's robots at a time near the newest image, by id."""
