@@ -1,7 +1,10 @@
 """The team that training used, driven by tracked frames and referee packets instead of a World."""
 
+from functools import partial
 from math import cos, sin
 from typing import Any
+
+import numpy as np
 
 from agents.coach import Kind
 from sim.clock import TICK, ticks
@@ -26,6 +29,7 @@ from ssl_gym.wire.simulation import Drive
 MAX_LATENCY = 0.25  # s that the team can make up for
 USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
 UNTIMED = 150.0  # s left in the stage, likewise
+_new_drive = partial(tuple.__new__, Drive)  # from a Command's fields, with no Python code run
 
 
 class Pilot:
@@ -55,7 +59,7 @@ class Pilot:
         self._view: Any = self.team.seen
         self._ball, self._message = self._view.ball, self._view.referee
         self._squads = [(one, Rows(one["robots"])) for one in (self._view.ours, self._view.theirs)]
-        self._situation: Any = self.team.situation
+        self._phase: Any = np.asarray(self.team.situation)["phase"]
         self._commands: Any = self.team.commands.by_id
         self._ids: list[int] = []
         self._geometry: Geometry | None = None
@@ -133,10 +137,13 @@ class Pilot:
             self._step_ticks_left = STEP_TICKS
             self._decide()
         self._batch.perform(Task.ACT)
-        if Phase.RESTARTING <= int(self._situation["phase"]) <= Phase.PENALTY:  # the clock runs
+        if Phase.RESTARTING <= self._phase.item() <= Phase.PENALTY:  # the clock runs
             self._step_ticks_left -= 1
         commands = self._commands.tolist()
-        return {number: self._capped(Drive(*commands[number])) for number in self._ids}
+        drives = {number: _new_drive(commands[number]) for number in self._ids}
+        if self._max_speed is None:
+            return drives
+        return {number: _capped(drive, self._max_speed) for number, drive in drives.items()}
 
     def rest(self) -> None:
         """One tick in which the robots are being stopped, with the View as it last was."""
@@ -148,12 +155,6 @@ class Pilot:
             return state.designated_position * turn
         kickoff = state.next_command in (Call.PREPARE_KICKOFF_BLUE, Call.PREPARE_KICKOFF_YELLOW)
         return 0j if kickoff else self._ball["pos"]
-
-    def _capped(self, drive: Drive) -> Drive:
-        speed = abs(drive.velocity)
-        if self._max_speed is None or speed <= self._max_speed:
-            return drive
-        return drive._replace(velocity=drive.velocity * (self._max_speed / speed))
 
     def _decide(self) -> None:
         play = NOBODY
@@ -199,6 +200,15 @@ class Pilot:
         field.penalty_distance *= along
         field.wall_x = field.half_length + geometry.boundary
         field.wall_y = field.half_width + geometry.boundary
+
+
+def _capped(drive: Drive, max_speed: float) -> Drive:
+    speed = abs(drive.velocity)
+    return (
+        drive._replace(velocity=drive.velocity * (max_speed / speed))
+        if speed > max_speed
+        else drive
+    )
 
 
 def _given(value: float | None, otherwise: float) -> float:

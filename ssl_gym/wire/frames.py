@@ -1,5 +1,6 @@
 """What vision says, as plain values: SI units, the vision frame, and `complex` for x + iy."""
 
+from functools import partial
 from typing import NamedTuple
 
 
@@ -20,6 +21,9 @@ class Robot(NamedTuple):
     heading: float
     vel: complex = 0j
     spin: float = 0.0
+
+
+new_robot = partial(tuple.__new__, Robot)  # from all five values, with no Python code run
 
 
 class Frame(NamedTuple):

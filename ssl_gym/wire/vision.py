@@ -1,11 +1,11 @@
 """Raw and tracked vision packets, to and from the plain values of `frames` and `geometry`."""
 
 import math
-from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sim.ball import BALL_RADIUS
-from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
+from ssl_gym.wire.frames import Ball, Detection, Frame, Robot, new_robot
 from ssl_gym.wire.geometry import Geometry, read_geometry, write_geometry
 from ssl_gym.wire.parsing import MAX_METRES, MM, ROBOT_IDS, MalformedPacket, parse, sane, text
 from ssl_gym.wire.proto.tracked_pb2 import TrackerWrapperPacket
@@ -16,7 +16,7 @@ MAX_ROBOTS = 2 * ROBOT_IDS  # detections of one colour read from one image
 MAX_TIME = 1e11  # s; beyond it a double no longer tells frames apart well
 TEAM_YELLOW = 1
 TEAM_BLUE = 2
-_new_robot = partial(tuple.__new__, Robot)  # skips the Python code in Robot(...)
+_read_robot = attrgetter("robot_id", "x", "y", "orientation")
 
 
 class VisionPacket(NamedTuple):
@@ -55,12 +55,12 @@ def _checked_time(time: float) -> float:
 def _detected(messages: Any) -> list[Robot]:
     robots = []
     for robot in messages[:MAX_ROBOTS]:
-        number, heading = robot.robot_id, robot.orientation
-        pos = complex(robot.x / MM, robot.y / MM)
+        number, x, y, heading = _read_robot(robot)
+        pos = complex(x / MM, y / MM)
         if not (abs(heading) < MAX_METRES and (heading or robot.HasField("orientation"))):
             heading = math.nan
         if number < ROBOT_IDS and abs(pos) < MAX_METRES and (number or robot.HasField("robot_id")):
-            robots.append(_new_robot((number, pos, heading, 0j, 0.0)))
+            robots.append(new_robot((number, pos, heading, 0j, 0.0)))
     return robots
 
 

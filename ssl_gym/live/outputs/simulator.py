@@ -1,6 +1,7 @@
 """`sim://`: the league's simulation protocol, over UDP."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from sim.wheels import Wheels
 from ssl_gym.live.notices import Notice, log
@@ -12,6 +13,7 @@ from ssl_gym.wire.simulation import ROBOT_PORTS, STOP, Drive, decode_reply, enco
 SILENCE = 2.0  # s without a reply before we say so
 WAKE_PERIOD = 0.4  # s; grSim's watchdog bites after 1 s
 MAX_ERROR_KINDS = 20
+_read_reply = lru_cache(maxsize=32)(decode_reply)  # a reply changes only with a ball sensor
 
 
 class SimulatorOutput(Output):
@@ -26,7 +28,7 @@ class SimulatorOutput(Output):
         self._heard: float | None = None
         self._next_wake = 0.0
         self._previous: Mapping[int, Drive] = {}
-        self._silent = Notice()
+        self._silent, self._answers = Notice(), f"the simulator on {address} answers"
         self._errors: set[str] = set()
 
     def receive(self, now: float) -> None:
@@ -34,13 +36,14 @@ class SimulatorOutput(Output):
             if port != self._address.port:
                 continue
             try:
-                contact, errors = decode_reply(data)
+                contact, errors = _read_reply(data)
             except MalformedPacket:
                 self.malformed += 1
                 continue
             self._heard = now
-            self._silent.end(f"the simulator on {self._address} answers")
-            self._sensors.update((number, (has_ball, now)) for number, has_ball in contact.items())
+            self._silent.end(self._answers)
+            for number, has_ball in contact.items():
+                self._sensors[number] = has_ball, now
             for code, message in errors:
                 if code not in self._errors and len(self._errors) < MAX_ERROR_KINDS:
                     self._errors.add(code)

@@ -9,7 +9,7 @@ from sim.vec import NEVER
 from ssl_gym.live.rows import Rows
 from ssl_gym.live.tracking.robot_filter import ORDERS_KEPT
 from ssl_gym.live.tracking.robot_tracks import MAX_HEADING, Report, Tracks, robots_at, see_image
-from ssl_gym.wire.frames import Detection, Robot
+from ssl_gym.wire.frames import Detection, Robot, new_robot
 from ssl_gym.wire.simulation import STOP, Drive
 
 MAX_REPORTS = 4 * MAX_ROBOTS  # read from one image
@@ -67,5 +67,5 @@ class RobotTracks:
     def at(self, time: float) -> tuple[list[Robot], list[Robot]]:
         """Blue's and yellow's robots at a time near the newest image, by id."""
         blue, count = robots_at(self._box, float(time), self._reports)
-        robots = list(map(Robot._make, self._reports[:count].tolist()))
+        robots = list(map(new_robot, self._reports[:count].tolist()))
         return robots[:blue], robots[blue:]
