@@ -1,4 +1,4 @@
-"""Does the choice of play matter? Which play is best, in which scenario, against which style.
+"""Does each play have a use? The scenario and style in which it comes nearest to the best.
 
 A play is held until the ball changes hands, or for 8 s; `scripted` then plays on to 12 s. A first
 round over everything finds each play's most promising situation. Since the best of many noisy
@@ -50,35 +50,9 @@ def goals(scenario: str, style: str, plays: np.ndarray, count: int, seed: int) -
     return (batch.reports["score"] - opening)[:, [OURS, THEIRS]].reshape(len(plays), count, 2)
 
 
-def print_best_replies(means: np.ndarray, count: int) -> None:
-    """The plays' goal difference against each style, over all scenarios."""
-    print(f"Goal difference per 100 situations ({count * len(SCENARIOS)} a cell)\n")
-    print(f"| | {' | '.join(STYLES)} |\n|{'---|' * (len(STYLES) + 1)}")
-    table = 100 * (means @ AIMS["level"]).mean(axis=0).T
-    for name, row in zip(PLAYS, table, strict=True):
-        cells = (
-            f"**{v:+.0f}**" if v == top else f"{v:+.0f}"
-            for v, top in zip(row, table.max(axis=0), strict=True)
-        )
-        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
-
-
-def print_duel(plays: list[str], styles: list[str], count: int) -> None:
-    """By how much one play beats another against each style, on fresh seeds."""
-    indices = np.array([load_playbook().index(play) for play in plays])
-    for style in styles:
-        pairs = np.hstack([goals(name, style, indices, count, 2 * 10**6) for name in SCENARIOS])
-        gap = 100 * (pairs[0] - pairs[1]) @ AIMS["level"]
-        error = gap.std() / np.sqrt(len(gap))
-        print(
-            f"{plays[0]} less {plays[1]}, against {style}: {gap.mean():+.1f} ± {error:.1f}",
-            flush=True,
-        )
-
-
 def print_niches(means: np.ndarray, count: int) -> None:
     """Each play's most promising situation, measured again."""
-    print("\n| Play | Scenario | Style | Score | Lead over the best rival, per 100 |")
+    print("| Play | Scenario | Style | Score | Lead over the best rival, per 100 |")
     print("|---|---|---|---|---|")
     smoothed = (means + means.mean(axis=1, keepdims=True)) / 2  # styles have much in common
     values = np.stack([smoothed @ worth for worth in AIMS.values()], axis=2)
@@ -99,20 +73,14 @@ def print_niches(means: np.ndarray, count: int) -> None:
 
 
 def main() -> None:
-    """Print both tables."""
+    """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=150, help="rollouts a cell, first round")
     parser.add_argument("--second", type=int, default=1000, help="rollouts a play, second round")
-    parser.add_argument("--duel", nargs=2, metavar="PLAY", help="only compare these two plays")
-    parser.add_argument("--styles", nargs="+", default=STYLES, help="for --duel")
     args = parser.parse_args()
-    if args.duel:
-        print_duel(args.duel, args.styles, args.second)
-        return
     cells = itertools.product(SCENARIOS, STYLES)
     first = [goals(*cell, np.arange(len(PLAYS)), args.first, 0).mean(axis=1) for cell in cells]
     means = np.reshape(first, (len(SCENARIOS), len(STYLES), len(PLAYS), 2))
-    print_best_replies(means, args.first)
     print_niches(means, args.second)
 
 
