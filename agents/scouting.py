@@ -7,7 +7,7 @@ from sim.jit import compiled
 from sim.robot import Squad
 from sim.vec import within
 
-RATE = 0.03  # a sample; two samples a second
+MEMORY = 60  # samples, at two a second; until there are as many, all count alike
 PRESS_RANGE = 1.0  # m
 MARK_RANGE = 0.8  # m
 GUARD_RANGE = 0.5  # m
@@ -33,17 +33,26 @@ def scout(team: Team) -> None:
         depth += share * pos.real / field.half_length
         width += share * abs(pos.imag) / field.half_width
         guards += share * (area_distance(field, THEIR_END, pos) < GUARD_RANGE)
-    notes.control += RATE * (control - notes.control)
+    notes.control += (control - notes.control) * _rate(notes.attack_samples + notes.defence_samples)
     if control < 0.0:
-        notes.attack_depth += RATE * (depth - notes.attack_depth)
-        notes.width += RATE * (width - notes.width)
-        notes.aerial += RATE * (airborne(team.ball) - notes.aerial)
+        rate = _rate(notes.attack_samples)
+        notes.attack_samples += 1
+        notes.attack_depth += rate * (depth - notes.attack_depth)
+        notes.width += rate * (width - notes.width)
+        notes.aerial += rate * (airborne(team.ball) - notes.aerial)
     else:
+        rate = _rate(notes.defence_samples)
+        notes.defence_samples += 1
         pressing = count_near(team.theirs, team.ball.pos, PRESS_RANGE)
-        notes.defence_depth += RATE * (depth - notes.defence_depth)
-        notes.guards += RATE * (guards - notes.guards)
-        notes.pressing += RATE * (pressing - notes.pressing)
-        notes.marking += RATE * (_marked_share(team) - notes.marking)
+        notes.defence_depth += rate * (depth - notes.defence_depth)
+        notes.guards += rate * (guards - notes.guards)
+        notes.pressing += rate * (pressing - notes.pressing)
+        notes.marking += rate * (_marked_share(team) - notes.marking)
+
+
+@compiled
+def _rate(earlier_samples: int) -> float:
+    return 1.0 / min(earlier_samples + 1, MEMORY)
 
 
 @compiled

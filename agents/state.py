@@ -204,7 +204,7 @@ class SentFrame(Record):
 
 
 class Scouting(Record):
-    """Running means of how the opponent plays, over about the last minute."""
+    """Running means of how the opponent plays, over about the last minute of play."""
 
     attack_depth: float  # their robots' mean x while the ball is theirs, over half the length
     defence_depth: float  # the same while it is ours
@@ -214,6 +214,8 @@ class Scouting(Record):
     guards: float  # share of them by their own defense area, while it is ours
     aerial: float  # share of their possession with the ball in the air
     control: float
+    attack_samples: int  # taken while the ball was theirs
+    defence_samples: int
 
 
 class Obstacle(Record):

@@ -1,21 +1,29 @@
-"""The reward: goals, plus shaping terms that are differences of a potential.
+"""The reward: goals, what they do for the result, and shaping by differences of a potential.
 
 Potential-based shaping (Ng, Harada and Russell 1999) hurries learning along but leaves the best
 policy as it is, if `discount` is the learner's and the potential of a finished episode is 0.
 """
 
+import math
+
+from sim.clock import TICK
 from sim.game import Game
 from sim.jit import compiled
 from sim.record import Record, dtype_of
-from sim.referee.state import Phase, own_end
+from sim.referee.state import Phase, Referee, own_end
 from sim.robot import NOBODY
 from sim.vec import clamp
+from sim.view import Stage
+
+GOAL_RATE = 0.0075  # a second, of two equal teams together
+LEAST_VARIANCE = 0.1  # goals squared, so that the last second has a finite answer
 
 
 class Terms(Record):
     """One number for each named term."""
 
     goal: float  # our goals less theirs
+    result: float  # what those goals added to the score share that the lead and clock promise
     advance: float  # potential: -1 with the ball at our goal line, 1 at theirs
     possession: float  # potential: 1 if the ball or the restart is ours, -1 if theirs
 
@@ -41,6 +49,15 @@ def measure(game: Game, us: int, out: Terms) -> None:
 
 
 @compiled
+def expected_share(referee: Referee, lead: float) -> float:
+    """The score share of a team with this `lead`, if the goals to come are a random walk."""
+    first_half = referee.stage <= Stage.NORMAL_HALF_TIME
+    ticks_left = max(referee.clock, 0) + (referee.rules.half_ticks if first_half else 0)
+    variance = GOAL_RATE * ticks_left * TICK + LEAST_VARIANCE
+    return 0.5 + 0.5 * math.erf(lead / math.sqrt(2.0 * variance))
+
+
+@compiled
 def pay(
     game: Game, us: int, weights: RewardWeights, measures: Terms, decided: bool, earned: Terms
 ) -> None:
@@ -49,5 +66,8 @@ def pay(
     measure(game, us, measures)
     future = 0.0 if decided else weights.discount
     earned.goal += weights.goal * (measures.goal - goal)
+    if measures.goal != goal:
+        gain = expected_share(game.referee, measures.goal) - expected_share(game.referee, goal)
+        earned.result += weights.result * gain
     earned.advance += weights.advance * (future * measures.advance - advance)
     earned.possession += weights.possession * (future * measures.possession - possession)

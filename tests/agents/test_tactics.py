@@ -161,11 +161,12 @@ def test_observing_changes_nothing(tmp_path):
     assert stage.batch.matches.tobytes() == before
 
 
-def test_scouting_tells_a_deep_block_from_a_press(tmp_path):
+@pytest.mark.parametrize("seconds", [20, 120])
+def test_scouting_tells_a_deep_block_from_a_press(tmp_path, seconds):
     notes = {}
     for style in ("defensive", "pressing"):
         stage = Stage(tmp_path, "match", them=style)
-        stage.run(120)
+        stage.run(seconds)
         notes[style] = stage.team.scouting
     assert notes["defensive"].guards > notes["pressing"].guards + 0.1
     assert notes["pressing"].pressing > notes["defensive"].pressing
