@@ -63,7 +63,14 @@ def measure_training(venue: Venue, rollouts: int) -> dict[str, float]:
     model: Any = algorithms.new_model(plan.train, env)
     samples = plan.train.envs * plan.train.rollout
     model.learn(samples)
-    env.step, model.train = timed(spent, "env", env.step), timed(spent, "update", model.train)
+    played, timed_step = [], timed(spent, "env", env.step)
+
+    def step(plays: Any) -> Any:
+        results = timed_step(plays)
+        played.append(env.last_steps)
+        return results
+
+    env.step, model.train = step, timed(spent, "update", model.train)
     for arena in env.shards if isinstance(venue, LocalVenue) else ():
         arena.batch.perform = timed(spent, "kernel", arena.batch.perform)
     cpu, wall = family_seconds(), time.perf_counter()
@@ -77,8 +84,7 @@ def measure_training(venue: Venue, rollouts: int) -> dict[str, float]:
         "updates": spent["update"],
     }
     env.close()
-    steps = samples * rollouts * plan.train.hold
-    return {name: MICRO * value / steps for name, value in seconds.items()}
+    return {name: MICRO * value / sum(played) for name, value in seconds.items()}
 
 
 def measure_evaluation(venue: Venue, matches: int) -> dict[str, float]:

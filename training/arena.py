@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from agents.coach import Kind
+from agents.coach import SURE_CONTROL, Kind
 from sim.scenario import OURS, THEIRS
 from ssl_gym.batch import Batch
 from ssl_gym.engine.kernel import Task
@@ -28,6 +28,7 @@ class Outcome(NamedTuple):
     dones: np.ndarray
     infos: dict[int, Info]  # by match; a lean Arena lists only those that ended
     reset_infos: dict[int, Info]
+    steps: int = 0  # played in all the matches together
 
 
 class Shard(Protocol):
@@ -54,7 +55,8 @@ class Shard(Protocol):
 class Arena:
     """A Batch as a Shard.
 
-    Each play is held for `hold` steps, whose rewards are summed with the reward's discount.
+    Each play is held for `hold` steps, or until the ball changes hands. Their rewards are summed
+    with the reward's discount.
     An opponent of Kind.CALLER that has no policy of its own plays from the pool.
     """
 
@@ -93,10 +95,16 @@ class Arena:
     def step(self, plays: np.ndarray) -> Outcome:
         """Play `plays`, and begin anew where that ends the episode."""
         batch, terms = self.batch, np.zeros_like(self._earned)
+        first_owners, holding, steps = self._owners(), np.ones(len(self), bool), 0
         for held in range(self.hold):
-            earned = self._play(plays)  # nothing, once a match has ended
+            earned = self._play(plays, holding)
             terms += batch.settings.reward.discount**held * earned
             self._earned += earned
+            steps += int(holding.sum())
+            owners = self._owners()
+            holding &= ~batch.done & ((owners == first_owners) | (owners == 0))
+            if not holding.any():
+                break
         dones = batch.done
         ended = np.flatnonzero(dones).tolist()
         infos = {i: self._info(i, terms[i]) for i in (ended if self.lean else range(len(self)))}
@@ -107,14 +115,21 @@ class Arena:
             self._earned[dones] = 0
         rewards = terms.sum(axis=1).astype(np.float32)
         reset_infos = {index: self._standing(index) for index in ended}
-        return Outcome(self._observations(), rewards, dones, infos, reset_infos)
+        return Outcome(self._observations(), rewards, dones, infos, reset_infos, steps)
 
-    def _play(self, plays: np.ndarray) -> np.ndarray:
+    def _owners(self) -> np.ndarray:
+        """1 where the ball is ours, -1 where it is theirs, and 0 where it is loose."""
+        control = self.batch.reports["observations"]["control"][:, OURS]
+        return np.sign(control) * (np.abs(control) > SURE_CONTROL)
+
+    def _play(self, plays: np.ndarray, where: np.ndarray) -> np.ndarray:
+        """Each match's reward terms for one step, and zeros for those that sit it out."""
         self.batch.prepare_step(plays)
         if self._self_play:
             self._ask_pool()
-        self.batch.perform(Task.PLAY)
-        return np.column_stack([self.batch.reports["terms"][name] for name in TERM_NAMES])
+        self.batch.perform(Task.PLAY, where)
+        terms = self.batch.reports["terms"]
+        return np.column_stack([terms[name] * where for name in TERM_NAMES])
 
     def _ask_pool(self) -> None:
         """A match meets the members in turn, an episode each. Each is asked once for all."""

@@ -22,24 +22,24 @@ Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str)
 
 
 class TrainSettings(Table):
-    """What all algorithms share. A step is 0.5 s of play; a sample is `hold` steps."""
+    """What all algorithms share. A step is 0.5 s of play; a sample is up to `hold` steps."""
 
     algorithm: str
-    steps: Steps = 1_600_000
+    steps: Steps = 2_400_000
     seed: int = Field(default=0, ge=0, lt=2**32)
     opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
     self_play: float = Field(default=0.0, ge=0, le=0.95)
     pool_size: int = Field(default=6, ge=1, le=64)
     pool_every: Steps = 500_000
     envs: int = Field(default=128, ge=1, le=20_000)
-    hold: int = Field(default=4, ge=1, le=60)
-    gamma: Rate = 0.98
+    hold: int = Field(default=8, ge=1, le=60)
+    gamma: Rate = 0.99
     net: list[Width] = Field(default=[128, 64], max_length=6)
     learning_rate: Rate = 1e-3
     final_learning_rate: Share = 5e-5
     rollout: Count
     checkpoint_every: Steps = 100_000
-    evaluate_every: Steps = 800_000
+    evaluate_every: Steps = 1_200_000
     evaluation_matches: int = Field(default=48, ge=2, le=10_000)
 
     @model_validator(mode="after")
@@ -59,7 +59,7 @@ class TrainSettings(Table):
 class OnPolicySettings(TrainSettings):
     """What PPO and A2C share."""
 
-    gae_lambda: Share = 0.7
+    gae_lambda: Share = 0.6
     entropy: Share = 0.02
     final_entropy: Share = 0.001
 

@@ -112,8 +112,8 @@ class Trainer(BaseCallback):
         self.save()
 
     def _on_step(self) -> bool:
-        # SB3 has counted one step for each sample, but a sample is `hold` steps.
-        self.model.num_timesteps += (self.plan.train.hold - 1) * self.env.num_envs
+        # SB3 has counted one step for each sample, but a sample is up to `hold` steps.
+        self.model.num_timesteps += self.env.last_steps - self.env.num_envs
         infos = self.locals["infos"]
         self._episodes += [
             infos[i] for i in np.flatnonzero(self.locals["dones"]) if _whole(infos[i])

@@ -50,6 +50,7 @@ class PlaySelectionVecEnv(VecEnv):
         self.shards, self.plays, self.render_mode = shards, list(plays), None
         self._starts = [0, *accumulate(len(shard) for shard in shards)]
         self._started = False
+        self.last_steps = 0  # of 0.5 s, that the latest `step` played in all the matches together
         super().__init__(self._starts[-1], observation_space(), spaces.Discrete(len(plays)))
 
     def reset(self) -> np.ndarray:
@@ -74,7 +75,9 @@ class PlaySelectionVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         """Collect what came of them."""
-        return self._joined([shard.end_step() for shard in self.shards])
+        outcomes = [shard.end_step() for shard in self.shards]
+        self.last_steps = sum(outcome.steps for outcome in outcomes)
+        return self._joined(outcomes)
 
     def _split(self, values: np.ndarray) -> list[np.ndarray]:
         return np.split(values, self._starts[1:-1])

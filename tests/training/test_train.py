@@ -11,6 +11,7 @@ from ssl_gym.coaches import load_coach
 from ssl_gym.policy import Policy
 from tests.training.tiny import GAME, one_line, train_in, write_config
 from training import export, make_vec_env, train
+from training.arena import Arena
 from training.checkpoints import load_checkpoint
 from training.config import load_plan
 from training.network import check_export, real_observations, to_policy
@@ -49,6 +50,7 @@ def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_pat
     game = {"playbook": "plays.toml", "scenario": "chance.toml", "reward": {"goal": goal}}
     values = {
         "steps": 1536,
+        "envs": 8,
         "hold": 4,
         "net": [32],
         "learning_rate": 0.01,
@@ -60,6 +62,19 @@ def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_pat
     policy = Policy.load(tmp_path / "run/policy.onnx")
     starts = make_vec_env(16, seed=1, config=tmp_path / "config.toml").reset()
     assert {policy.playbook.names[index] for index in policy.choose(starts)} == {play}
+
+
+def test_a_run_counts_the_steps_that_were_played(tmp_path, monkeypatch):
+    played, step = [], Arena.step
+
+    def counted(arena, plays):
+        played.append((outcome := step(arena, plays)).steps)
+        return outcome
+
+    monkeypatch.setattr(Arena, "step", counted)
+    assert train_in(tmp_path, hold=6, steps=600) == 0
+    assert PPO.load(tmp_path / "run/model.zip").num_timesteps == sum(played) >= 600
+    assert min(played) < 6 * 16  # some plays were cut short
 
 
 def test_a_run_folder_has_everything(finished_run):
@@ -105,7 +120,7 @@ def test_runs_are_numbered_and_never_overwritten(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize(
     ("config", "gamma"),
-    [({}, 0.98), ({"train": {"Gamma": 0.9}}, 0.9), ({"reward": {"discount": 0.8}}, 0.8)],
+    [({}, 0.99), ({"train": {"Gamma": 0.9}}, 0.9), ({"reward": {"discount": 0.8}}, 0.8)],
 )
 def test_the_rewards_discount_is_the_learners(config, gamma):
     plan = load_plan("ppo", {"config": config})

@@ -62,7 +62,9 @@ def open_arena(config, opponent, count, **options):
     return arena
 
 
-def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config):
+def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config, tmp_path):
+    unopposed = "[ball]\nposition = [-4, 2.8]\n[theirs]\ncount = 0\n[end]\nseconds = 3.5\n"
+    (tmp_path / "short.toml").write_text(unopposed)
     config |= {"scenario": config["scenario"].replace("both", "short")}
     held = open_arena(config, load_coach("scripted"), 2, hold=4, lean=True)
     single, plays = open_arena(config, load_coach("scripted"), 2), np.array([0, 1])
@@ -73,6 +75,21 @@ def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config)
         np.testing.assert_allclose(outcome.rewards, expected, atol=1e-6)
         np.testing.assert_array_equal(outcome.observations, steps[-1].observations)
         assert len(outcome.infos) == outcome.dones.sum() == (2 if length == 3 else 0)
+        assert outcome.steps == 2 * length
+
+
+def test_a_held_play_ends_when_the_ball_changes_hands():
+    arena = open_arena({"scenario": "open_play"}, load_coach("scripted"), 24, hold=4, lean=True)
+    control, played = (
+        arena.batch.reports["observations"]["control"][:, 0],
+        arena.batch.matches["steps"],
+    )
+    arena.step(np.zeros(24, int))
+    control_before, played_before = control.copy(), played.copy()
+    outcome = arena.step(np.zeros(24, int))
+    cut_short = played - played_before < 4
+    assert 0 < cut_short.sum() < 24 and outcome.steps == (played - played_before).sum()
+    assert (control * np.sign(control_before))[cut_short & (abs(control_before) > 0.4)].max() < -0.4
 
 
 class Stubborn:

@@ -5,7 +5,7 @@ import tomli_w
 from training import train
 
 GAME = {"robots": {"count": 2}, "rules": {"half_seconds": 5}}
-TRAIN = {"envs": 8, "rollout": 4, "hold": 2, "net": [8], "checkpoint_every": 128, "steps": 256}
+TRAIN = {"envs": 16, "rollout": 4, "hold": 1, "net": [8], "checkpoint_every": 128, "steps": 256}
 
 
 def write_config(path, game=None, **train_values):
