@@ -18,6 +18,8 @@ ROLES_TICKS = ticks(0.5)
 LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
 KEEPER_BALL_SPEED = 1.0  # m/s; the keeper goes for a slower ball in its area
 STRIKER_LOYALTY = 0.8  # m, in a stoppage
+MOMENTUM = 0.3  # s of its motion that count towards where a robot is
+TIE_BONUS = 0.02  # m^2 in favour of the job that it has
 
 _new_assignment = on_stack(Assignment)
 
@@ -130,13 +132,13 @@ def _open_jobs(team: Team, count: int) -> None:
 @compiled
 def _price_jobs(team: Team, costs: CostRow, count: int) -> None:
     robot = team.ours.robots[index_of(team.ours, costs.robot_id)]
-    pos = robot.pos + robot.vel * 0.3
+    pos = robot.pos + robot.vel * MOMENTUM
     for job in range(count):
         costs.jobs[job] = norm2(team.jobs[job].pos - pos)
     held = team.players[robot.id].job
     if 0 <= held < count:
         distance = norm(team.jobs[held].pos - pos)
-        costs.jobs[held] = distance * (distance - lesser(LOYALTY, distance)) - 0.02
+        costs.jobs[held] = distance * (distance - lesser(LOYALTY, distance)) - TIE_BONUS
 
 
 @compiled

@@ -8,6 +8,8 @@ from sim.vec import cross, dot, greater, lesser, norm, norm2, unit
 CROWD_DISTANCE = 1.0  # m; a nearer opponent spoils a place
 LANE_DISTANCE = 0.6  # m; so does one nearer than this to the lane from the ball
 FLOOR = 0.1  # of each factor, so that one bad factor does not hide the others
+DEPTH_FLOOR = 0.6  # that of F4, the balance between the ball and the goal line, which matters least
+PAST_BALL = 0.3  # m along the lane within which an opponent is at the ball, not in the lane
 
 
 @compiled
@@ -19,14 +21,14 @@ def gap_score(team: Team, point: complex) -> float:
     for index in range(team.theirs.count):
         pos = team.theirs.robots[index].pos
         nearest2 = lesser(nearest2, norm2(pos - point))
-        if 0.3 < dot(pos - ball, lane) < to_ball:
+        if PAST_BALL < dot(pos - ball, lane) < to_ball:
             off_lane = lesser(off_lane, abs(cross(lane, pos - ball)))
     to_goal_line = greater(team.field.half_length - point.real, 0.0)
     f1 = 1.0 - area_penalty(team, point)
     f2 = nearest2**0.5 / CROWD_DISTANCE
     f3 = off_lane / LANE_DISTANCE
     f4 = 2.0 * lesser(to_ball, to_goal_line) / (to_ball + to_goal_line + 1e-6)
-    return f1 * _lifted(f2, FLOOR) * _lifted(f3, FLOOR) * _lifted(f4, 0.6)
+    return f1 * _lifted(f2, FLOOR) * _lifted(f3, FLOOR) * _lifted(f4, DEPTH_FLOOR)
 
 
 @compiled

@@ -41,6 +41,16 @@ THREAT_SHARE = 0.6  # of a receiver's chance to score that counts
 CHIPPED_THREAT = 0.5  # a chip is not shot first time
 DRIBBLE_SHARE = 0.75  # of a place's value, if it is reached by dribbling
 SHIELD_SHARE = 0.2
+CLEAR_FROM, CLEAR_FULLY = (
+    0.3,
+    -0.5,
+)  # of half the length: clearing begins to pay; pays most
+RECEIVER_LEAD = 0.4  # s of a receiver's run that a pass is aimed ahead
+PASS_AHEAD = 0.3  # m further up the field, at a `directness` of 1
+PASS_MARGIN, DRIBBLE_MARGIN = 0.3, 0.4  # m that their targets keep from the lines
+MISFIT_LOSS = 0.4  # share of a pass's value that is lost as its length leaves the play's,
+FITS, MISFITS = 0.5, 3.0  # between these differences, in m
+CROWDED, ROOMY = 0.3, 0.9  # s that an opponent needs to a dribble's target
 
 
 @compiled
@@ -93,7 +103,7 @@ def _weigh_clearance(team: Team, striker: Robot, origin: complex, standing: int)
         delivery = Delivery(lesser(speed, team.spec.chip_speed), 0.0, True)
     else:
         delivery = timed_delivery(team, distance, 2.0)
-    deep = ramp(origin.real, 0.3 * half_length, -0.5 * half_length)
+    deep = ramp(origin.real, CLEAR_FROM * half_length, CLEAR_FULLY * half_length)
     value = team.play.clear * CLEAR_VALUE * deep - CLEAR_COST
     value *= left_after(team, turn_time(team, striker, origin, target))
     _offer(team, Choice.CLEAR, target, delivery, NOBODY, steadied(value, standing == Choice.CLEAR))
@@ -127,11 +137,11 @@ def _sample_pass(
     team: Team, striker: Robot, receiver: Robot, origin: complex, lead_time: float
 ) -> None:
     """Try one point near where the receiver is going; over successive calls the best one stays."""
-    ahead = receiver.pos + receiver.vel * 0.4
+    ahead = receiver.pos + receiver.vel * RECEIVER_LEAD
     scatter = noise(team.luck)
     if scatter.real * scatter.imag > 0.0:
-        ahead += noise(team.luck) * LEAD_SPREAD + 0.3 * team.play.directness
-    point = onto_field(team.field, ahead, 0.3)
+        ahead += noise(team.luck) * LEAD_SPREAD + PASS_AHEAD * team.play.directness
+    point = onto_field(team.field, ahead, PASS_MARGIN)
     if team.situation.phase != Phase.RUNNING:  # the receiver must be allowed to wait there
         point = legal_target(team, receiver, point, keepout_for(team, receiver))
     _weigh_pass(team, striker, receiver, (origin, point), lead_time)
@@ -152,7 +162,7 @@ def _weigh_pass(
         return
     threat = lesser(play.shoot, 1.0) * goal_threat(team, origin, point)
     threat *= CHIPPED_THREAT if delivery.chip else 1.0
-    suits = 1.0 - 0.4 * ramp(abs(distance - play.pass_length), 0.5, 3.0)
+    suits = 1.0 - MISFIT_LOSS * ramp(abs(distance - play.pass_length), FITS, MISFITS)
     waiting = turning + greater(run - delivery.time, 0.0)
     gain = (place_value(team, point) + THREAT_SHARE * threat) * suits * left_after(team, waiting)
     value = safety * gain - (1.0 - safety) * loss_cost(team, (origin + point) * 0.5)
@@ -185,7 +195,7 @@ def _weigh_keeping(team: Team, striker: Robot, origin: complex, standing: int) -
     forward = unit(goal_centre(team.field, THEIR_END) - origin)
     for side in range(-1, 2):
         step = forward * unit(complex(1.0, 1.0 * side)) * DRIBBLE_STEP
-        target = onto_field(team.field, origin + step, 0.4)
+        target = onto_field(team.field, origin + step, DRIBBLE_MARGIN)
         value = _dribble_value(team, striker, origin, target) - tired
         same_way = standing == Choice.DRIBBLE and dot(unit(target - origin), striker.facing) > 0.9
         _offer(team, Choice.DRIBBLE, target, nothing, NOBODY, steadied(value, same_way))
@@ -195,7 +205,7 @@ def _weigh_keeping(team: Team, striker: Robot, origin: complex, standing: int) -
 
 @compiled
 def _dribble_value(team: Team, striker: Robot, origin: complex, target: complex) -> float:
-    room = ramp(opponent_time(team, target), 0.3, 0.9) * (1.0 - area_penalty(team, target))
+    room = ramp(opponent_time(team, target), CROWDED, ROOMY) * (1.0 - area_penalty(team, target))
     room *= ramp(lane_margin(team, origin, target, 0.3, False), -0.1, 0.2)
     gain = team.play.dribble * DRIBBLE_SHARE * place_value(team, target)
     gain *= left_after(team, turn_time(team, striker, origin, target))

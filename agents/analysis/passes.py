@@ -23,6 +23,9 @@ CHIP_CLEARANCE = 0.3  # m in which a chip rises above a robot
 CHIP_LANDING = 0.62  # share of a chip pass after which it is low enough to be cut out
 ONE_TOUCH_COSINE = 0.34  # a ball is shot first time if it need turn by 70 degrees at most
 USEFUL_RANGE = 5.5  # m from the goal, beyond which no shot is looked for
+FLAT_SLOWING, CHIP_SLOWING = 0.15, 0.45  # share of a pass's mean pace by which it starts quicker
+OPPONENT_LEAD = 0.2  # s of an opponent's motion that place it along a lane
+IN_LANE = -0.3  # s: the lateness of an opponent that stands in the lane already
 
 
 class Delivery(NamedTuple):
@@ -56,7 +59,7 @@ def chip_delivery(team: Team, distance: float) -> Delivery:
 @compiled
 def _time_share(share: float, chip: bool) -> float:
     """The share of its time that a slowing ball needs for a share of its way."""
-    slowing = 0.45 if chip else 0.15
+    slowing = CHIP_SLOWING if chip else FLAT_SLOWING
     return share * (1.0 - slowing + slowing * share)
 
 
@@ -67,14 +70,14 @@ def lane_margin(team: Team, start: complex, end: complex, time: float, chip: boo
     direction, margin = (end - start) * (1.0 / length), 1.0
     for index in range(team.theirs.count):
         opponent = team.theirs.robots[index]
-        along = dot(opponent.pos + opponent.vel * 0.2 - start, direction)
+        along = dot(opponent.pos + opponent.vel * OPPONENT_LEAD - start, direction)
         if along < -REACH:
             continue
         along = clamp(along, 0.0, length)
         if chip and along > CHIP_CLEARANCE:
             along = greater(along, CHIP_LANDING * length)
         needs = dash_time(opponent, team.their_spec, start + direction * along, REACH)
-        late = needs + REACTION if needs > 0.0 else -0.3
+        late = needs + REACTION if needs > 0.0 else IN_LANE
         margin = lesser(margin, late - time * _time_share(along / length, chip))
     return margin
 
@@ -100,7 +103,10 @@ def area_penalty(team: Team, point: complex) -> float:
 def pass_safety(
     team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
 ) -> float:
-    """The chance that a pass is completed."""
+    """The chance that a pass is completed.
+
+    The terms: the race to the point, the lane, too quick to receive, too long, too near an area.
+    """
     c1 = clamp(opponent_time(team, point) - receiver_time, -0.6, 0.4)
     c2 = lesser(lane_margin(team, origin, point, delivery.time, delivery.chip), 0.35)
     c3 = ramp(delivery.time, 0.35, 0.15)
@@ -111,7 +117,10 @@ def pass_safety(
 
 @compiled
 def goal_threat(team: Team, origin: complex, point: complex) -> float:
-    """The chance of scoring from `point` with a pass that comes from `origin`."""
+    """The chance of scoring from `point` with a pass that comes from `origin`.
+
+    The terms: the shot's lane, the open angle, and whether it can be struck first time.
+    """
     distance = norm(goal_centre(team.field, THEIR_END) - point)
     if distance > USEFUL_RANGE:
         return 0.0

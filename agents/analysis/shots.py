@@ -17,6 +17,8 @@ MEAN_SHOT_SHARE = 0.88  # of the kick speed, over a typical shot
 REACTION = 0.08  # s before a defender moves
 POST_MARGIN = 0.04  # m
 SURE_ANGLE = 0.09  # rad; a gap this wide is hardly ever missed
+LUCKY_CHANCE = 0.2  # of scoring through a wide gap that a lunge could close,
+OPEN_CHANCE = 0.75  # and this on top if none can
 
 
 class Opening(NamedTuple):
@@ -107,6 +109,6 @@ def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
     if now.angle == 0.0:
         return now.aim, 0.0
     late = _opening_in_motion(team, origin)
-    lucky = 0.2 * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
-    chance = lucky + 0.75 * ramp(late.angle, 0.0, SURE_ANGLE)
+    lucky = LUCKY_CHANCE * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
+    chance = lucky + OPEN_CHANCE * ramp(late.angle, 0.0, SURE_ANGLE)
     return (late.aim if late.angle > 0.0 else now.aim), chance

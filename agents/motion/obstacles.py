@@ -8,7 +8,7 @@ from agents.motion.trajectory import Trajectory, duration, state_at
 from agents.state import OUR_END, THEIR_END, Team
 from sim.field import Field, area_intrusion, onto_carpet
 from sim.jit import compiled
-from sim.robot import ROBOT_RADIUS, Robot, Squad
+from sim.robot import NOBODY, ROBOT_RADIUS, Robot, Squad
 from sim.vec import (
     NEVER,
     TINY,
@@ -48,7 +48,7 @@ def gather_obstacles(team: Team, robot: Robot, path: Trajectory) -> None:
     centre, radius = (robot.pos + end) * 0.5, 0.5 * norm(end - robot.pos) + SEARCH_RANGE
     team.obstacle_count = 0
     _gather(team, team.ours, robot.id, centre, radius)
-    _gather(team, team.theirs, -1, centre, radius)
+    _gather(team, team.theirs, NOBODY, centre, radius)
 
 
 @compiled

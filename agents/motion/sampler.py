@@ -23,7 +23,7 @@ from sim.record import copy_into
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import NEVER, cross, dot, lesser, norm, sign, unit, within
 
-SAMPLES = 5  # the last detour, close by on each side, wide on one, and one at random
+LAST, CLOSE, CLOSE_OTHER_SIDE, WIDE, RANDOM, SAMPLES = range(6)  # the detours, and how many
 CLOSE_PASS, WIDE_PASS = 1.35, 3.0  # obstacle radii
 RUN_ON = 0.7  # m past the obstacle
 RANDOM_RANGE = 0.8  # m
@@ -54,11 +54,11 @@ def plan_by_sampling(
     best = _cost(player.path, hit, aim)
     had_via = player.has_via and not within(pos, player.via, 0.5 * RUN_ON)
     player.has_via = False
-    for sample in range(0 if had_via else 1, SAMPLES):
+    for sample in range(LAST if had_via else CLOSE, SAMPLES):
         via = _sample(team, player, sample, hit, vel)
         plan(team.trial, pos, vel, via, limits)
         detour_hit = first_hit(team, team.trial, keepout)
-        cost = _cost(team.trial, detour_hit, aim) - (STEADY_BONUS if sample == 0 else 0.0)
+        cost = _cost(team.trial, detour_hit, aim) - (STEADY_BONUS if sample == LAST else 0.0)
         if cost < best:
             best, player.via, player.has_via = cost, via, True
             copy_into(player.path, team.trial)
@@ -79,22 +79,19 @@ def _next_to(team: Team, robot: Robot, taken: complex, keepout: Keepout) -> comp
 
 @compiled
 def _sample(team: Team, player: Player, sample: int, hit: Hit, vel: complex) -> complex:
-    if sample == 0:
+    if sample == LAST:
         return player.via
     pos = player.path.origin
-    if sample == SAMPLES - 1:
-        via = pos + noise(team.luck) * RANDOM_RANGE
-    else:
-        ahead = unit(hit.pos - pos)
-        side = sign(cross(ahead, unit(player.target - pos) + vel * 0.3)) * (
-            -1.0 if sample == 2 else 1.0
-        )
-        beside = hit.pos + ahead * complex(
-            0.0, side * hit.radius * (WIDE_PASS if sample == 3 else CLOSE_PASS)
-        )
-        if within(pos, hit.pos, CLOSE_PASS * hit.radius):  # too close to pass: slide round it
-            beside = pos + ahead * complex(-0.2, side) * hit.radius
-        via = beside + unit(beside - pos) * lesser(RUN_ON, 0.5 * norm(player.target - beside))
+    if sample == RANDOM:
+        return onto_carpet(team.field, pos + noise(team.luck) * RANDOM_RANGE, ROBOT_RADIUS)
+    ahead = unit(hit.pos - pos)
+    side = sign(cross(ahead, unit(player.target - pos) + vel * 0.3))
+    side = -side if sample == CLOSE_OTHER_SIDE else side
+    clearance = hit.radius * (WIDE_PASS if sample == WIDE else CLOSE_PASS)
+    beside = hit.pos + ahead * complex(0.0, side * clearance)
+    if within(pos, hit.pos, CLOSE_PASS * hit.radius):  # too close to pass: slide round it
+        beside = pos + ahead * complex(-0.2, side) * hit.radius
+    via = beside + unit(beside - pos) * lesser(RUN_ON, 0.5 * norm(player.target - beside))
     return onto_carpet(team.field, via, ROBOT_RADIUS)
 
 

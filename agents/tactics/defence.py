@@ -16,6 +16,9 @@ GOAL_SIDE = 0.7  # m by which a zone defender stays behind the ball
 ZONE_REACH = 0.5  # of half the field's width, to each side
 LEAD = 0.15  # s of an opponent's motion that is anticipated
 SPARE_DEPTH = 0.9  # m outside the wall, for a robot with no one to mark
+MARK_SLACK = 0.8  # m more for each metre that a marked opponent is inside its own half
+LANE_BIAS = 1.5  # weight of the pass lane against the goal side, for a zone's intruder
+SWEEPER_DISTANCE = 1.0  # m more, for a presser while the ball is ours
 
 
 @compiled
@@ -29,7 +32,7 @@ def hold_zone(team: Team, job: Job) -> None:
     intruder = _intruder(team, job)
     if intruder != NOBODY:
         pos = _heading_for(team, team.theirs.robots[intruder])
-        job.pos = pos + unit(unit(goal - pos) + unit(threat - pos) * 1.5) * LANE_DISTANCE
+        job.pos = pos + unit(unit(goal - pos) + unit(threat - pos) * LANE_BIAS) * LANE_DISTANCE
     job.quarry = intruder
 
 
@@ -103,7 +106,7 @@ def mark(team: Team, job: Job) -> None:
     if not _stand_spare(team, job):
         opponent = _quarry(team, job)
         pos = _heading_for(team, opponent)
-        distance = MARK_DISTANCE + 0.8 * greater(pos.real, 0.0)
+        distance = MARK_DISTANCE + MARK_SLACK * greater(pos.real, 0.0)
         job.pos = pos + unit(goal_centre(team.field, OUR_END) - pos) * distance
 
 
@@ -123,5 +126,5 @@ def press(team: Team, job: Job) -> None:
     threat = team.reading.threat
     home = unit(goal_centre(team.field, OUR_END) - threat)
     inside = -sign(threat.imag) * sign(home.real) * (-1.0 if job.rank & 1 else 1.0)
-    distance = PRESS_DISTANCE + (1.0 if team.reading.control > 0.5 else 0.0)
+    distance = PRESS_DISTANCE + (SWEEPER_DISTANCE if team.reading.control > 0.5 else 0.0)
     job.pos = threat + home * unit(complex(0.3 - 0.8 * (job.rank >> 1), inside)) * distance

@@ -22,16 +22,16 @@ SPIN_DOWN_TICKS = ticks(0.3)  # for the dribbler to stop before the robot backs 
 BACK_AWAY_SPEED = 0.7  # m/s
 OWN_KICK_GAP = 0.25  # m from the ball, before our own free kick
 CARRY_SPIN = 2.5  # rad/s
+PLACED, STILL_PLACED = 0.8 * PLACEMENT_RADIUS, 0.9 * PLACEMENT_RADIUS  # m from the spot
+RESTING_SPEED = 0.15  # m/s
 
 
 @compiled
 def place_ball(team: Team, robot: Robot) -> None:
     """Think for the robot that places the ball."""
     attack, ball, spot = team.attack, team.ball, team.situation.focus
-    placed = within(ball.pos, spot, 0.8 * PLACEMENT_RADIUS) and within(ball.vel, 0j, 0.15)
-    if attack.release_tick > team.situation.since and within(
-        ball.pos, spot, 0.9 * PLACEMENT_RADIUS
-    ):
+    placed = within(ball.pos, spot, PLACED) and within(ball.vel, 0j, RESTING_SPEED)
+    if attack.release_tick > team.situation.since and within(ball.pos, spot, STILL_PLACED):
         _back_away(team, robot)
     elif placed and (within(ball.pos, spot, SET_DOWN) or not robot.has_ball):
         attack.release_tick = team.tick

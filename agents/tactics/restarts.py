@@ -26,6 +26,10 @@ GOOD_VALUE = 0.12  # an option worth this much is taken at once
 CHOOSY_TIME = 2.5  # s for which a better one is awaited
 PENALTY_RANGE = 2.0  # m from the defense area, at which a penalty is shot
 PENALTY_PACE = 1.2  # m/s
+RUN_UP_TIME = 0.6  # s from choosing to kicking
+COMMIT_COSINE = 0.95  # between the run-up and the kick
+SURE_PENALTY = 0.8  # chance of scoring at which a penalty is shot from wherever it is
+PENALTY_TAP = 0.6  # m of dribbling after which the ball is knocked on
 
 
 @compiled
@@ -59,10 +63,10 @@ def _take_kick(team: Team, robot: Robot) -> None:
     ball, intent = team.ball.pos, team.attack.intent
     waited = (team.tick - team.situation.since) * TICK
     hurry = team.seen.referee.action_time_left < HURRY_TIME or waited > 2.0 * CHOOSY_TIME
-    lined_up = dot(unit(ball - robot.pos), unit(intent.target - ball)) > 0.95
+    lined_up = dot(unit(ball - robot.pos), unit(intent.target - ball)) > COMMIT_COSINE
     committed = lined_up and within(robot.pos, ball, COMMIT_GAP)
     if team.attack.intent_tick < team.situation.since or not (hurry or committed):
-        rethink(team, robot, ball, 0.6)
+        rethink(team, robot, ball, RUN_UP_TIME)
     elif intent.choice == Choice.PASS:
         note_kick(team)  # keeps the receiver on its way
     direction = aim_of(team, intent, ball, 0j)
@@ -91,13 +95,13 @@ def _take_penalty(team: Team, robot: Robot) -> None:
     intent.target, chance = best_shot(team, ball)
     intent.choice, intent.speed, intent.chip = Choice.SHOOT, shot_speed(team.spec), False
     near = norm(goal_centre(field, THEIR_END) - ball) < field.area_depth + PENALTY_RANGE - 0.5
-    shoots = near or chance > 0.8 or team.seen.referee.action_time_left < HURRY_TIME
+    shoots = near or chance > SURE_PENALTY or team.seen.referee.action_time_left < HURRY_TIME
     direction = unit((intent.target if shoots else goal_centre(field, THEIR_END)) - ball)
     note_contact(team, robot)
     if robot.has_ball:
         note_possession(team, robot)
         order = carry(team, robot, direction, complex(0.3 if shoots else PENALTY_PACE, 0.0))
-        if not shoots and not within(ball, team.attack.carry_start, 0.6):
+        if not shoots and not within(ball, team.attack.carry_start, PENALTY_TAP):
             tap(team, robot, order)
     else:
         order = approach(team, robot, ball, direction)

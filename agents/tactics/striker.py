@@ -41,6 +41,8 @@ CLEAR_TOLERANCE = 8.0
 LINED_UP = 0.92  # cosine between approach and kick at which the ball is struck as it lies
 WORTH_CIRCLING = 0.2  # the same, with time to spare
 DRIBBLER_RANGE = 0.5  # m from the ball
+CIRCLING_BALL_SPEED = 0.6  # m/s; the striker does not go round a faster ball
+CLOSE_RANGE = 0.4  # m within which it goes for the ball itself, not for where that will be
 
 
 @compiled
@@ -142,7 +144,7 @@ def _speed_at(team: Team, point: complex) -> float:
 def _fetch(team: Team, robot: Robot) -> None:
     """Take a slow or fleeing ball: from behind if there is time, else by the shortest way."""
     race, intent, ball = team.reading.ours, team.attack.intent, team.ball
-    meeting = ball.pos if within(robot.pos, ball.pos, 0.4) else race.pos
+    meeting = ball.pos if within(robot.pos, ball.pos, CLOSE_RANGE) else race.pos
     if race.time < PLAN_AHEAD:
         rethink(team, robot, race.pos, race.time)
     kicks = race.time < PLAN_AHEAD and _can_line_up(team, robot, meeting)
@@ -159,7 +161,7 @@ def _can_line_up(team: Team, robot: Robot, meeting: complex) -> bool:
     """Whether the striker means to kick, and can arrive behind the ball to do so at once."""
     reading, intent = team.reading, team.attack.intent
     wanted, lead = unit(intent.target - meeting), reading.theirs.time - reading.ours.time
-    unhurried = lead > LINE_UP_LEAD and within(team.ball.vel, 0j, 0.6)
+    unhurried = lead > LINE_UP_LEAD and within(team.ball.vel, 0j, CIRCLING_BALL_SPEED)
     easy = dot(wanted, unit(meeting - robot.pos)) > (WORTH_CIRCLING if unhurried else LINED_UP)
     stand = meeting - wanted * 0.2
     room = is_keeper(team, robot) or area_intrusion(team.field, sign(stand.real), stand, 0.12) < 0.0

@@ -13,6 +13,11 @@ SEARCH_TICKS = ticks(0.5)
 SAMPLES = 3
 ROAM = 0.4  # of half the field's width, from its place
 STEADY_FACTOR = 1.2  # in favour of the gap that it has
+PLACE_MARGIN, GAP_MARGIN = 0.4, 0.3  # m that they keep from the lines
+TOO_CLOSE, FAR_ENOUGH = 0.6, 1.5  # m from the ball
+SPACING = 1.3  # m from another supporter, within which a gap loses worth
+ROAMING_LOSS = 0.3  # share of its worth that it loses at the edge of the roaming range
+THREAT_WEIGHT = 3.0  # of the chance to score from there
 
 
 @compiled
@@ -20,7 +25,9 @@ def role_place(team: Team, job: Job) -> complex:
     """The place that the play gives a job, moved with the ball."""
     role, field = job.role, team.field
     x = role.x * field.half_length + role.follow * team.situation.focus.real
-    return onto_field(field, complex(x, role.y * field.half_width * team.reading.flank), 0.4)
+    return onto_field(
+        field, complex(x, role.y * field.half_width * team.reading.flank), PLACE_MARGIN
+    )
 
 
 @compiled
@@ -30,7 +37,7 @@ def support(team: Team, job: Job) -> None:
     if team.tick >= job.search_tick:
         job.search_tick = team.tick + SEARCH_TICKS
         _search(team, job, place)
-    job.pos = onto_field(team.field, place + job.offset, 0.3)
+    job.pos = onto_field(team.field, place + job.offset, GAP_MARGIN)
 
 
 @compiled
@@ -47,10 +54,10 @@ def _search(team: Team, job: Job, place: complex) -> None:
 @compiled
 def _score(team: Team, job: Job, place: complex, offset: complex) -> float:
     point, ball = place + offset, team.situation.focus
-    score = gap_score(team, point) * ramp(norm(point - ball), 0.6, 1.5)
+    score = gap_score(team, point) * ramp(norm(point - ball), TOO_CLOSE, FAR_ENOUGH)
     for index in range(team.job_count):
         other = team.jobs[index]
         if other.role.tactic == job.role.tactic and other.rank != job.rank:
-            score *= ramp(norm(other.pos - point), 0.0, 1.3)
-    near_place = 1.0 - 0.3 * norm(offset) / (ROAM * team.field.half_width)
-    return score * near_place * (1.0 + 3.0 * goal_threat(team, ball, point))
+            score *= ramp(norm(other.pos - point), 0.0, SPACING)
+    near_place = 1.0 - ROAMING_LOSS * norm(offset) / (ROAM * team.field.half_width)
+    return score * near_place * (1.0 + THREAT_WEIGHT * goal_threat(team, ball, point))
