@@ -1,7 +1,8 @@
 # Each target sets up what it needs: a virtual environment in .venv, at the tested versions.
 VENV ?= .venv
+EXTRAS ?= dev
 PYTHON = $(VENV)/bin/python
-READY = $(VENV)/.ready
+READY = $(VENV)/.ready-$(EXTRAS)
 
 .PHONY: setup train watch test lint format
 
@@ -9,7 +10,7 @@ setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(PYTHON) || python3 -m venv $(VENV)
-	$(PYTHON) -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(PYTHON) -m pip install --quiet -c constraints.txt -e ".[$(EXTRAS)]"
 	touch $@
 
 train: $(READY)
@@ -62,3 +63,7 @@ pictures: $(READY)  ## Redraw the plays and the README's GIF
 	rm -f docs/images/plays/*.png
 	$(PYTHON) -m docs.draw_plays
 	$(PYTHON) -m ssl_gym watch --headless --seed 1 --start 5 --seconds 18 --record docs/images/match.gif
+
+.PHONY: notebooks
+notebooks: $(READY)  ## Run the notebooks at full size, and keep their pictures
+	$(VENV)/bin/jupyter-execute --inplace notebooks/*.ipynb

@@ -11,8 +11,12 @@ import gymnasium
 from sim.errors import InputError
 
 ENV_ID = "SSLPlaySelection-v0"
-__all__ = ["InputError", "PlaySelectionEnv", "PlaySelectionVectorEnv"]
-_HOMES = {"PlaySelectionEnv": "ssl_gym.env", "PlaySelectionVectorEnv": "ssl_gym.vector_env"}
+__all__ = ["InputError", "PlaySelectionEnv", "PlaySelectionVectorEnv", "load_policy"]
+_HOMES = {
+    "PlaySelectionEnv": "ssl_gym.env",
+    "PlaySelectionVectorEnv": "ssl_gym.vector_env",
+    "load_policy": "ssl_gym.coaches",
+}
 
 gymnasium.register(
     ENV_ID,

@@ -73,6 +73,13 @@ def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) ->
     raise unknown_name("coach", coach, [*coach_names(), *PATTERNS, "a policy file", "a run folder"])
 
 
+def load_policy(coach: str | Path) -> Policy:
+    """The trained policy that `champion`, a policy file or a run folder stands for."""
+    if (policy := load_coach(coach).policy) is None:
+        raise InputError(f"{coach} is not a policy; give champion, a policy file or a run folder")
+    return policy
+
+
 def policy_coach(policy: Policy, name: str) -> Coach:
     """The coach that asks `policy`."""
     return Coach(name, Kind.CALLER, policy.playbook, policy=policy)

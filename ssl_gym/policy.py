@@ -55,6 +55,11 @@ class Policy:
     def __reduce__(self) -> tuple[Any, ...]:
         return Policy, (self.model, self.source)
 
+    @property
+    def plays(self) -> list[str]:
+        """The names of the plays that it picks from, in action order."""
+        return list(self.playbook.names)
+
     def _open(self) -> Any:
         import onnxruntime  # slow to import, and scripted coaches never need it
 
@@ -79,8 +84,12 @@ class Policy:
                 )
 
     def scores(self, observations: np.ndarray) -> np.ndarray:
-        """Each play's logit or Q-value, for a batch of observations."""
+        """Each play's logit or Q-value, for one observation or for each of a batch."""
         batch = np.ascontiguousarray(observations, np.float32)
+        if batch.ndim not in (1, 2) or batch.shape[-1] != OBSERVATION_SIZE:
+            raise InputError(f"an observation has {OBSERVATION_SIZE} entries; got {batch.shape}")
+        if batch.ndim == 1:
+            return self.scores(batch[np.newaxis])[0]
         try:
             scores = self._session.run([OUTPUT_NAME], {INPUT_NAME: batch})[0]
         except Exception as error:
@@ -92,9 +101,9 @@ class Policy:
     def probabilities(self, observations: np.ndarray) -> np.ndarray:
         """The softmax of the scores."""
         scores = self.scores(observations)
-        weights = np.exp(scores - scores.max(axis=1, keepdims=True))
-        return weights / weights.sum(axis=1, keepdims=True)
+        weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
+        return weights / weights.sum(axis=-1, keepdims=True)
 
     def choose(self, observations: np.ndarray) -> np.ndarray:
         """The best play for each observation."""
-        return self.scores(observations).argmax(axis=1)
+        return self.scores(observations).argmax(axis=-1)

@@ -20,8 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the settings, then draw the plot if one was asked for."""
-    from ssl_gym.calibration import calibrate, settings_text
+    from ssl_gym.calibration.fit import calibrate
     from ssl_gym.calibration.plot import check_format, save_plot
+    from ssl_gym.calibration.report import settings_text
 
     if args.plot:
         check_format(args.plot)

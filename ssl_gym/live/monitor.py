@@ -53,7 +53,7 @@ class Monitor:
 
 
 def _draw(scenes: Any, answer: Connection) -> None:
-    from ssl_gym.viewer import Window
+    from ssl_gym.viewer.window import Window
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the match
     try:

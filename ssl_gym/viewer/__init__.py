@@ -3,8 +3,3 @@
 import os
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-
-from ssl_gym.viewer.picture import Painter
-from ssl_gym.viewer.window import Window
-
-__all__ = ["Painter", "Window"]

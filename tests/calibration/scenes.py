@@ -9,7 +9,7 @@ from sim.ball import BALL_RADIUS, Ball, BallModel, advance, launch, put_down
 from sim.clock import TICK
 from sim.record import new
 from sim.robot import Robot, RobotSpec, drive
-from ssl_gym.calibration import Estimate
+from ssl_gym.calibration.estimate import Estimate
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.logfile import Kind, Record, write_log

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from sim.errors import InputError
-from ssl_gym.calibration import calibrate
+from ssl_gym.calibration.fit import calibrate
 from ssl_gym.cli import main
 from tests.calibration.scenes import (
     CARPET,

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from sim.ball import Ball, BallModel, launch, travel
 from sim.clock import TICK
 from sim.record import new
-from ssl_gym.calibration import Undetermined, calibrate, settings_text
 from ssl_gym.calibration.chips import Hops
-from ssl_gym.calibration.estimate import Measured, pool
+from ssl_gym.calibration.estimate import Measured, Undetermined, pool
+from ssl_gym.calibration.fit import calibrate
 from ssl_gym.calibration.polynomial import POWERS
+from ssl_gym.calibration.report import settings_text
 from ssl_gym.settings import load_settings
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera

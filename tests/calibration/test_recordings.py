@@ -7,7 +7,7 @@ import pytest
 
 from sim.ball import BALL_RADIUS, GRAVITY, Ball, BallModel, launch, travel
 from sim.record import new
-from ssl_gym.calibration import calibrate
+from ssl_gym.calibration.fit import calibrate
 from tests.calibration.scenes import RECORDINGS, needs_recordings, values
 
 pytestmark = needs_recordings

@@ -10,6 +10,7 @@ import pytest
 from gymnasium.error import ResetNeeded
 from gymnasium.utils.env_checker import check_env
 
+import ssl_gym
 from ssl_gym import ENV_ID, InputError, PlaySelectionEnv, PlaySelectionVectorEnv
 from tests.env.support import PLAYS, actions, exact, play, short
 
@@ -82,6 +83,18 @@ def test_the_reward_is_its_terms_and_the_goal_term_follows_the_score():
     assert info["metrics"]["goals"] == info["score"][0] > 0
     assert info["metrics"][f"plays/{env.plays[0]}"] == 1
     assert info["sim_time"] > 80 or info["score"][0] >= 10  # stoppages count
+
+
+def test_the_result_term_weighs_a_goal_by_what_it_decides():
+    env = PlaySelectionEnv(opponent="idle", config={"reward": {"result": 1.0}})
+    env.reset(seed=0)
+    gains = []
+    while len(gains) < 4:
+        terms = env.step(0)[-1]["reward_terms"]
+        assert (terms["result"] != 0) == (terms["goal"] != 0)
+        gains += [terms["result"]] * bool(terms["goal"])
+    assert gains[0] == pytest.approx(0.18, abs=0.01)
+    assert gains == sorted(gains, reverse=True) and 0.45 < sum(gains) < 0.5
 
 
 def test_shaping_adds_up_to_the_same_whatever_is_played():
@@ -173,3 +186,17 @@ def test_human_mode_with_no_display_says_so_once_and_plays_on(no_display, caplog
 def test_an_env_that_does_not_render_imports_neither_pygame_nor_torch():
     script = "import sys, ssl_gym.env; sys.exit(bool({'pygame', 'torch'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_loaded_policy_answers_one_observation_as_it_does_a_batch():
+    policy, env = ssl_gym.load_policy("champion"), PlaySelectionEnv()
+    seen = [env.reset(seed=0)[0]]
+    for _ in range(40):
+        seen.append(env.step(policy.choose(seen[-1]))[0])
+    assert policy.plays == list(env.plays)
+    assert [policy.choose(one) for one in seen] == policy.choose(np.array(seen)).tolist()
+    assert policy.probabilities(seen[0]).sum() == pytest.approx(1)
+    with pytest.raises(InputError, match="entries"):
+        policy.choose(seen[0][1:])
+    with pytest.raises(InputError, match="scripted is not a policy"):
+        ssl_gym.load_policy("scripted")

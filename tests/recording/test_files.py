@@ -22,7 +22,8 @@ from ssl_gym.recording.scenario import match_from, own_end, save_scenario
 from ssl_gym.recording.tape import Tape
 from ssl_gym.settings import load_settings
 from ssl_gym.timeline import Timeline
-from ssl_gym.viewer import Painter, gif
+from ssl_gym.viewer import gif
+from ssl_gym.viewer.picture import Painter
 from ssl_gym.wire.logfile import read_log
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "replay_v1.npz"

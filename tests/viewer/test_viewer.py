@@ -18,9 +18,10 @@ from ssl_gym.recording.tape import Tape
 from ssl_gym.scene import Scene
 from ssl_gym.settings import load_settings
 from ssl_gym.timeline import Timeline
-from ssl_gym.viewer import Window, app, desk
+from ssl_gym.viewer import app, desk
 from ssl_gym.viewer.maps import map_of
 from ssl_gym.viewer.picture import rgb_of
+from ssl_gym.viewer.window import Window
 from ssl_gym.wire.frames import Frame
 from tests.env.support import linear_coach, play, short
 
