@@ -29,6 +29,7 @@ class RewardSettings(Table):
     """The weights of the reward's terms, and the discount that the shaping assumes."""
 
     goal: float = Field(default=1.0, ge=-1000, le=1000)
+    chances: float = Field(default=0.0, ge=-1000, le=1000)
     result: float = Field(default=0.0, ge=-1000, le=1000)
     advance: float = Field(default=0.1, ge=-1000, le=1000)
     possession: float = Field(default=0.03, ge=-1000, le=1000)

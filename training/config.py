@@ -13,6 +13,8 @@ from ssl_gym.coaches import coach_names
 from ssl_gym.settings import Settings, load_settings
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
+# Whether a shot goes in is half of the noise in a goal count, and no play decides it.
+TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(gt=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=10**12)]
@@ -128,7 +130,8 @@ class Plan:
 def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any) -> Plan:
     """The plan of the settings file `game_options["config"]`, with the options that override it.
 
-    The scenario is `mix` unless one is given, and the reward's discount is the learner's gamma.
+    The scenario is `mix` and the reward TRAINING_REWARD, unless they are given. The reward's
+    discount is the learner's gamma.
     """
     game, config = load_settings(**game_options), game_options.get("config")
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
@@ -145,7 +148,9 @@ def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any)
     if isinstance(config, str | Path):
         values["opponents"] = [_located(name, Path(config).parent) for name in train.opponents]
     values |= {key: value for key, value in overrides.items() if value is not None}
-    changes: dict[str, Any] = {"reward": game.reward.model_copy(update={"discount": train.gamma})}
+    own_weights = game.reward.model_fields_set & {*TRAINING_REWARD, "result"}
+    reward = {"discount": train.gamma} | ({} if own_weights else TRAINING_REWARD)
+    changes: dict[str, Any] = {"reward": game.reward.model_copy(update=reward)}
     if "scenario" not in game.model_fields_set:
         changes["scenario"] = "mix"
     return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))

@@ -19,6 +19,10 @@ POST_MARGIN = 0.04  # m
 SURE_ANGLE = 0.09  # rad; a gap this wide is hardly ever missed
 LUCKY_CHANCE = 0.2  # of scoring through a wide gap that a lunge could close,
 OPEN_CHANCE = 0.75  # and this on top if none can
+# The log odds of a goal: a logistic fit to 3,400 shots of the scripted styles in division B.
+BASE_ODDS = -2.6
+ODDS_PER_METRE = -0.66  # to the goal's centre
+ODDS_PER_ROOT_ANGLE = 12.6  # of the gap that is left if every opponent lunges
 
 
 class Opening(NamedTuple):
@@ -112,3 +116,13 @@ def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
     lucky = LUCKY_CHANCE * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
     chance = lucky + OPEN_CHANCE * ramp(late.angle, 0.0, SURE_ANGLE)
     return (late.aim if late.angle > 0.0 else now.aim), chance
+
+
+@compiled
+def goal_chance(team: Team, origin: complex) -> float:
+    """How often a shot from `origin` really scores. `best_shot` is the striker's bolder guess."""
+    distance = norm(goal_centre(team.field, THEIR_END) - origin)
+    gap = math.sqrt(_opening_in_motion(team, origin).angle)
+    return 1.0 / (
+        1.0 + math.exp(-BASE_ODDS - ODDS_PER_METRE * distance - ODDS_PER_ROOT_ANGLE * gap)
+    )

@@ -142,7 +142,7 @@ def _report(match: Match, setup: Setup, report: Report) -> None:
         if side == OURS or setup.sides[side].coach.kind == Kind.CALLER:
             observe(match.teams[match.us ^ side], report.observations[side])
     terms = report.terms
-    report.reward = terms.goal + terms.result + terms.advance + terms.possession
+    report.reward = terms.goal + terms.chances + terms.result + terms.advance + terms.possession
     report.terminated = is_decided(match.game)
     report.truncated = is_out_of_time(match.game) and not report.terminated
     report.sim_time = match.game.world.tick * TICK

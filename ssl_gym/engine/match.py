@@ -18,7 +18,7 @@ from sim.referee.state import clock_runs
 from sim.robot import NOBODY
 from sim.scenario import Conditions, Scenario, set_up
 from sim.sensing import feel_dribblers, transmit
-from ssl_gym.engine.rewards import RewardWeights, Terms, measure
+from ssl_gym.engine.rewards import RewardWeights, Terms, is_shot, measure, shot_chance
 
 STEP_TICKS = ticks(0.5)  # of playing time between decisions
 DECISION_PERIOD = STEP_TICKS * TICK
@@ -61,7 +61,7 @@ class Match(Record):
     coach_luck: Luck
     styles: Annotated[Array[int], 2]  # by side: which of its coach's styles
     play_counts: Annotated[Array[PlayCounts], 2]  # by side
-    measures: Terms  # what the reward is made from, at the start of the step
+    measures: Terms  # what the reward is made from: at the step's start, and chances since
     game: Game
     teams: Annotated[Array[Team], 2]  # by colour
 
@@ -166,5 +166,14 @@ def move(match: Match) -> None:
         transmit(game.sensing, game.world, colour, match.teams[colour].commands)
     match.step_ticks_left -= clock_runs(game.referee)
     advance_game(game)
+    _note_shot(match)
     match.thought = False
     look_around(match)
+
+
+@compiled
+def _note_shot(match: Match) -> None:
+    colour = match.game.world.touch.team
+    if colour != NOBODY and is_shot(match.game, match.teams[colour]):
+        chance = shot_chance(match.game, match.teams[colour])
+        match.measures.chances += chance if colour == match.us else -chance

@@ -1,4 +1,4 @@
-"""The reward: goals, what they do for the result, and shaping by differences of a potential.
+"""The reward: goals, chances, the result, and shaping by differences of a potential.
 
 Potential-based shaping (Ng, Harada and Russell 1999) hurries learning along but leaves the best
 policy as it is, if `discount` is the learner's and the potential of a finished episode is 0.
@@ -6,23 +6,28 @@ policy as it is, if `discount` is the learner's and the potential of a finished 
 
 import math
 
+from agents.analysis.shots import goal_chance, shot_speed
+from agents.state import Choice, Team
 from sim.clock import TICK
 from sim.game import Game
 from sim.jit import compiled
 from sim.record import Record, dtype_of
 from sim.referee.state import Phase, Referee, own_end
 from sim.robot import NOBODY
-from sim.vec import clamp
+from sim.vec import clamp, norm
 from sim.view import Stage
+from sim.world import Contact, just_touched
 
 GOAL_RATE = 0.0075  # a second, of two equal teams together
 LEAST_VARIANCE = 0.1  # goals squared, so that the last second has a finite answer
+STRUCK_SHARE = 0.6  # of a shot's speed; a softer kick only knocks the ball on
 
 
 class Terms(Record):
     """One number for each named term."""
 
     goal: float  # our goals less theirs
+    chances: float  # the goals to be expected of our shots, less those of theirs
     result: float  # what those goals added to the score share that the lead and clock promise
     advance: float  # potential: -1 with the ball at our goal line, 1 at theirs
     possession: float  # potential: 1 if the ball or the restart is ours, -1 if theirs
@@ -49,6 +54,22 @@ def measure(game: Game, us: int, out: Terms) -> None:
 
 
 @compiled
+def is_shot(game: Game, shooter: Team) -> bool:
+    """Whether the latest touch, which was that team's, is a shot that has just left."""
+    world = game.world
+    kicked = just_touched(world) and world.touch.kind == Contact.KICK
+    meant = kicked and shooter.attack.intent.choice == Choice.SHOOT
+    return meant and norm(world.ball.vel) > STRUCK_SHARE * shot_speed(shooter.spec)
+
+
+@compiled
+def shot_chance(game: Game, shooter: Team) -> float:
+    """The chance that the shot which has just left scores, before anyone knows its luck."""
+    touch = game.world.touch
+    return goal_chance(shooter, touch.ball_pos * -own_end(game.referee, touch.team))
+
+
+@compiled
 def expected_share(referee: Referee, lead: float) -> float:
     """The score share of a team with this `lead`, if the goals to come are a random walk."""
     first_half = referee.stage <= Stage.NORMAL_HALF_TIME
@@ -66,6 +87,8 @@ def pay(
     measure(game, us, measures)
     future = 0.0 if decided else weights.discount
     earned.goal += weights.goal * (measures.goal - goal)
+    earned.chances += weights.chances * measures.chances
+    measures.chances = 0.0
     if measures.goal != goal:
         gain = expected_share(game.referee, measures.goal) - expected_share(game.referee, goal)
         earned.result += weights.result * gain

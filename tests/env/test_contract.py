@@ -85,6 +85,20 @@ def test_the_reward_is_its_terms_and_the_goal_term_follows_the_score():
     assert info["sim_time"] > 80 or info["score"][0] >= 10  # stoppages count
 
 
+def test_the_chances_term_foretells_the_goals():
+    config = {"reward": {"chances": 1.0}, "rules": {"half_seconds": 150}}
+    envs = PlaySelectionVectorEnv(12, opponent="play:all_out_attack", config=config)
+    envs.reset(seed=0)
+    action = np.full(12, envs.plays.index("all_out_attack"))
+    steps = [envs.step(action)[-1]["reward_terms"] for _ in range(500)]
+    goals, chances = (np.array([terms[key] for terms in steps]) for key in ("goal", "chances"))
+    for side in (1, -1):
+        scored, expected = ((side * values).clip(0) for values in (goals, chances))
+        assert 0.6 < expected.sum() / scored.sum() < 1.4
+        just_before = expected + np.roll(expected, 1, axis=0) + np.roll(expected, 2, axis=0)
+        assert (just_before[scored > 0] > 0).mean() > 0.85
+
+
 def test_the_result_term_weighs_a_goal_by_what_it_decides():
     env = PlaySelectionEnv(opponent="idle", config={"reward": {"result": 1.0}})
     env.reset(seed=0)

@@ -127,6 +127,20 @@ def test_the_rewards_discount_is_the_learners(config, gamma):
     assert plan.game.reward.discount == plan.train.gamma == gamma
 
 
+@pytest.mark.parametrize(
+    ("reward", "weights"),
+    [
+        ({}, (0.2, 0.8)),
+        ({"advance": 0}, (0.2, 0.8)),
+        ({"goal": 2}, (2, 0)),
+        ({"result": 1}, (1, 0)),
+    ],
+)
+def test_training_pays_for_chances_unless_told_what_to_pay_for(reward, weights):
+    paid = load_plan("ppo", {"config": {"reward": reward}}).game.reward
+    assert (paid.goal, paid.chances) == weights
+
+
 def test_training_is_on_the_mix_and_judged_on_matches_unless_a_scenario_is_given():
     usual, own = load_plan("dqn", {}), load_plan("dqn", {"scenario": "penalty"})
     assert (usual.game.scenario, usual.test_game.scenario) == ("mix", "match")
