@@ -15,6 +15,7 @@ from training.seeds import Purpose, first_seed
 
 BEST_PAIR = "best_pair"
 KEPT_SHARE = 3  # one pair in so many goes on to the next round
+MAX_SEARCH_MATCHES = 200  # the most that `matches` counts for in the search
 GOAL_WEIGHT = 0.1  # goal difference tells more than wins do while matches are few
 
 
@@ -50,7 +51,7 @@ def best_pair(settings: Settings, venue: Venue, matches: int, seed: int) -> Coac
     for round_number in itertools.count(1):
         if len(pairs) == 1:
             break
-        each = 2 * max(round(matches / len(pairs)), 1)
+        each = 2 * max(round(min(matches, MAX_SEARCH_MATCHES) / len(pairs)), 1)
         start = first_seed(Purpose.SEARCH, seed, round_number)
         series = [Series(settings, pair, rival, each, start) for pair in pairs]
         with match_bar(f"Searching among {len(pairs)} pairs", each * len(pairs)) as advance:

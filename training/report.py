@@ -1,7 +1,7 @@
 """Play a coach against every baseline, and write tables and pictures into a folder.
 
-The sections are the baselines, the styles that were held out of training, and the styles again
-in Division A and under harsh realism.
+The sections are the baselines, the styles that were held out of training, and `scripted` and
+`mixed` again, over half as many matches, in Division A and under harsh realism.
 """
 
 import argparse
@@ -60,16 +60,16 @@ def _run(args: argparse.Namespace) -> None:
     held_out = list(dict.fromkeys(choose("style", name, load_styles()) for name in args.held_out))
     coach, start = load_coach(args.coach, usual.playbook), first_seed(Purpose.EVALUATION, args.seed)
     seen = [name for name in baselines.expand(["baselines"], usual) if name not in held_out]
-    plans = {"baselines": (usual, seen), "held_out": (usual, held_out)}
+    plans = {"baselines": (usual, seen, matches), "held_out": (usual, held_out, matches)}
     for key, change in VARIANTS.items():
-        plans[key] = load_settings(usual, **change), list(load_styles())
+        plans[key] = load_settings(usual, **change), ["scripted", "mixed"], -(-matches // 2)
     _make_folder(args.out)
     sections: Sections = {}
     with open_venue(args) as venue:
-        for key, (settings, names) in plans.items():
+        for key, (settings, names, count) in plans.items():
             opponents = baselines.load_coaches(names, settings, venue, matches, args.seed)
-            if series := [Series(settings, coach, other, matches, start) for other in opponents]:
-                with display.match_bar(TITLES[key], matches * len(series)) as advance:
+            if series := [Series(settings, coach, other, count, start) for other in opponents]:
+                with display.match_bar(TITLES[key], count * len(series)) as advance:
                     sections[key] = play_series(series, venue, advance)
                 table = display.as_text(display.result_rows(sections[key]))
                 print(f"{TITLES[key]}\n\n{table}\n", flush=True)
