@@ -29,7 +29,7 @@ os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
 try:
     import ray
 except ImportError:
-    raise InputError("--ray needs Ray: pip install 'ssl-gym[ray]'") from None
+    raise InputError("--ray needs Ray: pip install ray") from None
 
 ATTEMPTS = 4  # at one piece of work, each on a fresh worker
 CONNECT_SECONDS = 5.0

@@ -50,4 +50,4 @@ def test_without_ray_the_option_says_what_to_install(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ray", None)
     monkeypatch.delitem(sys.modules, "training.cluster", raising=False)
     assert evaluate.main(["random", "--ray", "local"]) == 2
-    assert "ssl-gym[ray]" in one_line(capsys)
+    assert "pip install ray" in one_line(capsys)
