@@ -70,7 +70,7 @@ def print_duel(coaches: Sequence[str], styles: Sequence[str], matches: int, scen
     """Each coach's goal difference and score share against each style, with standard errors."""
     for style in styles:
         for result in play(coaches, style, matches, DUEL_SEED, scenario):
-            goals, share = _with_error(result.goal_differences, 2), _with_error(result.points, 3)
+            goals, share = _with_error(result.goal_differences, 3), _with_error(result.points, 3)
             print(f"{result.coach} against {style}: goals {goals}, score share {share}", flush=True)
 
 

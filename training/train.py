@@ -26,6 +26,8 @@ from ssl_gym.cli.common import (
 from training.options import add_venue_options, open_venue
 
 if TYPE_CHECKING:
+    from stable_baselines3.common.base_class import BaseAlgorithm
+
     from training.config import Plan
     from training.matches import Venue
     from training.run_folder import RunFolder
@@ -45,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--out", type=Path, metavar="DIR", help="default: the next free runs/ALGORITHM-N")
     add("--opponent", action="append", metavar="COACH", help="default: scripted; may be repeated")
     add("--self-play", type=float, metavar="SHARE", help="of matches against earlier checkpoints")
+    add("--start", type=Path, metavar="RUN", help="begin with the weights of a run or checkpoint")
     add("--resume", action="store_true", help="carry on with the run in --out, or the latest")
     add_match_options(parser)
     add_venue_options(parser)
@@ -62,11 +65,24 @@ def _begin(args: argparse.Namespace) -> int:
     plan = load_plan(args.algorithm, match_options(args), steps=args.steps, **given)
     for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
         make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
+    start = args.start and _starting_model(args.start, plan)
     with open_venue(args) as venue:
         folder = RunFolder.create(args.out, args.algorithm)
         with folder.locked():
             folder.store(plan)
-            return _train(folder, folder.plan(args.algorithm), venue)
+            return _train(folder, folder.plan(args.algorithm), venue, start)
+
+
+def _starting_model(path: Path, plan: "Plan") -> "BaseAlgorithm":
+    """The learner of `--start`, tried for fit on a scratch one."""
+    from training import algorithms, make_vec_env
+    from training.checkpoints import load_checkpoint
+    from training.run_folder import MODEL
+
+    source = load_checkpoint(path / MODEL if path.is_dir() else path).model
+    env = make_vec_env(plan.train.envs, threads=1, config=plan.game)
+    algorithms.take_weights(algorithms.new_model(plan.train, env), source, path)
+    return source
 
 
 def _resume(args: argparse.Namespace) -> int:
@@ -74,7 +90,8 @@ def _resume(args: argparse.Namespace) -> int:
     from training.run_folder import SETTINGS, RunFolder
 
     folder = RunFolder.find(args.out, args.algorithm)
-    given = [key for key in ("seed", "opponent", "self_play") if getattr(args, key) is not None]
+    options = "seed", "opponent", "self_play", "start"
+    given = [key for key in options if getattr(args, key) is not None]
     if unused := [f"--{key.replace('_', '-')}" for key in (*given, *match_options(args))]:
         note = f"A resumed run keeps its own settings. Not used: {', '.join(unused)}"
         print(note, file=sys.stderr)
@@ -85,7 +102,9 @@ def _resume(args: argparse.Namespace) -> int:
         return _train(folder, plan, venue)
 
 
-def _train(folder: "RunFolder", plan: "Plan", venue: "Venue") -> int:
+def _train(
+    folder: "RunFolder", plan: "Plan", venue: "Venue", start: "BaseAlgorithm | None" = None
+) -> int:
     import torch
 
     from training.pictures import draw_curve
@@ -94,9 +113,11 @@ def _train(folder: "RunFolder", plan: "Plan", venue: "Venue") -> int:
     torch.set_num_threads(1)  # the net is small, and torch's idle threads would slow the matches
     train, out = plan.train, shlex.quote(str(folder.path))
     resume = f"python -m training.train {train.algorithm} --out {out} --resume"
-    rivals = ", ".join([*train.opponents, *["earlier checkpoints"] * bool(train.self_play)])
+    rivals = ", ".join(
+        [*dict.fromkeys(train.opponents), *["earlier checkpoints"] * bool(train.self_play)]
+    )
     print(f"Training {train.algorithm} against {rivals} in {folder.path}", flush=True)
-    trainer = Trainer(folder, plan, venue)
+    trainer = Trainer(folder, plan, venue, start)
     if trainer.steps:
         print(f"Resuming at step {trainer.steps:,} of {train.steps:,}", flush=True)
     try:

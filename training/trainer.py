@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
@@ -48,9 +49,14 @@ def open_env(plan: Plan, opponents: Sequence[Coach], venue: Venue) -> PlaySelect
 
 
 class Trainer(BaseCallback):
-    """Trains the run in a folder, from its newest sound checkpoint if it has one."""
+    """Trains the run in a folder, from its newest sound checkpoint if it has one.
 
-    def __init__(self, folder: RunFolder, plan: Plan, venue: Venue) -> None:
+    A new run may take its first weights from `start`.
+    """
+
+    def __init__(
+        self, folder: RunFolder, plan: Plan, venue: Venue, start: BaseAlgorithm | None = None
+    ) -> None:
         super().__init__()
         self.folder, self.plan, self.venue = folder, plan, venue
         self.playbook = agent_coach(plan.game).playbook
@@ -62,6 +68,8 @@ class Trainer(BaseCallback):
         )
         self.state.playbook = self.playbook  # the user may have tuned the run's copy
         self.model, self.history = self.state.model, self.state.history
+        if start is not None:
+            algorithms.take_weights(self.model, start, "--start")
         self.stop = threading.Event()  # set it to have `run` save and return
         self.on_progress: Callable[[], None] = lambda: None
         self._episodes: list[Info] = []
