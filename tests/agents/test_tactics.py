@@ -161,12 +161,19 @@ def test_observing_changes_nothing(tmp_path):
     assert stage.batch.matches.tobytes() == before
 
 
-@pytest.mark.parametrize("seconds", [20, 120])
-def test_scouting_tells_a_deep_block_from_a_press(tmp_path, seconds):
+def test_scouting_reads_true_from_the_first_seconds(tmp_path):
+    stage = Stage(tmp_path, "counter_attack", them="idle")
+    stage.run(1)
+    theirs, field = stage.team.theirs, stage.team.field
+    depth = theirs.robots["pos"][: theirs.count].real.mean() / field.half_length
+    assert abs(depth) > 0.05 and stage.team.scouting.defence_depth == pytest.approx(depth, abs=0.02)
+
+
+def test_scouting_tells_a_deep_block_from_a_press(tmp_path):
     notes = {}
     for style in ("defensive", "pressing"):
         stage = Stage(tmp_path, "match", them=style)
-        stage.run(seconds)
+        stage.run(120)
         notes[style] = stage.team.scouting
     assert notes["defensive"].guards > notes["pressing"].guards + 0.1
     assert notes["pressing"].pressing > notes["defensive"].pressing

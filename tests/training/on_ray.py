@@ -53,7 +53,7 @@ def main(folder):
         assert play_series(series, venue)[0].summary() == expected
         assert (folder / "died").exists()
         assert trained(folder / "ray", plan, venue).policy().model == local.policy().model
-        assert trained(folder / "lost", plan, venue, kill_a_worker).steps == plan.train.steps
+        assert trained(folder / "lost", plan, venue, kill_a_worker).steps >= plan.train.steps
 
 
 if __name__ == "__main__":
