@@ -50,12 +50,10 @@ bench: $(READY)  ## Measure our speed beside rc-robosim and VMAS
 .PHONY: champion report
 
 # Run it again to carry on after an interruption.
-resume_or = $(if $(wildcard $(1)/settings.toml),--out $(1) --resume,--out $(1) $(2))
 champion: $(READY)
-	$(PYTHON) -m training.train ppo $(call resume_or,runs/apprentice,--seed 2)
-	$(PYTHON) -m training.train ppo \
-	    $(call resume_or,runs/champion,--config training/champion.toml --start runs/apprentice)
-	cp runs/champion/policy.onnx ssl_gym/champion.onnx
+	$(PYTHON) -m training.train ppo --out runs/champion \
+	    $(if $(wildcard runs/champion/settings.toml),--resume,--config training/champion.toml)
+	cp runs/champion/best.onnx ssl_gym/champion.onnx
 
 report: $(READY)
 	$(PYTHON) -m training.report champion --held-out direct wingers
