@@ -70,12 +70,12 @@ def print_duel(coaches: Sequence[str], styles: Sequence[str], matches: int, scen
     """Each coach's goal difference and score share against each style, with standard errors."""
     for style in styles:
         for result in play(coaches, style, matches, DUEL_SEED, scenario):
-            goals, share = _with_error(result.goal_differences, 3), _with_error(result.points, 3)
+            goals, share = _with_error(result.goal_differences), _with_error(result.points)
             print(f"{result.coach} against {style}: goals {goals}, score share {share}", flush=True)
 
 
-def _with_error(values: np.ndarray, digits: int) -> str:
-    return f"{values.mean():.{digits}f} ± {values.std(ddof=1) / len(values) ** 0.5:.{digits}f}"
+def _with_error(values: np.ndarray) -> str:
+    return f"{values.mean():.3f} ± {values.std(ddof=1) / len(values) ** 0.5:.3f}"
 
 
 def main() -> None:

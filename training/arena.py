@@ -20,6 +20,11 @@ from ssl_gym.policy import Policy
 Info = dict[str, Any]
 
 
+def ball_owners(control: np.ndarray) -> np.ndarray:
+    """From observations' `control`: 1 where the ball is ours, -1 where theirs, 0 where loose."""
+    return (control > SURE_CONTROL).astype(int) - (control < -SURE_CONTROL)
+
+
 class Outcome(NamedTuple):
     """What a step gave. Where an episode ended, the observation is already the next one's."""
 
@@ -95,13 +100,14 @@ class Arena:
     def step(self, plays: np.ndarray) -> Outcome:
         """Play `plays`, and begin anew where that ends the episode."""
         batch, terms = self.batch, np.zeros_like(self._earned)
-        first_owners, holding, steps = self._owners(), np.ones(len(self), bool), 0
+        control = batch.reports["observations"]["control"][:, OURS]  # each step renews it
+        first_owners, holding, steps = ball_owners(control), np.ones(len(self), bool), 0
         for held in range(self.hold):
             earned = self._play(plays, holding)
             terms += batch.settings.reward.discount**held * earned
             self._earned += earned
             steps += int(holding.sum())
-            owners = self._owners()
+            owners = ball_owners(control)
             holding &= ~batch.done & ((owners == first_owners) | (owners == 0))
             if not holding.any():
                 break
@@ -116,11 +122,6 @@ class Arena:
         rewards = terms.sum(axis=1).astype(np.float32)
         reset_infos = {index: self._standing(index) for index in ended}
         return Outcome(self._observations(), rewards, dones, infos, reset_infos, steps)
-
-    def _owners(self) -> np.ndarray:
-        """1 where the ball is ours, -1 where it is theirs, and 0 where it is loose."""
-        control = self.batch.reports["observations"]["control"][:, OURS]
-        return np.sign(control) * (np.abs(control) > SURE_CONTROL)
 
     def _play(self, plays: np.ndarray, where: np.ndarray) -> np.ndarray:
         """Each match's reward terms for one step, and zeros for those that sit it out."""

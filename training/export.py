@@ -26,9 +26,9 @@ def _run(args: argparse.Namespace) -> None:
     from agents.playbook import load_playbook
     from training.checkpoints import load_checkpoint
     from training.network import check_export, real_observations, to_policy
-    from training.run_folder import MODEL, write_file
+    from training.run_folder import model_file, write_file
 
-    source = args.checkpoint / MODEL if args.checkpoint.is_dir() else args.checkpoint
+    source = model_file(args.checkpoint)
     checkpoint = load_checkpoint(source)
     if checkpoint.playbook and args.playbook:
         raise InputError(f"{source} holds its own playbook; leave out --playbook")

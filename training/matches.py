@@ -9,13 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from agents.coach import SURE_CONTROL
 from sim.scenario import OURS, THEIRS
 from ssl_gym.batch import Batch, usable_cores
 from ssl_gym.coaches import Coach
 from ssl_gym.settings import Settings
 from ssl_gym.statistics import team_metrics
-from training.arena import Arena, Shard
+from training.arena import Arena, Shard, ball_owners
 from training.results import MAP_SHAPE, Result
 
 MAX_MATCHES = 100_000  # in a series
@@ -76,7 +75,7 @@ def play_batch(batch: Batch, stop: threading.Event | None = None) -> Result:
 def _count_calls(calls: np.ndarray, *steps: np.ndarray) -> None:
     control, x, y, play, done = steps
     _, columns, rows = MAP_SHAPE
-    owner = 1 - (control > SURE_CONTROL) + (control < -SURE_CONTROL)
+    owner = 1 - ball_owners(control)
     column = np.clip((x + 1) / 2 * columns, 0, columns - 1).astype(int)
     row = np.clip(np.abs(y) * rows, 0, rows - 1).astype(int)
     called = ~done & (play >= 0)

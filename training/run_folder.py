@@ -32,6 +32,11 @@ def write_file(path: Path, data: bytes) -> None:
         scratch.write_bytes(data)
 
 
+def model_file(path: Path) -> Path:
+    """The checkpoint that a run folder stands for, or `path` itself."""
+    return path / MODEL if path.is_dir() else path
+
+
 @dataclass(frozen=True)
 class RunFolder:
     """Where one run keeps everything."""

@@ -77,9 +77,9 @@ def _starting_model(path: Path, plan: "Plan") -> "BaseAlgorithm":
     """The learner of `--start`, tried for fit on a scratch one."""
     from training import algorithms, make_vec_env
     from training.checkpoints import load_checkpoint
-    from training.run_folder import MODEL
+    from training.run_folder import model_file
 
-    source = load_checkpoint(path / MODEL if path.is_dir() else path).model
+    source = load_checkpoint(model_file(path)).model
     env = make_vec_env(plan.train.envs, threads=1, config=plan.game)
     algorithms.take_weights(algorithms.new_model(plan.train, env), source, path)
     return source

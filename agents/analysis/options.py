@@ -41,10 +41,8 @@ THREAT_SHARE = 0.6  # of a receiver's chance to score that counts
 CHIPPED_THREAT = 0.5  # a chip is not shot first time
 DRIBBLE_SHARE = 0.75  # of a place's value, if it is reached by dribbling
 SHIELD_SHARE = 0.2
-CLEAR_FROM, CLEAR_FULLY = (
-    0.3,
-    -0.5,
-)  # of half the length: clearing begins to pay; pays most
+CLEAR_FROM = 0.3  # of half the field's length: the x below which clearing pays,
+CLEAR_FULLY = -0.5  # and that from which it pays most
 RECEIVER_LEAD = 0.4  # s of a receiver's run that a pass is aimed ahead
 PASS_AHEAD = 0.3  # m further up the field, at a `directness` of 1
 PASS_MARGIN, DRIBBLE_MARGIN = 0.3, 0.4  # m that their targets keep from the lines

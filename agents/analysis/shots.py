@@ -123,6 +123,5 @@ def goal_chance(team: Team, origin: complex) -> float:
     """How often a shot from `origin` really scores. `best_shot` is the striker's bolder guess."""
     distance = norm(goal_centre(team.field, THEIR_END) - origin)
     gap = math.sqrt(_opening_in_motion(team, origin).angle)
-    return 1.0 / (
-        1.0 + math.exp(-BASE_ODDS - ODDS_PER_METRE * distance - ODDS_PER_ROOT_ANGLE * gap)
-    )
+    log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * gap
+    return 1.0 / (1.0 + math.exp(-log_odds))

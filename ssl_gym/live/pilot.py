@@ -203,12 +203,9 @@ class Pilot:
 
 
 def _capped(drive: Drive, max_speed: float) -> Drive:
-    speed = abs(drive.velocity)
-    return (
-        drive._replace(velocity=drive.velocity * (max_speed / speed))
-        if speed > max_speed
-        else drive
-    )
+    if (speed := abs(drive.velocity)) <= max_speed:
+        return drive
+    return drive._replace(velocity=drive.velocity * (max_speed / speed))
 
 
 def _given(value: float | None, otherwise: float) -> float:

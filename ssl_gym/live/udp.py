@@ -4,6 +4,7 @@ import ipaddress
 import socket
 import struct
 import sys
+from collections import deque
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -91,24 +92,28 @@ class Port:
         if len(failures) == len(requests):
             raise failures[0]
 
-    def receive(self) -> list[tuple[bytes, tuple[str, int]]]:
+    def receive(self) -> deque[tuple[bytes, tuple[str, int]]]:
         """The waiting datagrams with their senders, oldest first. In a flood, only the newest."""
-        waiting = []
+        waiting: deque[tuple[bytes, tuple[str, int]]] = deque(maxlen=MAX_KEPT)
         try:
             for _ in range(MAX_READS):
                 size, sender = self.socket.recvfrom_into(self._buffer)
                 waiting.append((self._buffer[:size].tobytes(), sender))
         except OSError:  # nothing waits; or, on Windows, nobody heard our last send
             pass
-        return waiting[-MAX_KEPT:]
+        return waiting
 
-    def drain(self, datagrams: list[bytes]) -> None:
-        """Append the waiting datagrams. This is quicker than asking for their senders too."""
+    def drain(self) -> tuple[deque[bytes], int]:
+        """As `receive`, but quicker for leaving out the senders; and how many were not kept."""
+        waiting: deque[bytes] = deque(maxlen=MAX_KEPT)
+        count = 0
         try:
-            for _ in range(MAX_READS):
-                datagrams.append(self._buffer[: self.socket.recv_into(self._buffer)].tobytes())
+            while count < MAX_READS:
+                waiting.append(self._buffer[: self.socket.recv_into(self._buffer)].tobytes())
+                count += 1
         except OSError:  # nothing waits
             pass
+        return waiting, count - len(waiting)
 
     def send(self, data: bytes, address: tuple[str, int]) -> bool:
         """Whether the system took the datagram."""
@@ -136,10 +141,12 @@ class Listener:
     def receive(self) -> tuple[list[bytes], int]:
         """The waiting datagrams, each once, and how many more a flood has brought."""
         datagrams: list[bytes] = []
+        dropped = 0
         for port in self._ports:
-            port.drain(datagrams)
-        distinct = list(dict.fromkeys(datagrams))
-        return distinct[-MAX_KEPT:], max(len(distinct) - MAX_KEPT, 0)
+            kept, lost = port.drain()
+            datagrams += kept
+            dropped += lost
+        return list(dict.fromkeys(datagrams)), dropped
 
     def close(self) -> None:
         for port in self._ports:
