@@ -16,7 +16,7 @@ from sim.referee.state import (
     Restart,
     own_end,
 )
-from sim.robot import ROBOT_RADIUS, Robot
+from sim.robot import NOBODY, ROBOT_RADIUS, Robot
 from sim.vec import greater, norm2, pushed_out, segment_distance, within
 from sim.world import World
 
@@ -86,7 +86,7 @@ def lined_up(referee: Referee, world: World, by_hand: bool) -> bool:
     """Whether all stand legally for the kick-off or penalty. `by_hand` carries them there."""
     ready = True
     for team in range(2):
-        kicker = _kicker_index(world, team) if team == referee.restart_team else -1
+        kicker = _kicker_index(world, team) if team == referee.restart_team else NOBODY
         for index in range(world.squads[team].count):
             robot = world.squads[team].robots[index]
             legal = robot.pos if index == kicker else _legal_place(referee, world, team, robot)
@@ -102,7 +102,7 @@ def lined_up(referee: Referee, world: World, by_hand: bool) -> bool:
 @compiled
 def _kicker_index(world: World, team: int) -> int:
     """The team's robot nearest to the ball, if it is near enough to be taking the kick."""
-    squad, best, best_index = world.squads[team], BALL_GAP * BALL_GAP, -1
+    squad, best, best_index = world.squads[team], BALL_GAP * BALL_GAP, NOBODY
     for index in range(squad.count):
         if norm2(squad.robots[index].pos - world.ball.pos) < best:
             best, best_index = norm2(squad.robots[index].pos - world.ball.pos), index

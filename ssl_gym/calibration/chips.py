@@ -10,20 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.ball import BALL_RADIUS, GRAVITY, MIN_HOP_SPEED
-from ssl_gym.calibration.estimate import (
-    Estimate,
-    Findings,
-    Measured,
-    Solution,
-    pool,
-    solve,
-)
+from ssl_gym.calibration.estimate import Estimate, Findings, Measured, Solution, pool, solve
 from ssl_gym.calibration.touches import Kick, Touches
 from ssl_gym.calibration.tracks import Floats, Points, Track
 
 RISING = 0.25  # s after a kick from which to tell a chip from a flat kick
 MIN_RISE = 1.0  # m/s upwards: a hop of 5 cm
 MIN_HOP_SIGHTINGS = 5
+NOISE_ALLOWED = 1.5  # times a track's own, in a fit's RMS error
 MAX_MISFIT = 0.012  # m RMS beyond the noise, for drag and spin
 SPANS = (2.4, 1.9, 1.5, 1.25)  # first hops' worth of time to fit, if nothing touches the ball
 MAX_HOPS = 12
@@ -98,9 +92,13 @@ def fit_chip(ball: Track, kick: Kick, touches: Touches) -> Chip | None:
             break
         starts = (hops._replace(vertical=vertical) for vertical in (0.4, 0.6))
         fit = min((_fit(seen, kick, start) for start in starts), key=lambda fit: fit.rms)
-        if fit.rms < 1.5 * seen.noise() + MAX_MISFIT:
+        if _is_close(fit, seen):
             return _with_damping(seen, kick, fit)
     return _chip(_after(ball, kick, landing), kick, hops)
+
+
+def _is_close(fit: Solution, seen: Track) -> bool:
+    return fit.rms < NOISE_ALLOWED * seen.noise() + MAX_MISFIT
 
 
 def _after(ball: Track, kick: Kick, end: float) -> Track:
@@ -117,7 +115,7 @@ def _first_hop(ball: Track, kick: Kick) -> Hops | None:
     for _ in range(2):
         fit = _fit(seen, kick, hops[:_LAUNCH])
         hops = Hops(*fit.values)
-        if hops.vz < MIN_RISE or fit.rms > 1.5 * seen.noise() + MAX_MISFIT:
+        if hops.vz < MIN_RISE or not _is_close(fit, seen):
             return None
         fitted, seen = seen, _after(ball, kick, kick.time + max(0.9 * hops.landing(), RISING))
     return hops if fitted.z is not None or _flat_misfit(fitted) > fit.rms else None

@@ -5,13 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssl_gym.calibration.estimate import (
-    Findings,
-    Measured,
-    Solution,
-    pool,
-    solve,
-)
+from ssl_gym.calibration.estimate import Findings, Measured, Solution, pool, solve
 from ssl_gym.calibration.touches import Kick
 from ssl_gym.calibration.tracks import Floats, Track
 
@@ -19,6 +13,7 @@ LONGEST_SLIDE = 0.8  # s; one steady deceleration that lasts longer is rolling
 MIN_ROLL_TIME = 0.2  # s
 EARLY = 2.0  # s of a run to find the slide in; over more, a slight drift in rolling would bias it
 MIN_CONTRAST = 1.3  # sliding over rolling deceleration, for two phases to be told apart
+CLEAR = 3.0  # standard errors above zero, for a figure to be believed
 MAX_SWERVE = 0.01  # share of its length by which a run may leave a straight line (RMS)
 
 
@@ -87,7 +82,7 @@ def _two_phases(t: Floats, distance: Floats) -> Solution | None:
     fit = solve(lambda values: _travel(values, t) - distance, min(starts)[1])
     time, _, _, slide, roll = fit.values
     contrast = fit.measure(lambda values: values[3] - values[4])
-    clear = contrast.value > 3 * contrast.error and slide > MIN_CONTRAST * roll > 0
+    clear = contrast.value > CLEAR * contrast.error and slide > MIN_CONTRAST * roll > 0
     return fit if clear and t[1] < time < t[-1] - MIN_ROLL_TIME else None
 
 
@@ -98,7 +93,8 @@ def _rolling(times: Floats, distance: Floats) -> Flat | None:
     terms = np.column_stack([np.ones_like(t), t, -(t**2) / 2])
     fit = solve(lambda values: terms @ values - distance, [0.0, 1.0, 0.5])
     roll = fit.measure(lambda values: values[2])
-    return Flat(times, distance, terms @ fit.values, roll) if roll.value > 3 * roll.error else None
+    slows = roll.value > CLEAR * roll.error
+    return Flat(times, distance, terms @ fit.values, roll) if slows else None
 
 
 def _kick_speed(values: Floats, origin: float, drift: float) -> float:

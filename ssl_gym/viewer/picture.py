@@ -52,11 +52,9 @@ class Painter:
         gap, height = max(area.height // 90, 2), min(max(area.height // 12, 36), 72)
         bar = pygame.Rect(area.x + gap, area.y + gap, area.width - 2 * gap, height)
         below = pygame.Rect(bar.x, bar.bottom + gap, bar.width, area.height - height - 3 * gap)
-        if self.pitch is None or (self.pitch.geometry[:8], self.pitch.area) != (
-            scene.field[:8],
-            below,
-        ):
-            self.pitch = Pitch(scene.field, below)
+        lines = scene.field._replace(straight=None, chip=None, cameras=())  # the rest is not drawn
+        if self.pitch is None or self.pitch.geometry != lines or self.pitch.area != below:
+            self.pitch = Pitch(lines, below)
         surface.fill(style.BACKDROP, area)
         draw_scoreboard(surface, scene, bar)
         surface.set_clip(below)

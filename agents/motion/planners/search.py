@@ -18,6 +18,13 @@ from sim.jit import compiled
 from sim.vec import norm2
 
 NOWHERE = -1  # in place of a cell
+WAYS = 9  # from a cell to those around it, and to itself
+
+
+@compiled
+def _way(number: int) -> tuple[int, int]:
+    """The columns to the right and rows up that one of the WAYS leads."""
+    return number % 3 - 1, number // 3 - 1
 
 
 @compiled
@@ -31,8 +38,9 @@ def nearest_free(grid: Grid, frontier: Frontier, point: complex) -> int:
         cell = take(frontier)
         if grid.cells[cell] == FREE:
             return cell
-        for way in range(9):
-            beside = cell + way % 3 - 1 + (way // 3 - 1) * grid.columns
+        for way in range(WAYS):
+            right, up = _way(way)
+            beside = cell + right + up * grid.columns
             if grid.cells[beside] != WALL:
                 offer(frontier, beside, cell, 0.0, norm2(centre_of(grid, beside) - point))
     return NOWHERE
@@ -46,8 +54,8 @@ def find_path(grid: Grid, frontier: Frontier, start: int, goal: int, jumping: bo
         cell = take(frontier)
         if cell == start:
             return True
-        for way in range(9):
-            right, up = way % 3 - 1, way // 3 - 1
+        for way in range(WAYS):
+            right, up = _way(way)
             if right == 0 and up == 0:
                 continue
             if not jumping:
