@@ -94,7 +94,7 @@ class RunFolder:
         playbook = load_playbook(plan.game.playbook).to_toml()
         write_file(self.path / "playbook.toml", playbook.encode())
         scenario = self._keep_scenario(scenario_path(plan.game.scenario), "scenario.toml")
-        opponents = [self._keep_opponent(plan, index) for index in range(len(plan.train.opponents))]
+        opponents = [self._keep_opponent(plan, name) for name in plan.train.opponents]
         game = plan.game.model_copy(update={"playbook": "playbook.toml", "scenario": scenario})
         train = plan.train.model_copy(update={"opponents": opponents})
         write_file(self.path / SETTINGS, Plan(game, train).to_toml().encode())
@@ -110,11 +110,11 @@ class RunFolder:
         write_file(self.path / name, tomli_w.dumps(values).encode())
         return name
 
-    def _keep_opponent(self, plan: Plan, index: int) -> str:
-        coach = load_coach(plan.train.opponents[index], plan.game.playbook)
+    def _keep_opponent(self, plan: Plan, opponent: str) -> str:
+        coach = load_coach(opponent, plan.game.playbook)
         if coach.policy is None:
             return coach.name
-        name = f"opponent-{index + 1}.onnx"
+        name = f"opponent-{plan.train.opponents.index(opponent) + 1}.onnx"
         write_file(self.path / name, coach.policy.model)
         return name
 

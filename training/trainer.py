@@ -169,7 +169,11 @@ class Trainer(BaseCallback):
         affordable = max(self.plan.train.steps // STEPS_PER_TEST_MATCH, MIN_TEST_MATCHES)
         each = 2 * max(min(matches, affordable) // (2 * len(self.opponents)), 1)
         coach, start = policy_coach(policy, "policy"), first_seed(purpose, self.plan.train.seed)
-        series = [Series(self.plan.test_game, coach, one, each, start) for one in self.opponents]
+        game, names = self.plan.test_game, [one.name for one in self.opponents]
+        series = [  # one for each name, or a repeated opponent would repeat the very same matches
+            Series(game, coach, one, each * names.count(name), start)
+            for name, one in dict(zip(names, self.opponents, strict=True)).items()
+        ]
         return play_series(series, self.venue, self._check_stop)
 
     def _check_stop(self, _: int = 0) -> None:

@@ -107,6 +107,24 @@ def test_the_seed_fixes_the_policy_whatever_the_threads(tmp_path):
     assert policies[0] == policies[1] != policies[2]
 
 
+def test_periodic_evaluation_leaves_the_policy_as_it_would_be(tmp_path):
+    policies = set()
+    for every in (64, 9999):
+        (folder := tmp_path / str(every)).mkdir()
+        assert train_in(folder, evaluate_every=every) == 0
+        policies.add((folder / "run/policy.onnx").read_bytes())
+    assert len(policies) == 1
+
+
+def test_an_opponent_named_twice_is_one_series_of_twice_the_length(finished_run, tmp_path, capsys):
+    opponents = ["scripted", str(finished_run), "idle", "Scripted", str(finished_run)]
+    assert train_in(tmp_path, opponents=opponents, steps=1) == 0
+    table = capsys.readouterr().out.partition("goals a match\n")[2].partition("\n\n")[0]
+    rows = [line.split() for line in table.splitlines()]
+    played = [(Path(row[0]).name, sum(map(int, row[1:4]))) for row in rows]
+    assert played == [("scripted", 4), ("opponent-2.onnx", 4), ("idle", 2)]
+
+
 def test_a_run_can_start_from_another_that_fits(finished_run, tmp_path, capsys):
     assert train_in(tmp_path, "--start", finished_run, net=[3]) == 2
     assert "`net`" in one_line(capsys) and not (tmp_path / "run").exists()
