@@ -53,7 +53,7 @@ bench: $(READY)  ## Measure our speed beside rc-robosim and VMAS
 champion: $(READY)
 	$(PYTHON) -m training.train ppo --out runs/champion \
 	    $(if $(wildcard runs/champion/settings.toml),--resume,--config training/champion.toml)
-	cp runs/champion/best.onnx ssl_gym/champion.onnx
+	cp runs/champion/policy.onnx ssl_gym/champion.onnx
 
 report: $(READY)
 	$(PYTHON) -m training.report champion --held-out direct wingers
