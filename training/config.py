@@ -20,6 +20,7 @@ Rate = Annotated[float, Field(gt=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=10**12)]
 Count = Annotated[int, Field(ge=1, le=MAX_ROLLOUT)]
 Width = Annotated[int, Field(ge=1, le=2048)]
+Net = Annotated[list[Width], Field(max_length=6)]
 Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
@@ -36,7 +37,7 @@ class TrainSettings(Table):
     envs: int = Field(default=128, ge=1, le=20_000)
     hold: int = Field(default=8, ge=1, le=60)
     gamma: Rate = 0.99
-    net: list[Width] = Field(default=[128, 64], max_length=6)
+    net: Net = [128, 64]
     learning_rate: Rate = 1e-3
     final_learning_rate: Share = 5e-5
     rollout: Count
@@ -76,24 +77,31 @@ class PpoSettings(OnPolicySettings):
 
 
 class A2cSettings(OnPolicySettings):
-    """A2C."""
+    """A2C. With one update a rollout, a linear policy learns more in the time than a deep one."""
 
+    net: Net = []
+    learning_rate: Rate = 1.5e-2
+    final_learning_rate: Share = 3e-4
     rollout: Count = 8
+    gae_lambda: Share = 0.75
+    entropy: Share = 0.025
 
 
 class DqnSettings(TrainSettings):
     """DQN."""
 
-    rollout: Count = 2
+    net: Net = [64, 64]
     learning_rate: Rate = 5e-4
-    batch_size: Count = 512
+    final_learning_rate: Share = 1e-5
+    rollout: Count = 2
+    batch_size: Count = 1024
     gradient_steps: int = Field(default=2, ge=1, le=1000)
-    buffer_size: Count = 400_000
+    buffer_size: Count = 600_000
     warm_up: int = Field(default=5_000, ge=0, le=MAX_ROLLOUT)
     target_every: Count = 10_000
-    lookahead: int = Field(default=3, ge=1, le=100)
+    lookahead: int = Field(default=2, ge=1, le=100)
     exploration_share: Rate = 0.5
-    final_exploration: Share = 0.05
+    final_exploration: Share = 0.15
 
     @model_validator(mode="after")
     def _buffer_fits(self) -> Self:
