@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import TABLEAU_COLORS, to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import EngFormatter
@@ -21,6 +22,11 @@ MATCH_STEPS = 600 / DECISION_PERIOD
 CURVE_POINTS = 40
 OWNERS = ("Our ball", "Loose ball", "Their ball")
 MIN_CALLS = 5  # in a cell, for it to be coloured
+PLAY_COLOURS = [  # all strong, since a paler cell means a rarer call
+    *TABLEAU_COLORS,
+    *("navy", "magenta", "gold", "lime", "darkred", "teal", "black"),
+    *("indigo", "darkgreen", "orangered", "blue", "darkgoldenrod", "deeppink", "springgreen"),
+]
 WIN, LOSS, DOUBT = "tab:green", "tab:red", "tab:gray"
 
 
@@ -82,9 +88,7 @@ def _draw_calls(figure: SubFigure, result: Result) -> None:
     """The observation mirrors the wings, so both are drawn alike."""
     calls = np.concatenate([result.calls[:, :, ::-1], result.calls], axis=2)
     favourite, total = calls.argmax(axis=3), calls.sum(axis=3)
-    order = np.arange(len(result.plays))
-    pairs, more = matplotlib.colormaps["tab20"], matplotlib.colormaps["tab20b"]
-    colours = np.array([pairs(2 * i % 20 + i // 10) if i < 20 else more(i - 20) for i in order])
+    colours = to_rgba_array(PLAY_COLOURS)
     cells = colours[favourite]
     cells[..., 3] = (total >= MIN_CALLS) * (0.25 + 0.75 * calls.max(axis=3) / np.maximum(total, 1))
     for axes, owner, image in zip(figure.subplots(1, 3), OWNERS, cells, strict=True):

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgba_array
 from PIL import Image
 
+from agents.play import MAX_PLAYS
 from agents.styles import load_styles
 from sim.referee.state import own_end
 from ssl_gym.coaches import load_coach
@@ -15,6 +17,7 @@ from ssl_gym.settings import load_settings
 from tests.training.tiny import GAME, one_line, write_config
 from training import baselines, evaluate, report
 from training.matches import LocalVenue, Series, play_series
+from training.pictures import PLAY_COLOURS
 from training.results import Result
 
 ROOT = Path(__file__).parents[2]
@@ -163,3 +166,9 @@ def test_the_report_has_every_baseline_and_keeps_held_out_styles_apart(tmp_path,
 def test_a_mistake_gets_one_line(arguments, words, capsys):
     assert evaluate.main(arguments.split()) == 2
     assert words in one_line(capsys)
+
+
+def test_every_play_of_the_largest_playbook_has_a_strong_colour_of_its_own():
+    colours = to_rgba_array(PLAY_COLOURS)[:, :3]
+    assert len(np.unique(colours, axis=0)) >= MAX_PLAYS
+    assert colours.min(axis=1).max() <= 0.5  # a pastel would pass for a rare call of another play
