@@ -51,7 +51,8 @@ def run(args: argparse.Namespace) -> int:
                 end = min(end, now + FINAL_WHISTLE)
             if status.is_due(now):
                 status.show(_describe(server), now)
-    _print_result(server)
+    if server.refereed:
+        _print_result(server)
     return 128 + signalled() if signalled() else 0
 
 
@@ -76,15 +77,19 @@ def _make_server(args: argparse.Namespace) -> "Server":
 
 
 def _describe(server: "Server") -> str:
-    from sim.view import Stage
-
     if server.awaited:
         return f"waiting for {' and '.join(server.awaited)}"
+    text = _standing(server) if server.refereed else "no referee, so no clock or score"
+    return text + (f" | {server.malformed} malformed" if server.malformed else "")
+
+
+def _standing(server: "Server") -> str:
+    from sim.view import Stage
+
     state = server.referee_state()
     minutes, seconds = divmod(round(state.stage_time_left or 0), 60)
-    text = f"{Stage(state.stage).name} {minutes}:{seconds:02} | {state.command.name} | "
-    text += f"blue {state.blue.score}, yellow {state.yellow.score}"
-    return text + (f" | {server.malformed} malformed" if server.malformed else "")
+    score = f"blue {state.blue.score}, yellow {state.yellow.score}"
+    return f"{Stage(state.stage).name} {minutes}:{seconds:02} | {state.command.name} | {score}"
 
 
 def _print_result(server: "Server") -> None:

@@ -58,6 +58,7 @@ class Server:
         self.speed = 1.0  # times real time, as a client has asked
         self.malformed = 0  # datagrams
         self._vision, self._referee, self._wait = vision, referee, wait
+        self.refereed = bool(referee)
         self._remote = [n for n, coach in enumerate(coaches) if coach.kind == Kind.REMOTE]
         self._wheels = [robots.wheels or FOUR_WHEELS for robots in settings.sides]
         self._heard: set[int] = set()
@@ -90,7 +91,7 @@ class Server:
 
     @property
     def over(self) -> bool:
-        return bool(self._referee) and bool(self.batch.done[0])
+        return self.refereed and bool(self.batch.done[0])
 
     def tick(self) -> None:
         """Take in commands, advance by one tick unless halted, and publish."""
@@ -120,7 +121,7 @@ class Server:
         return state._replace(time=now, command_time=self._command[1], source=source)
 
     def _advance(self) -> None:
-        if not self._referee:  # to the kernel the match is over, so we count out the steps
+        if not self.refereed:  # to the kernel the match is over, so we count out the steps
             self.match.step_ticks_left = self._count % STEP_TICKS
             self.batch.prepare_step()
             self.batch.perform(Task.THINK)
@@ -176,7 +177,7 @@ class Server:
         detection = detection_of(game, self._epoch + count * TICK, count)
         geometry = described(game.world) if count % GEOMETRY_PERIOD == 0 else None
         self._send(encode_vision(detection, geometry), self._vision)
-        if self._referee:
+        if self.refereed:
             self._send(encode_referee(self.referee_state()), self._referee)
 
     def _send(self, data: bytes, addresses: Sequence[Address]) -> None:

@@ -147,3 +147,10 @@ def test_the_viewer_opens_or_says_why_not(driver, status, new_port, monkeypatch,
     )
     assert main([*args.split(), "--output", f"sim://{new_port().address}"]) == status
     assert ("without --view" if status else "STOPPED: no vision") in capsys.readouterr().err
+
+
+def test_serve_with_no_referee_claims_no_score_or_statistics(capsys):
+    addresses = "--listen", str(free_address(3)), "--vision", str(free_address())
+    assert main(["serve", *addresses, "--referee", "none", "--seconds", "0.2"]) == 0
+    printed = "".join(capsys.readouterr())
+    assert "no referee" in printed and "goals" not in printed and "blue 0" not in printed

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -35,6 +36,16 @@ def results_of(config, capsys):
         return json.loads(capsys.readouterr().out)
 
     return run
+
+
+def test_a_reader_that_has_gone_causes_no_traceback(config):
+    reader, writer = os.pipe()
+    os.close(reader)
+    options = ["idle", "--matches", "1", "--config", config]
+    command = [sys.executable, "-m", "training.evaluate", *options]
+    done = subprocess.run(command, cwd=ROOT, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 def test_json_is_all_that_is_printed_and_torch_stays_unloaded(config, finished_run):
