@@ -186,6 +186,14 @@ def test_a_device_that_takes_no_data_does_not_hold_up_the_match(keep, new_device
     assert caplog.text.count("not taking data") == 1
 
 
+def test_a_stall_of_our_own_drops_no_command(keep, new_device, caplog, monkeypatch):
+    monkeypatch.setattr(serial.serialutil.Timeout, "expired", lambda _: True)
+    device = new_device()
+    output = keep(open_output(f"rem://{device.path}", BLUE))
+    got = rem_command(device, output, Drive(1), Robot(7, 0j, 0.0))
+    assert got["rho"] == pytest.approx(1, abs=1e-3) and "not taking data" not in caplog.text
+
+
 def test_each_ubot_gets_its_own_target_and_reports_its_ball(keep, new_device):
     devices = {3: new_device("a"), 5: new_device("b")}
     output = keep(open_output(f"ubot://3={devices[3].path},5={devices[5].path}", YELLOW))

@@ -1,6 +1,7 @@
 """A serial device that never holds up the match, and is reopened when it comes back."""
 
 import os
+import select
 import threading
 from contextlib import suppress
 
@@ -20,6 +21,13 @@ if os.name == "posix":  # pyserial lets this one through
     import termios
 
     _FAULTS += (termios.error,)
+
+
+def _has_room(port: serial.Serial) -> bool:
+    """On POSIX pyserial also times out, after a good write, if this process was held up."""
+    with suppress(*_FAULTS):
+        return os.name == "posix" and bool(select.select([], [port], [], 0)[1])
+    return False
 
 
 class SerialLink:
@@ -58,6 +66,8 @@ class SerialLink:
         try:
             port.write(packet)
         except serial.SerialTimeoutException:
+            if _has_room(port):
+                return
             self._blocked.start(f"{self.device} is not taking data; commands are being dropped")
             self._paused_until = now + BLOCKED_PAUSE
             with suppress(*_FAULTS):
