@@ -58,7 +58,6 @@ class Server:
         self.speed = 1.0  # times real time, as a client has asked
         self.malformed = 0  # datagrams
         self._vision, self._referee, self._wait = vision, referee, wait
-        self.refereed = bool(referee)
         self._remote = [n for n, coach in enumerate(coaches) if coach.kind == Kind.REMOTE]
         self._wheels = [robots.wheels or FOUR_WHEELS for robots in settings.sides]
         self._heard: set[int] = set()
@@ -88,6 +87,10 @@ class Server:
     def awaited(self) -> list[str]:
         """The teams that the match is waiting for."""
         return [TEAM_NAMES[n] for n in self._remote if self._wait and n not in self._heard]
+
+    @property
+    def refereed(self) -> bool:
+        return bool(self._referee)
 
     @property
     def over(self) -> bool:
