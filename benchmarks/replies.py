@@ -13,9 +13,9 @@ import numpy as np
 
 from agents.styles import load_styles
 from ssl_gym.coaches import load_coach
+from ssl_gym.evaluation.results import Result
 from ssl_gym.settings import load_settings
 from training.matches import LocalVenue, Series, play_series
-from training.results import Result
 
 STYLES = [name for name in load_styles() if name != "scripted"]
 WITH_BALL = [

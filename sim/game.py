@@ -1,7 +1,8 @@
 """A Game is a match without the teams: Commands go in, Views come out."""
 
 from sim.jit import compiled
-from sim.metrics import Metrics, count
+from sim.metrics.counting import count
+from sim.metrics.state import Metrics
 from sim.motion import move_world
 from sim.record import Record
 from sim.referee.judge import judge, tell

@@ -9,7 +9,7 @@ from sim.field import Field, onto_carpet, onto_field, out_of_area
 from sim.game import Ending, Game
 from sim.jit import compiled
 from sim.luck import Luck, below, between, chance, in_box
-from sim.metrics import start_counting
+from sim.metrics.counting import start_counting
 from sim.record import Array, Record, copy_into
 from sim.referee.distances import AREA_GAP
 from sim.referee.restarts import watch_afresh

@@ -73,6 +73,16 @@ def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) ->
     raise unknown_name("coach", coach, [*coach_names(), *PATTERNS, "a policy file", "a run folder"])
 
 
+def remote_coach() -> Coach:
+    """The side whose commands an outside program gives."""
+    return Coach("remote", Kind.REMOTE, load_playbook())
+
+
+def load_coach_or_remote(coach: str, playbook: str | Path | None = None) -> Coach:
+    """As `load_coach`, for the commands in which a COACH may also be `remote`."""
+    return remote_coach() if plain(coach) == "remote" else load_coach(coach, playbook)
+
+
 def load_policy(coach: str | Path) -> Policy:
     """The trained policy that `champion`, a policy file or a run folder stands for."""
     if (policy := load_coach(coach).policy) is None:

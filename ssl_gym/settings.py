@@ -12,8 +12,12 @@ from sim.config.scenario_file import FOLDER, scenario_path
 from sim.config.settings import GameSettings
 from sim.config.table import Table, one_of, plain_keys, read_toml, validate
 from sim.errors import InputError
+from sim.scenario import OURS
+from ssl_gym.wire.geometry import Geometry
 
 PLANNERS = tuple(planner.name.lower() for planner in Planner)
+DIVISION_A_LENGTH = 10.5  # m; a longer field is taken for that division's
+MIN_MARGIN, MAX_MARGIN = 0.2, 2.0  # m, as the settings allow
 BALL_SENSORS = ("infrared", "dribbler")
 
 
@@ -46,6 +50,15 @@ class Settings(GameSettings):
     reward: RewardSettings = Field(default_factory=RewardSettings)
     train: dict[str, Any] = {}  # checked by `training`, which alone reads it
 
+    def for_side(self, side: int) -> "Settings":
+        """The settings as OURS or THEIRS would write them."""
+        if side == OURS:
+            return self
+        swapped: dict[str, Any] = {"team": self.opponent_team, "opponent_team": self.team}
+        if self.opponent_robots:
+            swapped |= {"robots": self.opponent_robots, "opponent_robots": self.robots}
+        return self.model_copy(update=swapped)
+
     def to_toml(self) -> str:
         """A settings file with every value spelled out."""
         return tomli_w.dumps(self.model_dump(exclude_none=True))
@@ -65,6 +78,25 @@ def load_settings(config: Config = None, **overrides: Any) -> Settings:
         raise InputError(f"config is a settings file's path or a mapping, not {config!r}")
     values = {**plain_keys(config or {}), **overrides}
     return validate(Settings, {k: str(v) if isinstance(v, Path) else v for k, v in values.items()})
+
+
+def on_field(settings: Settings, geometry: Geometry) -> Settings:
+    """`settings` on the field of a geometry packet, in the division that its length suggests."""
+    given = settings.model_fields_set
+    division = "A" if geometry.length > DIVISION_A_LENGTH else "B"
+    margin = min(max(geometry.boundary, geometry.goal_depth, MIN_MARGIN), MAX_MARGIN)
+    field = {
+        "length": geometry.length,
+        "width": geometry.width,
+        "goal_width": geometry.goal_width,
+        "goal_depth": geometry.goal_depth or None,
+        "area_depth": geometry.defense_depth,
+        "area_width": geometry.defense_width,
+        "penalty_distance": settings.field.penalty_distance,
+        "margin": margin,
+        "goal_margin": margin,
+    }
+    return load_settings(settings, field=field, division=None if "division" in given else division)
 
 
 def _read_settings(path: Path) -> Settings:

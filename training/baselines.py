@@ -7,10 +7,10 @@ from agents.playbook import load_playbook
 from agents.styles import load_styles
 from sim.config.table import plain
 from ssl_gym.coaches import Coach, load_coach
+from ssl_gym.evaluation.display import match_bar
+from ssl_gym.evaluation.results import Result
 from ssl_gym.settings import Settings
-from training.display import match_bar
 from training.matches import Series, Venue, play_series
-from training.results import Result
 from training.seeds import Purpose, first_seed
 
 BEST_PAIR = "best_pair"

@@ -19,10 +19,10 @@ import numpy as np
 
 from sim.errors import InputError
 from ssl_gym.batch import Batch
+from ssl_gym.evaluation.results import Result
 from ssl_gym.policy import Policy
 from training.arena import Arena, Outcome
 from training.matches import QUEUED_CHUNKS, play_batch
-from training.results import Result
 from training.seeds import Purpose, first_seed
 
 os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")

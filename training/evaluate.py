@@ -6,18 +6,25 @@ file or a run folder. --against also takes best_pair and the groups styles, play
 
 import argparse
 import itertools
-import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
-from ssl_gym.cli.common import Parser, add_match_options, match_options, run_command, whole_number
-from training.options import add_venue_options, checked_output, open_venue
+from ssl_gym.cli.common import (
+    PICTURE_SUFFIXES,
+    Parser,
+    add_match_options,
+    checked_output,
+    match_options,
+    run_command,
+    whole_number,
+)
+from training.options import add_venue_options, open_venue
 
 if TYPE_CHECKING:
-    from training.results import Result
+    from ssl_gym.evaluation.results import Result
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,10 +45,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(args: argparse.Namespace) -> None:
+    from ssl_gym.evaluation.display import json_report, text_report
+
     if args.picture:
-        checked_output(args.picture, ".png", ".svg", ".pdf")
+        checked_output(args.picture, *PICTURE_SUFFIXES)
     results = _play(args)
-    print(_as_json(results, args.round_robin) if args.json else _as_text(results, args.round_robin))
+    print((json_report if args.json else text_report)(results, args.round_robin))
     if args.picture:
         from training import pictures
 
@@ -51,9 +60,9 @@ def _run(args: argparse.Namespace) -> None:
 
 def _play(args: argparse.Namespace) -> list["Result"]:
     from ssl_gym.batch import checked_count
+    from ssl_gym.evaluation.display import match_bar
     from ssl_gym.settings import load_settings
     from training.baselines import expand, load_coaches
-    from training.display import match_bar
     from training.matches import MAX_MATCHES, Series, play_both_ways, play_series
     from training.seeds import Purpose, first_seed
 
@@ -77,29 +86,6 @@ def _play(args: argparse.Namespace) -> list["Result"]:
         series = [Series(settings, *pairing, matches, start) for pairing in pairings]
         with match_bar("Playing", matches * len(series)) as advance:
             return (play_both_ways if args.round_robin else play_series)(series, venue, advance)
-
-
-def _as_json(results: Sequence["Result"], round_robin: bool) -> str:
-    from training.results import ratings
-
-    rated = {"ratings": ratings(results)} if round_robin else {}
-    return json.dumps({"results": [result.summary() for result in results], **rated})
-
-
-def _as_text(results: Sequence["Result"], round_robin: bool) -> str:
-    from training import display
-
-    matches = len(results[0].scores)
-    if round_robin:
-        title = f"Ratings, and each row's score share against each column, over {matches} matches"
-        return f"{title}\n\n{display.as_text(display.round_robin_rows(results))}"
-    parts = (
-        f"{results[0].coach}, over {matches} matches against each",
-        display.as_text(display.result_rows(results)),
-        display.as_text(display.metric_rows(results)),
-        f"Plays called: {display.play_shares(results)}",
-    )
-    return "\n\n".join(parts)
 
 
 if __name__ == "__main__":

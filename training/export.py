@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sim.errors import InputError
-from ssl_gym.cli.common import Parser, run_command
-from training.options import checked_output
+from ssl_gym.cli.common import Parser, checked_output, run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,13 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from sim.scenario import OURS, THEIRS
-from ssl_gym.batch import Batch, usable_cores
+from sim.scenario import OURS
+from ssl_gym.batch import EVERY, Batch, usable_cores
 from ssl_gym.coaches import Coach
+from ssl_gym.evaluation.results import MAP_SHAPE, Result, colour_and_end
 from ssl_gym.settings import Settings
-from ssl_gym.statistics import team_metrics
 from training.arena import Arena, Shard, ball_owners
-from training.results import MAP_SHAPE, Result
 
 MAX_MATCHES = 100_000  # in a series
 MAX_CHUNK = 24  # matches in one Batch
@@ -42,14 +41,13 @@ class Series:
         batch = Batch(self.settings, (self.coach, self.opponent), len(chunk))
         index = np.array(chunk)
         seeds = np.uint64(self.first_seed) + index.astype(np.uint64)
-        batch.reset(seeds, colour=index % 2, our_end=(index + index // 2) % 2 * 2.0 - 1.0)
+        batch.reset(seeds, EVERY, *colour_and_end(index))
         return batch
 
 
 def play_batch(batch: Batch, stop: threading.Event | None = None) -> Result:
     """Play every match to its end. Setting `stop` raises KeyboardInterrupt."""
-    names = [coach.playbook.names for coach in batch.coaches]
-    calls = np.zeros((*MAP_SHAPE, len(names[OURS])), np.int64)
+    calls = np.zeros((*MAP_SHAPE, len(batch.coaches[OURS].playbook.names)), np.int64)
     seen, everyone = batch.reports["observations"][:, OURS], np.arange(len(batch))
     ours, plays = batch.matches["us"], batch.matches["teams"]["play_index"]
     steps = []
@@ -61,15 +59,7 @@ def play_batch(batch: Batch, stop: threading.Event | None = None) -> Result:
         steps.append((*before, plays[everyone, ours], done))
     if steps:
         _count_calls(calls, *(np.concatenate(column) for column in zip(*steps, strict=True)))
-    return Result(
-        coach=batch.coaches[OURS].name,
-        opponent=batch.coaches[THEIRS].name,
-        scores=batch.reports["score"].copy(),
-        metrics=_metrics(batch, OURS, names[OURS]),
-        opponent_metrics=_metrics(batch, THEIRS, names[THEIRS]),
-        plays=names[OURS],
-        calls=calls,
-    )
+    return replace(Result.of(batch, batch.coaches), calls=calls)
 
 
 def _count_calls(calls: np.ndarray, *steps: np.ndarray) -> None:
@@ -80,11 +70,6 @@ def _count_calls(calls: np.ndarray, *steps: np.ndarray) -> None:
     row = np.clip(np.abs(y) * rows, 0, rows - 1).astype(int)
     called = ~done & (play >= 0)
     np.add.at(calls, (owner[called], column[called], row[called], play[called]), 1)
-
-
-def _metrics(batch: Batch, side: int, names: Sequence[str]) -> dict[str, np.ndarray]:
-    rows = [team_metrics(match, side, names) for match in batch.matches]
-    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
 
 class Venue(Protocol):

@@ -1,13 +1,10 @@
 """Command-line options that the training commands share. This module loads quickly."""
 
 import argparse
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sim.errors import InputError
 from ssl_gym.cli.common import whole_number
 
 if TYPE_CHECKING:
@@ -33,12 +30,3 @@ def open_venue(args: argparse.Namespace) -> Iterator["Venue"]:
 
     with connect(args.ray) as cluster:
         yield cluster
-
-
-def checked_output(path: Path, *suffixes: str) -> Path:
-    """`path`, if it can be written. Asked before the work, so that none is wasted."""
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: it needs to be a file in a writable folder")
-    return path

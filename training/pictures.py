@@ -13,9 +13,9 @@ from matplotlib.ticker import EngFormatter
 
 from sim.files import atomic_path
 from ssl_gym.engine.match import DECISION_PERIOD
-from training.display import cross_table
+from ssl_gym.evaluation.display import cross_table
+from ssl_gym.evaluation.results import Result, ratings, share_interval
 from training.history import History
-from training.results import Result, ratings, share_interval
 
 PLAIN_TEXT = matplotlib.rc_context({"text.parse_math": False})  # names come from users
 MATCH_STEPS = 600 / DECISION_PERIOD

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
-from ssl_gym.cli.common import Parser, run_command, whole_number
-from training.options import add_venue_options, checked_output, open_venue
+from ssl_gym.cli.common import Parser, checked_output, run_command, whole_number
+from training.options import add_venue_options, open_venue
 
 if TYPE_CHECKING:
-    from training.results import Result
+    from ssl_gym.evaluation.results import Result
 
 Sections = dict[str, list["Result"]]
 TITLES = {
@@ -87,7 +87,7 @@ def _make_folder(folder: Path) -> None:
 
 def _write(sections: Sections, latest: str, folder: Path) -> None:
     """Bring the files up to date after each section, so that an interruption loses little."""
-    from training.display import as_markdown, result_rows
+    from ssl_gym.evaluation.display import as_markdown, result_rows
     from training.pictures import draw_results
     from training.run_folder import write_file
 

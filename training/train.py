@@ -156,7 +156,7 @@ def _stopping_gently(stop: threading.Event) -> Iterator[None]:
 
 @contextmanager
 def _showing_progress(trainer: "Trainer") -> Iterator[None]:
-    from training.display import progress_bar
+    from ssl_gym.evaluation.display import progress_bar
 
     first, total = trainer.steps, trainer.plan.train.steps
     began = printed = time.perf_counter()
@@ -181,7 +181,7 @@ def _showing_progress(trainer: "Trainer") -> Iterator[None]:
 
 
 def _conclude(trainer: "Trainer") -> None:
-    from training import display
+    from ssl_gym.evaluation import display
     from training.run_folder import BEST_POLICY, POLICY, SETTINGS
     from training.seeds import Purpose
 

@@ -14,6 +14,7 @@ from agents.coach import Kind
 from sim.errors import InputError
 from ssl_gym.batch import Batch, agent_coach
 from ssl_gym.coaches import Coach, load_coach, policy_coach
+from ssl_gym.evaluation.results import Result, mean_metrics, share_interval
 from ssl_gym.policy import Policy
 from training import algorithms, board, run_folder
 from training.arena import Arena, Info
@@ -22,7 +23,6 @@ from training.config import Plan
 from training.history import CurvePoint, Evaluation
 from training.matches import Series, Venue, play_series
 from training.network import check_export, real_observations, to_policy
-from training.results import Result, mean_metrics, share_interval
 from training.run_folder import RunFolder, write_file
 from training.seeds import Purpose, first_seed
 from training.vec_env import PlaySelectionVecEnv

@@ -45,7 +45,7 @@ def _part_opponents(world: World) -> int:
         for second in range(world.squads[1].count):
             yellow = world.squads[1].robots[second]
             if within(blue.pos, yellow.pos, SPACING - TOLERANCE):
-                _note_crash(world, blue, yellow)
+                note_crash(world, blue, yellow)
                 _part(blue, yellow)
                 pushes += 1
     return pushes
@@ -64,7 +64,8 @@ def _part(first: Robot, second: Robot) -> None:
 
 
 @compiled
-def _note_crash(world: World, blue: Robot, yellow: Robot) -> None:
+def note_crash(world: World, blue: Robot, yellow: Robot) -> None:
+    """Record a collision, if it is the hardest of this tick."""
     crash = world.crash
     closing = dot(blue.vel - yellow.vel, unit(yellow.pos - blue.pos))
     if crash.tick != world.tick or closing > crash.closing_speed:

@@ -9,7 +9,15 @@ from importlib import import_module
 
 from ssl_gym.cli.common import Parser, run_command
 
-SUBCOMMANDS: tuple[str, ...] = ("watch", "convert", "play", "serve", "calibrate")
+SUBCOMMANDS = (
+    "watch",
+    "convert",
+    "play",
+    "serve",
+    "match",
+    "analyse",
+    "calibrate",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

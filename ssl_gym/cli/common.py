@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NoReturn
 
 from sim.errors import InputError
@@ -12,6 +13,8 @@ from sim.errors import InputError
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_BROKEN_PIPE = 141
+LOG_SUFFIXES = (".log", ".log.gz")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 class Parser(argparse.ArgumentParser):
@@ -80,3 +83,12 @@ def match_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options of `add_match_options` that were given, as keywords for the environment."""
     names = ("division", "scenario", "realism", "playbook", "config")
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def checked_output(path: Path, *suffixes: str) -> Path:
+    """`path`, if it can be written. Asked before the work, so that none is wasted."""
+    if not path.name.lower().endswith(suffixes):
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: it needs to be a file in a writable folder")
+    return path

@@ -6,16 +6,16 @@ ends after --seconds, at the end of the match, or on Ctrl-C.
 
 import argparse
 from contextlib import ExitStack, closing
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
-from ssl_gym.cli.common import positive_number
+from ssl_gym.cli.common import LOG_SUFFIXES, checked_output, positive_number
 
 if TYPE_CHECKING:
     from ssl_gym.live.player import Player
 
 ENDS = {"left": -1.0, "right": 1.0}
-LOG_SUFFIXES = (".log", ".log.gz")
 MIN_SPEED = 0.1  # m/s
 
 
@@ -30,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tracked", metavar=address, help="use tracked vision, usually on 224.5.23.2:10010")
     add("--output", default="sim://127.0.0.1", metavar="URL",
         help="sim://HOST:PORT (the default), rem://DEVICE or ubot://DEVICE")  # fmt: skip
+    add("--clock", type=str.lower, choices=("wall", "simulator"), default="wall",
+        help="simulator follows the images' times: faster, slower or in steps")  # fmt: skip
     add("--seconds", type=positive_number, metavar="N", help="end after this long")
     add("--max-speed", type=positive_number, metavar="M/S", help="cap the robots' speed")
     add("--latency", type=float, metavar="S", help="from an image to the effect of its command")
@@ -44,14 +46,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ssl_gym.live.clocks import SimulatorClock, WallClock
     from ssl_gym.live.loop import Display, run_match
     from ssl_gym.live.monitor import Monitor
     from ssl_gym.live.pacing import caught_signals
     from ssl_gym.live.recording import Recording
     from ssl_gym.live.status import StatusLine
 
-    if args.record and not args.record.lower().endswith(LOG_SUFFIXES):
-        raise InputError(f"--record {args.record}: the name must end in .log or .log.gz")
+    if args.record:
+        checked_output(Path(args.record), *LOG_SUFFIXES)
     with ExitStack() as stack:
         displays: list[Display] = [stack.enter_context(closing(StatusLine()))]
         player = _make_player(args, stack)
@@ -60,7 +63,8 @@ def run(args: argparse.Namespace) -> int:
         signalled = stack.enter_context(caught_signals())
         if args.record:
             player.inputs.record = stack.enter_context(closing(Recording(args.record))).add
-        final = run_match(player, displays, args.seconds, signalled)
+        clock = (SimulatorClock if args.clock == "simulator" else WallClock)(player.inputs)
+        final = run_match(player, clock, displays, args.seconds, signalled)
     if final is not None:
         print(f"final score: blue {final.blue.score}, yellow {final.yellow.score}")
     return 128 + signalled() if signalled() else 0

@@ -9,13 +9,13 @@ import time
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from sim.errors import InputError
 from ssl_gym.cli.common import add_match_options, match_options, positive_number, whole_number
 
 if TYPE_CHECKING:
     from ssl_gym.live.server import Server
 
 VISION, REFEREE, LISTEN = "127.0.0.1:10020", "127.0.0.1:10003", "127.0.0.1:10300"
+UNREFEREED = "no referee, so no clock or score"
 FINAL_WHISTLE = 1.0  # s for which the end of the match is announced
 
 
@@ -57,39 +57,26 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _make_server(args: argparse.Namespace) -> "Server":
-    from ssl_gym.coaches import load_coach
-    from ssl_gym.live.server import Server, remote_coach
-    from ssl_gym.live.udp import parse_address
+    from ssl_gym.coaches import load_coach_or_remote
+    from ssl_gym.live.server import Server
+    from ssl_gym.live.udp import parse_address, parse_control_address
     from ssl_gym.settings import load_settings
-    from ssl_gym.wire.simulation import CONTROL_PORT
 
     settings = load_settings(**match_options(args))
-    coaches = [
-        remote_coach() if name.lower() == "remote" else load_coach(name, settings.playbook)
-        for name in (args.blue, args.yellow)
-    ]
-    control = parse_address(args.listen, CONTROL_PORT)
-    if control.port > 2**16 - 3:
-        raise InputError(f"--listen {control}: the two ports after it must exist")
+    coaches = [load_coach_or_remote(name, settings.playbook) for name in (args.blue, args.yellow)]
+    control = parse_control_address(args.listen)
     vision = [parse_address(text) for text in args.vision or [VISION]]
     referee = [parse_address(text) for text in args.referee or [REFEREE] if text.lower() != "none"]
     return Server(settings, coaches, control, vision, referee, args.seed % 2**64, args.wait)
 
 
 def _describe(server: "Server") -> str:
+    from ssl_gym.live.broadcast import standing
+
     if server.awaited:
         return f"waiting for {' and '.join(server.awaited)}"
-    text = _standing(server) if server.refereed else "no referee, so no clock or score"
+    text = standing(server.referee_state()) if server.refereed else UNREFEREED
     return text + (f" | {server.malformed} malformed" if server.malformed else "")
-
-
-def _standing(server: "Server") -> str:
-    from sim.view import Stage
-
-    state = server.referee_state()
-    minutes, seconds = divmod(round(state.stage_time_left or 0), 60)
-    score = f"blue {state.blue.score}, yellow {state.yellow.score}"
-    return f"{Stage(state.stage).name} {minutes}:{seconds:02} | {state.command.name} | {score}"
 
 
 def _print_result(server: "Server") -> None:

@@ -14,8 +14,10 @@ from sim.clock import TICK
 from sim.game import is_decided, is_out_of_time
 from sim.jit import compiled, kernel
 from sim.record import Array, Record, UInt64, clear
+from sim.referee.judge import tell
 from sim.scenario import OURS
 from sim.sensing import start_afresh
+from sim.spectator.following import referee_tick, watch_tick
 from ssl_gym.engine.match import (
     STEP_TICKS,
     Match,
@@ -46,6 +48,9 @@ class Task(IntEnum):
     DECIDE = 8
     ACT = 9
     STAND_STILL = 10
+    # For a match that is played elsewhere, once the caller has filled in the next camera frame.
+    WATCH = 11  # count it
+    REFEREE = 12  # judge and count it
 
 
 class Request(Record):
@@ -95,6 +100,10 @@ def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None
     elif request.task == Task.REFRESH:
         start_afresh(match.game.sensing, match.game.world)
         look_around(match)
+    elif request.task == Task.WATCH:
+        watch_tick(match.game, match.spectator)
+    elif request.task == Task.REFEREE:
+        _referee(match)
     elif request.task >= Task.PERCEIVE:
         _serve_live(match, setup, request)
     _report(match, setup, report)
@@ -120,6 +129,13 @@ def _begin_tick(match: Match, setup: Setup, request: Request) -> None:
         for side in range(2):
             decide(match, setup, side, request.plays[side])
     think(match, setup)
+
+
+@compiled
+def _referee(match: Match) -> None:
+    referee_tick(match.game, match.spectator)
+    for colour in range(2):
+        tell(match.game.referee, colour, match.teams[colour].seen.referee)
 
 
 @compiled

@@ -18,6 +18,7 @@ from sim.referee.state import clock_runs
 from sim.robot import NOBODY
 from sim.scenario import Conditions, Scenario, set_up
 from sim.sensing import feel_dribblers, transmit
+from sim.spectator.state import Spectator
 from ssl_gym.engine.rewards import RewardWeights, Terms, is_shot, measure, shot_chance
 
 STEP_TICKS = ticks(0.5)  # of playing time between decisions
@@ -63,6 +64,7 @@ class Match(Record):
     play_counts: Annotated[Array[PlayCounts], 2]  # by side
     measures: Terms  # what the reward is made from: at the step's start, and chances since
     game: Game
+    spectator: Spectator  # only for a match that is played elsewhere
     teams: Annotated[Array[Team], 2]  # by colour
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from sim.clock import TICK
 from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
-from sim.view import BLUE, Call
+from sim.view import BLUE, Call, Stage
 from sim.world import World
 from ssl_gym.scene import geometry_of
 from ssl_gym.wire.frames import Ball, Detection, Robot
@@ -61,6 +61,13 @@ def referee_state_of(referee: Any, views: list[Any], names: list[str]) -> Refere
         complex(referee["spot"]) if int(referee["phase"]) <= Phase.PREPARING else None,
         Call(told["next_command"]) if told["next_command"] >= 0 else None,
     )
+
+
+def standing(state: RefereeState) -> str:
+    """The stage, the clock, the command and the score, for a status line."""
+    minutes, seconds = divmod(round(state.stage_time_left or 0), 60)
+    score = f"blue {state.blue.score}, yellow {state.yellow.score}"
+    return f"{Stage(state.stage).name} {minutes}:{seconds:02} | {state.command.name} | {score}"
 
 
 def _team_info(sheet: Any, view: Any, name: str) -> TeamInfo:

@@ -1,6 +1,7 @@
 """What a team hears from the field: vision and the referee, and whether they can be trusted."""
 
 import math
+import select
 import time
 from collections.abc import Callable
 
@@ -34,6 +35,7 @@ class Inputs:
         self._no_vision, self._no_referee, self._two_referees = Notice(), Notice(), Notice()
         addresses = {Kind.VISION: vision, Kind.REFEREE: referee, Kind.TRACKED: tracked}
         self._listeners = {kind: Listener(at) for kind, at in addresses.items() if at is not None}
+        self._sockets = [one for at in self._listeners.values() for one in at.sockets]
         self._takers = {
             Kind.VISION: self.tracker.add_vision,
             Kind.REFEREE: self._add_referee,
@@ -48,9 +50,18 @@ class Inputs:
         """Take in everything that has arrived."""
         # After a stall nobody knows how long these have waited, so they cannot count as fresh.
         stalled, self._polled = now - self._polled > VISION_TIMEOUT, now
+        self.read(now, discard=stalled)
+        self.report_silence(now, self.vision_age(now))
+
+    def await_data(self, seconds: float) -> bool:
+        """Wait until something has arrived, for `seconds` at most. Returns whether it has."""
+        return seconds > 0 and bool(select.select(self._sockets, [], [], seconds)[0])
+
+    def read(self, now: float, discard: bool = False) -> None:
+        """Empty the sockets. `now` may be on any steady clock, a simulator's included."""
         for kind, listener in self._listeners.items():
             datagrams, dropped = listener.receive()
-            if stalled:
+            if discard:
                 continue
             self.dropped += dropped
             for data in datagrams:
@@ -61,7 +72,6 @@ class Inputs:
                     continue
                 if self.record:
                     self.record(Record(time.time_ns(), kind, data))
-        self._report_silence(now)
 
     def vision_age(self, now: float) -> float:
         """Seconds since a new image arrived."""
@@ -91,15 +101,16 @@ class Inputs:
                 return
         self.referee, self._referee_arrival = state, now
 
-    def _report_silence(self, now: float) -> None:
+    def report_silence(self, now: float, vision_age: float) -> None:
+        """Warn of a port that has been silent for long, and say when it speaks again."""
         if self._started is None:
             self._started = now
-        if now - self._started < SILENCE:
+        if now - self._started < SILENCE and not SILENCE < vision_age < math.inf:
             return
-        if self.vision_age(now) < VISION_TIMEOUT:
+        if vision_age < VISION_TIMEOUT:
             self._no_vision.end("vision is arriving")
-        elif self.vision_age(now) > SILENCE:
-            self._no_vision.start(self._vision_advice())
+        elif vision_age > SILENCE:
+            self._no_vision.start(self.vision_advice())
         if self.refereed and self._referee_is_silent(now):
             self._no_referee.start(
                 f"no referee on {self._listeners[Kind.REFEREE].address}: is the game controller "
@@ -108,7 +119,8 @@ class Inputs:
         else:
             self._no_referee.end("the referee is arriving")
 
-    def _vision_advice(self) -> str:
+    def vision_advice(self) -> str:
+        """What to check if no image comes."""
         places = [at.address for kind, at in self._listeners.items() if kind != Kind.REFEREE]
         cause = (
             f"simulators send on port {SIMULATOR_VISION_PORT}, SSL-Vision on {LEAGUE_VISION_PORT}; "

@@ -1,4 +1,4 @@
-"""Running a Player in real time."""
+"""Running a Player until its match ends."""
 
 import gc
 import math
@@ -7,9 +7,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from sim.clock import TICK, TICKS_PER_SECOND
+from sim.clock import TICKS_PER_SECOND
 from sim.view import Stage
-from ssl_gym.live.pacing import Metronome
+from ssl_gym.live.clocks import Clock
 from ssl_gym.live.player import Player
 from ssl_gym.wire.referee import RefereeState
 
@@ -23,6 +23,7 @@ class Display(Protocol):
 
 def run_match(
     player: Player,
+    clock: Clock,
     displays: Sequence[Display],
     seconds: float | None,
     interrupted: Callable[[], object],
@@ -32,15 +33,19 @@ def run_match(
     Returns the referee's last word if it was the match that ended.
     """
     gc.freeze()  # or a full collection would walk the compiler's objects, for many ticks on end
-    metronome, times, end = Metronome(), TickTimes(), time.monotonic() + (seconds or math.inf)
-    under_way = False
+    times, end, under_way = TickTimes(), None, False
     try:
-        while not interrupted() and (now := metronome.wait(TICK)) < end:
-            player.tick(now)
-            times.add(time.monotonic() - now)
+        while not interrupted():
+            beat = clock.wait()
+            end = beat.now + (seconds or math.inf) if end is None else end
+            if beat.now >= end:
+                break
+            player.follow(beat)
+            now = time.monotonic()
+            times.add(now - beat.woke)
             for display in displays:
                 if display.is_due(now):
-                    display.show(describe(player, times, now), now, player)
+                    display.show(describe(player, times, beat.now), now, player)
             if referee := player.inputs.referee:
                 if under_way and referee.stage == Stage.POST_GAME:
                     return referee

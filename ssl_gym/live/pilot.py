@@ -17,7 +17,7 @@ from sim.view import BLUE, Call
 from ssl_gym.batch import Batch, make_setup
 from ssl_gym.coaches import Coach, load_coach
 from ssl_gym.engine.kernel import Task
-from ssl_gym.engine.match import STEP_TICKS
+from ssl_gym.engine.match import STEP_TICKS, PlayCounts
 from ssl_gym.live.notices import log
 from ssl_gym.live.rows import Rows
 from ssl_gym.settings import Settings
@@ -76,6 +76,11 @@ class Pilot:
         index = self.team.play_index
         return "none" if index == NOBODY else self.coach.playbook.names[index]
 
+    @property
+    def play_counts(self) -> PlayCounts:
+        """How often each play has been called."""
+        return self._batch.matches[0].play_counts[OURS]
+
     def learn(self, geometry: Geometry) -> None:
         """Take the field from a geometry packet, and whatever the settings leave at its default."""
         known, self._geometry = self._geometry, geometry
@@ -89,7 +94,7 @@ class Pilot:
             if geometry.chip:
                 model.chip_first_hop, model.chip_other_hops, vertical = geometry.chip
                 model.chip_vertical = min(vertical, 0.9)
-        self._brief(geometry.from_grsim)
+        self._brief(geometry.simulator == "grsim")
 
     def see(self, frame: Frame, turn: float, holders: set[int], strangers: set[int]) -> None:
         """Fill in the View. `turn` is -1 to turn the field by 180 degrees, or 1.

@@ -7,6 +7,7 @@ from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.robot import MAX_ROBOTS
 from sim.view import BLUE, Call
+from ssl_gym.live.clocks import Beat, Due
 from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs.base import Delivery, Output
 from ssl_gym.live.pacing import Metronome
@@ -41,6 +42,7 @@ class Player:
         self.pilot, self.inputs, self.output = pilot, inputs, output
         self.frame = Frame(0.0, None, [], [])
         self.stopped = "starting"  # why the robots are being stopped; empty while they play
+        self.sent = Delivery(ALL_STOP, {})  # last
         self._own_end = own_end or (-1.0 if pilot.colour == BLUE else 1.0)
         teams = [TeamInfo(keeper=keeper), TeamInfo()][:: 1 if pilot.colour == BLUE else -1]
         self._free_play = RefereeState(Call.FORCE_START, blue=teams[0], yellow=teams[1])
@@ -63,9 +65,21 @@ class Player:
     def tick(self, now: float) -> None:
         """Read, think and send. Every robot that was ever driven gets a command or a stop."""
         self.inputs.poll(now)
-        self.output.receive(now)
+        self.follow(Beat(Due.TICK, now, self.inputs.tracker.timeline.at(now)))
+
+    def follow(self, beat: Beat) -> None:
+        """Do what is due, with inputs that a Clock has read."""
+        self.output.receive(beat.now)
+        if beat.due == Due.TICK:
+            self._respond(beat.now, beat.image_time)
+            return
+        if beat.due == Due.STOP:
+            self.stopped, self.sent = "no vision", self.sent._replace(drives=ALL_STOP)
+        self.output.send(self.sent, beat.now)
+
+    def _respond(self, now: float, image_time: float) -> None:
         sensors = self.output.ball_sensors(now)
-        ours = self._look(sensors, now)
+        ours = self._look(sensors, now, image_time)
         self.stopped = self.inputs.fault(now) or ("no ball" if self.frame.ball is None else "")
         if self.stopped:
             self.pilot.rest()
@@ -77,13 +91,13 @@ class Player:
         for _ in range(round((PARTING_TIME + self._speed / PARTING_BRAKING) / TICK)):
             self.output.send(Delivery(ALL_STOP, {}), metronome.wait(TICK))
 
-    def _look(self, sensors: Mapping[int, bool], now: float) -> dict[int, Robot]:
+    def _look(self, sensors: Mapping[int, bool], now: float, time: float) -> dict[int, Robot]:
         """Bring the frame up to date, and return those of our robots that are in sight."""
         if self.inputs.fault(now) == "no vision":
             return {}
         tracker, colour = self.inputs.tracker, self.pilot.colour
         holders = [(colour, n) for n, felt in sensors.items() if felt]
-        self.frame = tracker.frame(tracker.timeline.at(now), holders[0] if holders else None)
+        self.frame = tracker.frame(time, holders[0] if holders else None)
         ours = self.frame.blue if colour == BLUE else self.frame.yellow
         return {robot.id: robot for robot in ours}
 
@@ -118,7 +132,8 @@ class Player:
 
     def _send(self, drives: Mapping[int, Drive], ours: Mapping[int, Robot], now: float) -> None:
         pilot, tracker = self.pilot, self.inputs.tracker
-        self.output.send(Delivery(drives, ours, pilot.latency, tracker.geometry), now)
+        self.sent = Delivery(drives, ours, pilot.latency, tracker.geometry)
+        self.output.send(self.sent, now)
         limits = pilot.acceleration, pilot.spin_acceleration
         tracker.robots.order(pilot.colour, self.frame.time + pilot.latency, drives, limits)
         speeds = [abs(drive.velocity) for drive in drives.values()]

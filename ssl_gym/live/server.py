@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 from agents.coach import Kind
-from agents.playbook import load_playbook
 from sim.clock import TICK, ticks
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS
@@ -30,11 +29,6 @@ from ssl_gym.wire.vision import encode_vision
 COMMAND_LIFETIME = ticks(0.25)
 GEOMETRY_PERIOD = ticks(0.5)
 MIN_SPEED, MAX_SPEED = 0.05, 100.0  # times real time
-
-
-def remote_coach() -> Coach:
-    """The side whose commands come over the network."""
-    return Coach("remote", Kind.REMOTE, load_playbook())
 
 
 class Server:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from sim.errors import InputError
+from ssl_gym.wire.simulation import CONTROL_PORT
 
 MAX_DATAGRAM = 65535
 MAX_READS = 2000  # a call; more than the system's buffer holds
@@ -52,6 +53,14 @@ def parse_address(text: str, default_port: int | None = None) -> Address:
     if not (host and len(port) < 6 and port.isdecimal() and 0 < int(port) < 2**16):
         raise InputError(f"{text!r} is not HOST:PORT with a port from 1 to 65535")
     return Address(resolve(host), int(port))
+
+
+def parse_control_address(text: str) -> Address:
+    """A simulator's control port, after which come blue's and yellow's."""
+    control = parse_address(text, CONTROL_PORT)
+    if control.port > 2**16 - 3:
+        raise InputError(f"{control}: the two ports after it must exist")
+    return control
 
 
 class Port:
@@ -137,6 +146,11 @@ class Listener:
         if LINUX and address.loopback and address.host != LOOPBACK_BROADCAST:
             with suppress(InputError):  # where `serve` sends its copy for a second team
                 self._ports.append(Port(Address(LOOPBACK_BROADCAST, address.port), shared=True))
+
+    @property
+    def sockets(self) -> list[socket.socket]:
+        """For `select`."""
+        return [port.socket for port in self._ports]
 
     def receive(self) -> tuple[list[bytes], int]:
         """The waiting datagrams, each once, and how many more a flood has brought."""

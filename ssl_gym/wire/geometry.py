@@ -12,7 +12,6 @@ LINE_THICKNESS = 0.01
 MIN_FIELD_SIZE = 0.5
 MAX_FIELD_SIZE = 100.0
 MIN_CAMERA_HEIGHT = 0.5
-EARLIEST_UNIX_TIME = 1e9  # s
 
 
 class StraightModel(NamedTuple):
@@ -21,6 +20,9 @@ class StraightModel(NamedTuple):
     slide: float
     roll: float
     switch: float  # share of the kick speed at which rolling starts
+
+
+ERFORCE = StraightModel(3.9, 0.35, 0.69)  # as that simulator announces it
 
 
 class ChipModel(NamedTuple):
@@ -53,16 +55,16 @@ class Geometry(NamedTuple):
     straight: StraightModel | None = None
     chip: ChipModel | None = None
     cameras: tuple[Camera, ...] = ()
-    from_grsim: bool = False
+    simulator: str = ""  # "grsim" or "erforce", if the packet gives its sender away
 
 
-def read_geometry(message: Any, time: float) -> Geometry:
-    """The values in an `SSL_GeometryData` that came with an image captured at `time`."""
-    return _read(message.SerializeToString(), time < EARLIEST_UNIX_TIME)
+def read_geometry(message: Any) -> Geometry:
+    """The values in an `SSL_GeometryData`."""
+    return _read(message.SerializeToString())
 
 
 @lru_cache(maxsize=16)  # senders repeat themselves, some in every frame
-def _read(data: bytes, counts_from_zero: bool) -> Geometry:
+def _read(data: bytes) -> Geometry:
     message = SSL_GeometryData.FromString(data)
     field = message.field
     length, width = field.field_length / MM, field.field_width / MM
@@ -84,7 +86,7 @@ def _read(data: bytes, counts_from_zero: bool) -> Geometry:
         _straight_model(message.models.straight_two_phase),
         _chip_model(message.models.chip_fixed_loss),
         tuple(_cameras(message.calib)),
-        counts_from_zero and any(map(_is_dummy, message.calib)),
+        _simulator(message),
     )
 
 
@@ -127,8 +129,15 @@ def _cameras(calibrations: Any) -> Iterator[Camera]:
             yield Camera(calib.camera_id, pos, height)
 
 
+def _simulator(message: Any) -> str:
+    """Both league simulators send an impossible rotation. ER-Force's has one fixed ball model."""
+    if not any(map(_is_dummy, message.calib)):
+        return ""
+    model = _straight_model(message.models.straight_two_phase)
+    return "erforce" if model and math.dist(model, ERFORCE) < 1e-4 else "grsim"
+
+
 def _is_dummy(calib: Any) -> bool:
-    """Both league simulators send this impossible rotation. Only grSim's clock starts at 0."""
     return calib.q0 == calib.q1 == calib.q2 == calib.q3 and abs(calib.q0 - 0.7) < 1e-6
 
 

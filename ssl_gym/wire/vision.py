@@ -30,8 +30,7 @@ def decode_vision(data: bytes) -> VisionPacket:
     """A raw vision packet, less any object with no id or with an impossible position."""
     packet = parse(SSL_WrapperPacket, data)
     detection = _detection(packet.detection) if packet.HasField("detection") else None
-    time = detection.time if detection else math.inf
-    geometry = read_geometry(packet.geometry, time) if packet.HasField("geometry") else None
+    geometry = read_geometry(packet.geometry) if packet.HasField("geometry") else None
     return VisionPacket(detection, geometry)
 
 

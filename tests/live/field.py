@@ -6,12 +6,12 @@ from contextlib import ExitStack, closing
 from sim.clock import TICK
 from sim.errors import InputError
 from sim.view import BLUE, YELLOW
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches import load_coach, load_coach_or_remote
 from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs import open_output
 from ssl_gym.live.pilot import Pilot
 from ssl_gym.live.player import Player
-from ssl_gym.live.server import Server, remote_coach
+from ssl_gym.live.server import Server
 from ssl_gym.live.udp import Address, Port
 from ssl_gym.settings import load_settings
 
@@ -41,7 +41,7 @@ class Field(ExitStack):
         self.control = free_address(3)
         self.vision = [free_address(), free_address()]
         self.referee = [free_address(), free_address()] if refereed else []
-        coaches = [remote_coach() if c == "remote" else load_coach(c) for c in (blue, yellow)]
+        coaches = [load_coach_or_remote(c) for c in (blue, yellow)]
         addresses = self.control, self.vision, self.referee
         self.server = self.keep(Server(self.settings, coaches, *addresses, seed, wait))
         self.world = self.server.match.game.world

@@ -50,7 +50,7 @@ def test_only_grsim_has_its_other_team_kept_awake(grsim, keep, new_port, monkeyp
     for colour, port in ports.items():
         monkeypatch.setitem(ROBOT_PORTS, colour, port.address.port)
     output = keep(open_output("sim://127.0.0.1", YELLOW))
-    output.send(Delivery({0: STOP}, {}, 0, GEOMETRY._replace(from_grsim=grsim)), 0)
+    output.send(Delivery({0: STOP}, {}, 0, GEOMETRY._replace(simulator="grsim" * grsim)), 0)
     assert [data for data, _ in ports[BLUE].receive()] == [b""] * grsim
     assert len(ports[YELLOW].receive()) == 1
 
@@ -59,7 +59,7 @@ def test_grsim_kicks_a_tick_late_but_never_after_a_stop(keep, new_port):
     simulator, kick = new_port(), Drive(1, kick_speed=4, kick_angle=45)
     output = keep(open_output(f"sim://{simulator.address}", BLUE))
     for drive in (kick, Drive(1), kick, STOP):
-        output.send(Delivery({0: drive}, {}, 0, GEOMETRY._replace(from_grsim=True)), 0)
+        output.send(Delivery({0: drive}, {}, 0, GEOMETRY._replace(simulator="grsim")), 0)
     sent = [decode_control(data)[0] for data, _ in simulator.receive()]
     assert sent == [Drive(1), kick, Drive(1), STOP]
 

@@ -181,7 +181,7 @@ def test_geometry_gives_the_field_and_any_ball_model_that_the_settings_do_not(co
 )
 def test_grsims_robots_and_delay_stand_in_for_default_settings(config, braking, latency):
     with Stand(config=config) as stand:
-        stand.player.pilot.learn(GEOMETRY._replace(from_grsim=True))
+        stand.player.pilot.learn(GEOMETRY._replace(simulator="grsim"))
         assert (stand.team.spec.braking, stand.team.latency) == (braking, latency)
 
 

@@ -183,7 +183,7 @@ def test_simulator_recordings_track(simulator, noise):
     assert max(abs(r.vel) for frame in frames for r in frame.blue + frame.yellow) < 2.2
     assert all(abs(f.ball.pos.imag - 0.5) < 0.06 and f.ball.z == 0 for f in frames if f.time < 5.4)
     assert max(frame.ball.z for frame in frames) == pytest.approx(0.4, abs=0.1)
-    assert moments[-1].geometry.from_grsim == (simulator == "grsim")
+    assert moments[-1].geometry.simulator == simulator
     assert moments[-1].geometry.defense_depth == pytest.approx(1.8, abs=0.03)
 
 

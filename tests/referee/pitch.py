@@ -4,7 +4,7 @@ from agents.coach import Kind
 from agents.playbook import load_playbook
 from sim.ball import launch, put_down
 from sim.clock import ticks
-from sim.metrics import count
+from sim.metrics.counting import count
 from sim.record import clear
 from sim.referee.judge import judge
 from sim.referee.restarts import resume

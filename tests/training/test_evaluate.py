@@ -14,12 +14,12 @@ from agents.play import MAX_PLAYS
 from agents.styles import load_styles
 from sim.referee.state import own_end
 from ssl_gym.coaches import load_coach
+from ssl_gym.evaluation.results import Result
 from ssl_gym.settings import load_settings
 from tests.training.tiny import GAME, one_line, write_config
 from training import baselines, evaluate, report
 from training.matches import LocalVenue, Series, play_series
 from training.pictures import PLAY_COLOURS
-from training.results import Result
 
 ROOT = Path(__file__).parents[2]
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ssl_gym.evaluation.results import Result, ratings, share_interval
 from training.history import Evaluation, History
-from training.results import Result, ratings, share_interval
 from training.seeds import RANGE_BITS, Purpose, first_seed
 
 quick = settings(derandomize=True, deadline=None, max_examples=50)

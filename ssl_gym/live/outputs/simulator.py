@@ -50,7 +50,7 @@ class SimulatorOutput(Output):
                     log.warning("the simulator reports %.80s %.200s", code, message)
 
     def send(self, delivery: Delivery, now: float) -> None:
-        grsim = delivery.geometry is not None and delivery.geometry.from_grsim
+        grsim = delivery.geometry is not None and delivery.geometry.simulator == "grsim"
         drives = self._with_late_kicks(delivery.drives) if grsim else delivery.drives
         data = encode_control(drives, self._wheels, self._wheel_unit)
         sent = self._port.send(data, self._address)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 MAX_LATE = 0.15  # s behind the newest frame
 MAX_EARLY = 0.5  # s ahead of what the local clock expects
 STRIKES = 3  # frames in a row that must misfit before we believe that a clock has jumped
+SAME_INSTANT = 0.004  # s
 MAX_CAMERAS = 32
 
 
@@ -17,6 +18,7 @@ MAX_CAMERAS = 32
 class _Clock:
     offset: float
     strikes: int = 0
+    latest: float = 0.0  # its newest frame's time
     recent: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=16))
 
 
@@ -26,6 +28,7 @@ class Timeline:
     def __init__(self) -> None:
         self.latest = 0.0  # the newest frame's time
         self.arrival: float | None = None  # when that frame came, on the local clock
+        self.images = 0  # how many have been the newest
         self._clocks: dict[int, _Clock] = {}
 
     def at(self, now: float) -> float:
@@ -46,10 +49,15 @@ class Timeline:
                 return None
             clock.offset = self._offset_for(stamp, now)
         clock.strikes = 0
-        time = stamp + clock.offset
+        time = clock.latest = stamp + clock.offset
         if time > self.latest or self.arrival is None:
-            self.latest, self.arrival = time, now
+            self.latest, self.arrival, self.images = time, now, self.images + 1
         return time
+
+    def is_whole(self) -> bool:
+        """Whether every camera that is still sending has sent its image of the newest instant."""
+        lags = (self.latest - clock.latest for clock in self._clocks.values())
+        return not any(SAME_INSTANT < lag < MAX_LATE for lag in lags)
 
     def _fits(self, time: float, now: float) -> bool:
         return self.latest - MAX_LATE < time < self.at(now) + MAX_EARLY

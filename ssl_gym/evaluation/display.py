@@ -1,12 +1,15 @@
 """Tables and progress bars. Names come from users, so nothing here reads markup."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import progress
 from rich.console import Console
 
-from training.results import Result, ratings
+from ssl_gym.evaluation.results import Result, ratings
+from ssl_gym.statistics import RATIOS
 
 Rows = list[list[str]]
 SHOWN_METRICS = {
@@ -16,6 +19,8 @@ SHOWN_METRICS = {
     "saves": ("saves", ".1f"),
     "passes": ("passes", ".1f"),
     "pass_completion": ("completed", ".0%"),
+    "trap_rate": ("trapped", ".0%"),
+    "turnovers": ("turnovers", ".1f"),
     "fouls": ("fouls", ".1f"),
     "yellow_cards": ("yellow", ".2f"),
     "red_cards": ("red", ".2f"),
@@ -47,6 +52,27 @@ def match_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
         yield lambda matches: bar.advance(task, matches)
 
 
+def json_report(results: Sequence[Result], round_robin: bool = False) -> str:
+    """What `--json` prints: every result and metric, and for a round robin the ratings."""
+    rated = {"ratings": ratings(results)} if round_robin else {}
+    return json.dumps({"results": [result.summary() for result in results], **rated})
+
+
+def text_report(results: Sequence[Result], round_robin: bool = False) -> str:
+    """The same as tables."""
+    matches = len(results[0].scores)
+    if round_robin:
+        title = f"Ratings, and each row's score share against each column, over {matches} matches"
+        return f"{title}\n\n{as_text(round_robin_rows(results))}"
+    parts = (
+        f"{results[0].coach}, over {matches} matches against each",
+        as_text(result_rows(results)),
+        as_text(metric_rows(results)),
+        f"Plays called: {play_shares(results)}",
+    )
+    return "\n\n".join(parts)
+
+
 def result_rows(results: Sequence[Result]) -> Rows:
     """A heading, and each result's record and score share."""
     rows = [["against", "won", "drawn", "lost", "score share", "95% interval", "goals a match"]]
@@ -68,10 +94,21 @@ def metric_rows(results: Sequence[Result]) -> Rows:
     return rows
 
 
+def analysis_rows(summary: dict[str, Any]) -> Rows:
+    """A heading, and each metric of an `Analysis.summary` for blue and for yellow."""
+    minutes, sides = summary["seconds_of_play"] / 60, ("metrics", "opponent_metrics")
+    names = ("".join(filter(str.isprintable, summary[key])) for key in ("coach", "opponent"))
+    rows = [[f"{minutes:.1f} minutes of play", *names]]
+    for key in summary["metrics"]:
+        style = ".0%" if key in (*RATIOS, "possession", "territory") else ".3g"
+        rows.append([key, *(format(summary[side][key], style) for side in sides)])
+    return rows
+
+
 def play_shares(results: Sequence[Result]) -> str:
     """How often the first coach called each play, most often first."""
-    calls = Result.joined(results).calls.sum(axis=(0, 1, 2))
-    shares = sorted(zip(calls / max(calls.sum(), 1), results[0].plays, strict=True), reverse=True)
+    metrics = Result.joined(results).metrics
+    shares = sorted(((metrics[f"plays/{n}"].mean(), n) for n in results[0].plays), reverse=True)
     return ", ".join(f"{name} {share:.0%}" for share, name in shares if share >= 0.005) or "none"
 
 

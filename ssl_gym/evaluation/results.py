@@ -7,6 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from sim.scenario import OURS, THEIRS
+from ssl_gym.batch import Batch
+from ssl_gym.coaches import Coach
+from ssl_gym.statistics import team_metrics, with_ratios
+
 Z_95 = 1.959964
 MAP_SHAPE = (3, 9, 3)  # ball ours, loose or theirs; along the field; from the middle to a wing
 ELO_PER_LOGIT = 400 / math.log(10)
@@ -23,6 +28,20 @@ class Result:
     opponent_metrics: dict[str, np.ndarray]
     plays: Sequence[str]
     calls: np.ndarray  # by MAP_SHAPE and play: how often the coach called it
+
+    @classmethod
+    def of(cls, batch: Batch, coaches: Sequence[Coach]) -> "Result":
+        """The matches of `batch` as they stand, with no map of the calls."""
+        names = [coach.playbook.names for coach in coaches]
+        return cls(
+            coach=coaches[OURS].name,
+            opponent=coaches[THEIRS].name,
+            scores=batch.reports["score"].copy(),
+            metrics=_metrics(batch, OURS, names[OURS]),
+            opponent_metrics=_metrics(batch, THEIRS, names[THEIRS]),
+            plays=names[OURS],
+            calls=np.zeros((*MAP_SHAPE, len(names[OURS])), np.int64),
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Result"]) -> "Result":
@@ -75,16 +94,24 @@ class Result:
         }
 
 
+def colour_and_end(index: Any) -> tuple[Any, Any]:
+    """The first coach's colour and first end in a series' match: every four go through them all."""
+    return index % 2, (index + index // 2) % 2 * 2.0 - 1.0
+
+
+def _metrics(batch: Batch, side: int, names: Sequence[str]) -> dict[str, np.ndarray]:
+    rows = [team_metrics(match, side, names) for match in batch.matches]
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
 def _joined(parts: Sequence[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
     shared = [key for key in parts[0] if all(key in part for part in parts)]
     return {key: np.concatenate([part[key] for part in parts]) for key in shared}
 
 
 def mean_metrics(metrics: dict[str, np.ndarray]) -> dict[str, float]:
-    """Means per match. Pass completion counts all passes alike."""
-    means = {key: float(values.mean()) for key, values in metrics.items()}
-    completion = means["passes_completed"] / means["passes"] if means["passes"] else 0.0
-    return means | {"pass_completion": completion}
+    """Means per match. A ratio such as pass completion counts all its cases alike."""
+    return with_ratios({key: float(values.mean()) for key, values in metrics.items()})
 
 
 def share_interval(points: np.ndarray) -> tuple[float, float]:

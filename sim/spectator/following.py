@@ -1,0 +1,95 @@
+"""One tick of a match that is played elsewhere."""
+
+from sim.ball import launch
+from sim.clock import TICK
+from sim.contact.crowd import SPACING, note_crash
+from sim.field import onto_carpet
+from sim.game import Game
+from sim.jit import compiled
+from sim.metrics.counting import count
+from sim.referee.judge import judge
+from sim.robot import NOBODY, Robot, Squad, index_of
+from sim.sensing import Sighting, SquadSighting
+from sim.spectator.state import Spectator, frame_at
+from sim.spectator.touches import find_touch
+from sim.vec import within
+from sim.world import World
+
+BEYOND_WALL = 0.05  # m behind the outer wall, where a ball has surely gone over it
+BALL_CARRIED = 0.015  # m; less is the cameras' noise, or not worth a walk
+ROBOT_CARRIED = 0.04  # m; flat fronts come nearer than discs do, and are parted by less
+
+
+@compiled
+def watch_tick(game: Game, spectator: Spectator) -> None:
+    """Count the next tick, under a referee whom the caller has filled in."""
+    _take_frame(game, spectator, True)
+    count(game.metrics, game.world, game.referee)
+
+
+@compiled
+def referee_tick(game: Game, spectator: Spectator) -> None:
+    """Judge and count the next tick. The robots in the match are those that the referee knows."""
+    world = game.world
+    _take_frame(game, spectator, False)
+    _look_for_crash(world)
+    if onto_carpet(world.field, world.ball.pos, -BEYOND_WALL) != world.ball.pos:
+        world.over_wall_tick = world.tick
+    robots = world.squads[0].count, world.squads[1].count
+    judge(game.referee, world)
+    count(game.metrics, world, game.referee)
+    spectator.carried = robots != (world.squads[0].count, world.squads[1].count) or _moved(game)
+
+
+@compiled
+def _take_frame(game: Game, spectator: Spectator, anyone: bool) -> None:
+    world, ball = game.world, game.world.ball
+    world.tick += 1
+    frame = frame_at(game, 0)
+    ball.pos, ball.z = frame.ball_pos, frame.ball_z
+    launch(ball, world.ball_model, frame.ball_vel, frame.ball_vz)
+    for team in range(2):
+        _take_squad(frame.squads[team], world.squads[team], anyone)
+    find_touch(game, spectator)
+    spectator.earlier_vel, spectator.last_vel = spectator.last_vel, frame.ball_vel
+
+
+@compiled
+def _take_squad(seen: SquadSighting, squad: Squad, anyone: bool) -> None:
+    """Unless `anyone` may play, a stranger is ignored and an unseen robot stays where it was."""
+    if anyone:
+        squad.count = seen.count
+    for place in range(seen.count):
+        index = place if anyone else index_of(squad, seen.robots[place].id)
+        if index != NOBODY:
+            _take_robot(seen.robots[place], squad.robots[index])
+
+
+@compiled
+def _take_robot(seen: Sighting, robot: Robot) -> None:
+    robot.pos, robot.vel = complex(seen.pos), complex(seen.vel)
+    robot.facing, robot.spin, robot.id = complex(seen.facing), seen.spin, seen.id
+
+
+@compiled
+def _look_for_crash(world: World) -> None:
+    """Judge a collision in the tick before it, while the tracked velocities are still true."""
+    for first in range(world.squads[0].count):
+        blue = world.squads[0].robots[first]
+        for second in range(world.squads[1].count):
+            yellow = world.squads[1].robots[second]
+            if within(blue.pos + blue.vel * TICK, yellow.pos + yellow.vel * TICK, SPACING):
+                note_crash(world, blue, yellow)
+
+
+@compiled
+def _moved(game: Game) -> bool:
+    """Whether the World has come to differ from its frame."""
+    frame = frame_at(game, 0)
+    for team in range(2):
+        squad, seen = game.world.squads[team], frame.squads[team]
+        for place in range(seen.count):
+            index, pos = index_of(squad, seen.robots[place].id), complex(seen.robots[place].pos)
+            if index != NOBODY and not within(squad.robots[index].pos, pos, ROBOT_CARRIED):
+                return True
+    return not within(game.world.ball.pos, frame.ball_pos, BALL_CARRIED)

@@ -1,0 +1,99 @@
+"""Telling from tracked frames alone who touched the ball, and whether it was held or kicked."""
+
+from sim.ball import GRAVITY, launch
+from sim.clock import TICK
+from sim.contact.hull import REACH, penetration
+from sim.game import Game
+from sim.jit import compiled
+from sim.robot import NOBODY, ROBOT_HEIGHT, Robot, RobotSpec
+from sim.spectator.state import HINDSIGHT, Spectator, frame_at
+from sim.vec import NEVER, dot, greater, lesser, local, norm, unit, within
+from sim.world import Contact, World, note_touch
+
+NEAR = REACH + 0.15  # m between centres; no ball further off can be touching
+TOUCHING = 0.008  # m of gap that cameras cannot tell from none
+SAME_ROBOT = 0.004  # m in favour of the last toucher, where two robots are at the ball
+UNSEEN_SHARE = 0.7  # of a tick's travel, by which a frame can miss the moment of a rebound
+RESTING = 0.6  # m/s against a robot; a faster ball is arriving or leaving
+LEAVING = 0.005  # m by which its gap grows in a tick
+JOLT = 0.4  # m/s by which a touch changes the ball's velocity,
+JOLT_SHARE = 0.12  # and this share of its speed, by which a chip's image can bend
+JOLT_TICKS = 3  # for which the same jolt stays in sight
+FRONT_HALF_WIDTH = 0.05  # m
+KICK_GAIN = 0.6  # m/s with which a kicked ball leaves, beyond
+MAX_REBOUND = 0.6  # this share of the speed with which it came
+SETTLING_TICKS = 2  # that a tracker needs to find a struck ball again
+
+
+@compiled
+def find_touch(game: Game, spectator: Spectator) -> None:
+    """Note this tick's touch, if there is one."""
+    world = game.world
+    team, index = _nearest(world)
+    if team == NOBODY or world.ball.z > ROBOT_HEIGHT:
+        return
+    robot, spec = world.squads[team].robots[index], world.specs[team]
+    gap, later = _gap(spec, robot, world.ball.pos), frame_at(game, 1).ball_pos - robot.vel * TICK
+    drift = (frame_at(game, 2).ball_pos - world.ball.pos) * (0.5 / TICK) - robot.vel
+    unseen = UNSEEN_SHARE * TICK * norm(spectator.earlier_vel - robot.vel)
+    if gap < TOUCHING and within(drift, 0j, RESTING):
+        held = _at_front(robot, world.ball.pos)
+        note_touch(world, team, robot, Contact.HOLD.value if held else Contact.BOUNCE.value)
+    elif gap < TOUCHING + unseen and _gap(spec, robot, later) > greater(gap, 0.0) + LEAVING:
+        again = world.touch.id == robot.id and world.tick - spectator.struck_tick <= JOLT_TICKS
+        if not (again and world.touch.team == team):
+            _judge_leaving(game, spectator, team, robot)
+
+
+@compiled
+def _gap(spec: RobotSpec, robot: Robot, ball: complex) -> float:
+    return -penetration(spec, local(ball - robot.pos, robot.facing))[0]
+
+
+@compiled
+def _at_front(robot: Robot, ball: complex) -> bool:
+    place = local(ball - robot.pos, robot.facing)
+    return place.real > 0.0 and abs(place.imag) < FRONT_HALF_WIDTH
+
+
+@compiled
+def _nearest(world: World) -> tuple[int, int]:
+    """The team and index of the robot nearest to the ball; NOBODY if none is near."""
+    least, nearest = NEVER, (NOBODY, NOBODY)
+    for team in range(2):
+        for index in range(world.squads[team].count):
+            robot = world.squads[team].robots[index]
+            if within(robot.pos, world.ball.pos, NEAR):
+                same = world.touch.team == team and world.touch.id == robot.id
+                gap = _gap(world.specs[team], robot, world.ball.pos) - SAME_ROBOT * same
+                if gap < least:
+                    least, nearest = gap, (team, index)
+    return nearest
+
+
+@compiled
+def _judge_leaving(game: Game, spectator: Spectator, team: int, robot: Robot) -> None:
+    """A ball that leaves with a new velocity has bounced or been kicked; any other has passed."""
+    world, before = game.world, spectator.earlier_vel
+    first = (frame_at(game, 2).ball_pos - frame_at(game, 1).ball_pos) * (1.0 / TICK)
+    after, rise = _launch_velocity(game)
+    if within(after, before, JOLT + JOLT_SHARE * norm(before)):
+        return
+    came = greater(dot(robot.vel - before, robot.facing), 0.0)
+    left = greater(dot(after - robot.vel, robot.facing), dot(first - robot.vel, robot.facing))
+    kicked = _at_front(robot, world.ball.pos) and left > KICK_GAIN + MAX_REBOUND * came
+    spectator.struck_tick = world.tick
+    launch(world.ball, world.ball_model, after, rise)
+    note_touch(world, team, robot, Contact.KICK.value if kicked else Contact.BOUNCE.value)
+
+
+@compiled
+def _launch_velocity(game: Game) -> tuple[complex, float]:
+    """How the ball sets off in this tick, along the ground and upwards, from where it gets to."""
+    last, model = frame_at(game, HINDSIGHT), game.world.ball_model
+    if last.ball_z > 0.0:
+        return last.ball_vel, greater(last.ball_vz + GRAVITY * HINDSIGHT * TICK, 0.0)
+    way = last.ball_pos - frame_at(game, SETTLING_TICKS).ball_pos
+    mean = norm(way) / ((HINDSIGHT - SETTLING_TICKS) * TICK)
+    slid = model.slide * 0.5 * (HINDSIGHT + SETTLING_TICKS) * TICK
+    return unit(way) * lesser(mean + slid, mean / model.switch), 0.0

@@ -1,0 +1,36 @@
+"""Count shots, passes, turnovers and the rest in a league log or a replay.
+
+Touches are told from the positions alone, so any team's match will do.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from ssl_gym.cli.common import PICTURE_SUFFIXES, checked_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("recording", type=Path, metavar="LOG_OR_REPLAY")
+    parser.add_argument("--json", action="store_true", help="print every metric as JSON")
+    parser.add_argument(
+        "--picture", type=Path, metavar="FILE", help="draw shots, passes and territory"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print the metrics, then draw the picture if one was asked for."""
+    from ssl_gym.evaluation.analysis import analyse
+    from ssl_gym.evaluation.display import analysis_rows, as_text
+    from ssl_gym.recording.files import read_recording
+
+    if args.picture:
+        checked_output(args.picture, *PICTURE_SUFFIXES)
+    analysis = analyse(read_recording(args.recording), args.recording)
+    summary = analysis.summary()
+    print(json.dumps(summary) if args.json else as_text(analysis_rows(summary)), flush=True)
+    if args.picture:
+        from ssl_gym.evaluation.analysis_picture import draw_analysis
+
+        draw_analysis(analysis, args.picture)

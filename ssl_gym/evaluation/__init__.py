@@ -1,0 +1,1 @@
+"""What matches showed: results with their intervals, tables, and the analysis of recordings."""

@@ -1,0 +1,121 @@
+"""One match in another simulator: our teams and our referee, on that simulator's clock."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from agents.coach import Kind
+from sim.clock import TICK, ticks
+from sim.errors import InputError
+from sim.referee.state import clock_runs
+from sim.spectator.state import HINDSIGHT
+from sim.view import Call, Stage
+from ssl_gym.batch import Batch
+from ssl_gym.coaches import Coach, remote_coach
+from ssl_gym.engine.kernel import Task
+from ssl_gym.live.broadcast import referee_state_of
+from ssl_gym.live.carrying import SETTLING_TIME, Carrying
+from ssl_gym.live.outside_simulator import PATIENCE, OutsideSimulator
+from ssl_gym.live.pilot import Pilot
+from ssl_gym.live.player import Player
+from ssl_gym.live.spectator import Spectator
+from ssl_gym.settings import Settings, on_field
+from ssl_gym.wire.frames import Frame
+from ssl_gym.wire.referee import RefereeState
+
+RESEND_TICKS = ticks(1.0)  # between two tries of a teleport
+FINAL_WHISTLE_TICKS = ticks(1.0)  # for which the end is announced, and the robots brake
+
+
+class OutsideMatch:
+    """One match. `coaches` are by side; the first plays as `colour` and defends `end` first."""
+
+    def __init__(
+        self,
+        simulator: OutsideSimulator,
+        settings: Settings,
+        coaches: Sequence[Coach],
+        seed: int,
+        colour: int,
+        end: float,
+    ) -> None:
+        geometry = simulator.inputs.tracker.geometry
+        assert geometry is not None
+        self._simulator, settings = simulator, on_field(settings, geometry)
+        self.batch = Batch(settings, [remote_coach()] * 2)
+        self.batch.reset(seed, colour=colour, our_end=end)
+        self.match = self.batch.matches[0]
+        self._pilots = {
+            side: Pilot(settings.for_side(side), coach, colour ^ side, seed=seed)
+            for side, coach in enumerate(coaches)
+            if coach.kind != Kind.REMOTE
+        }
+        self._players = [
+            Player(pilot, simulator.inputs, simulator.outputs[pilot.colour])
+            for pilot in self._pilots.values()
+        ]
+        for pilot in self._pilots.values():
+            pilot.learn(geometry)
+        latency = max((pilot.latency for pilot in self._pilots.values()), default=0.0)
+        self._spectator = Spectator(self.batch, ticks(latency))
+        self._names = [coaches[colour].name, coaches[1 - colour].name]
+        self._referee: Any = self.match.game.referee
+        self._views = [team.seen.referee for team in self.match.teams]
+        self._carried = self.batch.matches["spectator"]["carried"]
+        self._frames: deque[Frame] = deque(maxlen=HINDSIGHT + 1)  # the first is the referee's
+
+    def play(self) -> None:
+        """From the line-up to the final whistle."""
+        simulator = self._simulator
+        simulator.players = self._players
+        self._halt(ticks(SETTLING_TIME))
+        self._carry(simulator.next_frame(), everything=True)
+        while not self.batch.done[0]:
+            simulator.announce(self._says())
+            self._frames.append(simulator.next_frame())
+            orders = {player.pilot.colour: player.sent.drives for player in self._players}
+            drives = [orders.get(colour, {}) for colour in range(2)]
+            self._spectator.follow(self._frames[-1], Task.REFEREE, drives)
+            if self._carried.item():
+                self._carry(self._frames[0])
+        self._halt(FINAL_WHISTLE_TICKS, Stage.POST_GAME)
+        for side, pilot in self._pilots.items():
+            self.match.play_counts[side] = pilot.play_counts
+
+    def _says(self) -> RefereeState:
+        return referee_state_of(self._referee, self._views, self._names)
+
+    def _halt(self, count: int, stage: int | None = None) -> None:
+        state = self._says()._replace(command=Call.HALT)
+        for _ in range(count):
+            self._simulator.announce(state if stage is None else state._replace(stage=stage))
+            self._simulator.next_frame()
+
+    def _carry(self, seen: Frame, everything: bool = False) -> None:
+        """Teleport, and wait until the cameras show it. The referee's clock stands meanwhile."""
+        simulator = self._simulator
+        carrying = Carrying(self.match.game.world, seen, everything)
+        simulator.teleport(carrying)
+        if carrying.ball is None and clock_runs(self._referee):  # a robot has left or come back
+            return
+        state = self._state_while(carrying)
+        for count in range(1, ticks(PATIENCE)):
+            simulator.announce(state)
+            frame = simulator.next_frame()
+            missing = carrying.missing(frame)
+            if not missing and count * TICK >= SETTLING_TIME:
+                self._spectator.start_afresh(frame)
+                self._frames.extend([frame] * (HINDSIGHT + 1))
+                return
+            if count % RESEND_TICKS == 0:
+                simulator.teleport(carrying)
+        raise InputError(
+            f"the simulator did not put {', '.join(missing)} in place: check that --simulator is "
+            "its control port, and that it has robots of those ids"
+        )
+
+    def _state_while(self, carrying: Carrying) -> RefereeState:
+        """Robots stand while any of them is carried, and play does not start before all is set."""
+        if any(move.present for move in carrying.robots):
+            return self._says()._replace(command=Call.HALT)
+        return self._simulator.said if clock_runs(self._referee) else self._says()
