@@ -20,6 +20,8 @@ from sim.vec import clamp, direction_of, dot, nearest_on_segment, norm, turned, 
 
 STRIKE_SPEED = 0.5  # m/s by which the ball's velocity jumps between frames when it is struck
 RESTING_SPEED = 0.09  # m/s; a slower ball is taken for noise
+FLICKER_TICKS = 8  # for which a ball sensor may drop out while the ball stays
+STILL_HELD = 0.025  # m from the mouth
 SENSOR_RANGE = 0.3  # m; a ball sensor that fires with the ball further away is not believed
 
 
@@ -45,9 +47,20 @@ def _predict_ours(team: Team) -> None:
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
         copy_into(robot, team.seen.ours.robots[index])
-        robot.has_ball = robot.has_ball and within(robot.pos, team.seen.ball.pos, SENSOR_RANGE)
+        robot.has_ball = _holds_ball(team, robot)
         if team.latency > 0:
             _roll_forward(team, robot)
+
+
+@compiled
+def _holds_ball(team: Team, robot: Robot) -> bool:
+    """What the ball sensor says, bridged over a flicker while the cameras see the ball stay."""
+    player, ball = team.players[robot.id], team.seen.ball
+    if robot.has_ball and within(robot.pos, ball.pos, SENSOR_RANGE):
+        player.felt_tick = team.tick
+        return True
+    lately = team.tick - player.felt_tick <= FLICKER_TICKS
+    return lately and within(mouth(robot, team.spec), ball.pos, STILL_HELD)
 
 
 @compiled

@@ -118,6 +118,9 @@ class Attack(Record):
     carry_start: complex  # where that contact began
     carry_vel: complex  # m/s asked of the ball on the dribbler
     release_tick: int  # when a placed ball was let go; 0 before that
+    pinch_ticks: int  # for which an opponent has been at the ball together with the striker
+    twist_until: int  # tick; until then the striker twists out of such a pinch,
+    twist_side: float  # 1 counter-clockwise or -1 clockwise
     contact: bool  # the ball has met the striker, but the cameras have not shown it yet
 
 
@@ -138,7 +141,7 @@ class Order(Record):
     with_ball: bool  # turn gently, and about the ball
     dribble: bool
     chip: bool
-    kick_speed: float  # m/s; 0 for no kick
+    kick_speed: float  # m/s that the ball is to have, however the robot moves; 0 for no kick
 
 
 class Reference(Record):
@@ -174,6 +177,7 @@ class Player(Record):
     held_back: bool  # by a reflex, when they last looked
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
+    felt_tick: int  # when its ball sensor last fired
     reference: Reference
     detector: Detector
 

@@ -3,7 +3,7 @@
 from sim.ball import advance
 from sim.clock import TICK
 from sim.contact.crowd import separate_robots
-from sim.contact.dribbler import carry
+from sim.contact.dribbler import carry, is_flickering
 from sim.contact.hull import in_mouth
 from sim.contact.rebound import meet_robots
 from sim.contact.walls import keep_ball_in
@@ -60,4 +60,5 @@ def _sense_ball(world: World) -> None:
     if index != NOBODY:
         robot = world.squads[team].robots[index]
         point = local(world.ball.pos - robot.pos, robot.facing)
-        robot.has_ball = world.hold.team == team or in_mouth(world.specs[team], point, world.ball.z)
+        touching = in_mouth(world.specs[team], point, world.ball.z)
+        robot.has_ball = not is_flickering(world) if world.hold.team == team else touching

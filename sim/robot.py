@@ -7,7 +7,7 @@ from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.record import Array, Float32, Record, Vec32, copy_into
-from sim.vec import TINY, capped, clamp, dot, greater, lesser, norm2, turned
+from sim.vec import TINY, capped, clamp, dot, greater, lesser, local, norm2, turned
 
 MAX_ROBOTS = 16  # a team; ids run from 0 to 15
 NOBODY = -1  # in place of a robot's id or index, or of a team
@@ -15,6 +15,7 @@ ROBOT_RADIUS = 0.09  # m
 ROBOT_HEIGHT = 0.15  # m
 CHIP_ANGLE = 45.0  # degrees
 MAX_WHEELS = 4
+KICK_REBOUND = 0.55  # share of an arriving ball's rebound that is added to a kick
 
 
 class RobotSpec(Record):
@@ -29,6 +30,11 @@ class RobotSpec(Record):
     chip_speed: float  # m/s; 0 for a robot with no chipper
     front: float  # m from the centre to the flat front
     grip: float  # m/s^2 with which the dribbler can pull the ball
+    dribbler_width: float  # m of the front that dribble and kick
+    catch_speed: float  # m/s against the dribbler, up to which a ball stays on it
+    rebound: float  # share of that speed with which a faster ball comes off
+    kick_forward: float  # share of the robot's forward speed that is added to a flat kick
+    chip_forward: float  # the same for a chip
     kick_carry: float  # share of the ball's speed along the front that survives a kick
     wheel_speed: float  # m/s at a wheel's rim; 0 for a robot with no wheel layout
     wheels: Annotated[Array[Vec32], MAX_WHEELS]  # the direction in which each rolls; 0 for none
@@ -131,6 +137,15 @@ def mouth(robot: Robot, spec: RobotSpec) -> complex:
 def mouth_velocity(robot: Robot, spec: RobotSpec) -> complex:
     """The velocity of a ball on this robot's dribbler."""
     return robot.vel + robot.facing * complex(0.0, robot.spin * (spec.front + BALL_RADIUS))
+
+
+@compiled
+def kick_bonus(robot: Robot, spec: RobotSpec, ball_vel: complex, chip: bool) -> complex:
+    """The velocity, in the robot's frame, that a kick gains from how robot and ball were moving."""
+    own, relative = local(robot.vel, robot.facing), local(ball_vel - robot.vel, robot.facing)
+    share = spec.chip_forward if chip and own.real > 0.0 else spec.kick_forward
+    forward = share * own.real + KICK_REBOUND * spec.rebound * greater(-relative.real, 0.0)
+    return complex(forward, own.imag + spec.kick_carry * relative.imag)
 
 
 @compiled

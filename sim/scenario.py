@@ -2,13 +2,14 @@
 
 from typing import Annotated
 
-from sim.ball import BALL_RADIUS, BallModel, launch
+from sim.ball import BALL_RADIUS, launch
+from sim.conditions import Conditions, draw_conditions
 from sim.contact.crowd import SPACING, separate_robots
 from sim.contact.hull import REACH
-from sim.field import Field, onto_carpet, onto_field, out_of_area
+from sim.field import onto_carpet, onto_field, out_of_area
 from sim.game import Ending, Game
 from sim.jit import compiled
-from sim.luck import Luck, below, between, chance, in_box
+from sim.luck import below, chance, in_box
 from sim.metrics.counting import start_counting
 from sim.record import Array, Record, copy_into
 from sim.referee.distances import AREA_GAP
@@ -18,32 +19,19 @@ from sim.referee.state import (
     MAX_YELLOW_CARDS,
     Phase,
     Restart,
-    Rules,
     announce,
     own_end,
 )
 from sim.referee.stoppage import award_penalty, stop_for
-from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, RobotSpec, add_robot
+from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, add_robot
 from sim.sensing import start_afresh
 from sim.vec import norm, pushed_out, sign, unit
 from sim.view import BLUE, Call, Stage
-from sim.world import LONG_AGO, Realism, World
+from sim.world import LONG_AGO, World
 
 OURS, THEIRS = 0, 1
 OPEN_PLAY = -1  # in place of a Restart
 KEEPER_DEPTH = 0.2  # m before its goal line at which an unlisted keeper starts
-
-
-class Conditions(Record):
-    """What holds in every episode. Ball and robots are drawn between a low and a high bound."""
-
-    field: Field
-    rules: Rules
-    realism: Realism
-    ball_low: BallModel
-    ball_high: BallModel
-    robots_low: Annotated[Array[RobotSpec], 2]  # OURS, THEIRS
-    robots_high: Annotated[Array[RobotSpec], 2]
 
 
 class Start(Record):
@@ -93,7 +81,7 @@ class Scenario(Record):
 def set_up(game: Game, conditions: Conditions, scenario: Scenario, us: int, our_end: float) -> None:
     """Fill a zeroed Game whose luck is seeded. We play as colour `us` and defend `our_end`."""
     world, referee = game.world, game.referee
-    _draw_conditions(world, conditions, us)
+    draw_conditions(world, conditions, us)
     copy_into(referee.rules, conditions.rules)
     copy_into(game.ending, scenario.ending)
     referee.blue_end = our_end if us == BLUE else -our_end
@@ -113,43 +101,6 @@ def set_up(game: Game, conditions: Conditions, scenario: Scenario, us: int, our_
 def _oriented(v: complex, axes: complex) -> complex:
     """`v` in the vision frame, given the signs of the scenario's x and y axes in it."""
     return complex(v.real * axes.real, v.imag * axes.imag)
-
-
-@compiled
-def _draw_conditions(world: World, conditions: Conditions, us: int) -> None:
-    copy_into(world.field, conditions.field)
-    copy_into(world.realism, conditions.realism)
-    _draw_ball(world.luck, world.ball_model, conditions.ball_low, conditions.ball_high)
-    for side in range(2):
-        low, high = conditions.robots_low[side], conditions.robots_high[side]
-        _draw_robots(world.luck, world.specs[us ^ side], low, high)
-    world.hold.team = world.touch.team = NOBODY
-    world.touch.tick = world.crash.tick = world.over_wall_tick = LONG_AGO
-
-
-@compiled
-def _draw_ball(luck: Luck, model: BallModel, low: BallModel, high: BallModel) -> None:
-    model.slide = between(luck, low.slide, high.slide)
-    model.roll = between(luck, low.roll, high.roll)
-    model.switch = between(luck, low.switch, high.switch)
-    model.chip_first_hop = between(luck, low.chip_first_hop, high.chip_first_hop)
-    model.chip_other_hops = between(luck, low.chip_other_hops, high.chip_other_hops)
-    model.chip_vertical = between(luck, low.chip_vertical, high.chip_vertical)
-
-
-@compiled
-def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
-    copy_into(spec, low)  # for the wheels, which do not vary
-    spec.max_speed = between(luck, low.max_speed, high.max_speed)
-    spec.acceleration = between(luck, low.acceleration, high.acceleration)
-    spec.braking = max(between(luck, low.braking, high.braking), spec.acceleration)
-    spec.max_spin = between(luck, low.max_spin, high.max_spin)
-    spec.spin_acceleration = between(luck, low.spin_acceleration, high.spin_acceleration)
-    spec.kick_speed = between(luck, low.kick_speed, high.kick_speed)
-    spec.chip_speed = between(luck, low.chip_speed, high.chip_speed)
-    spec.front = between(luck, low.front, high.front)
-    spec.grip = between(luck, low.grip, high.grip)
-    spec.kick_carry = between(luck, low.kick_carry, high.kick_carry)
 
 
 @compiled

@@ -2,16 +2,21 @@
 
 from typing import Annotated
 
+from sim.ball import airborne
+from sim.clock import TICK
 from sim.dribbler_motor import Motor, run_motor
 from sim.jit import compiled
 from sim.luck import chance, draw_bits, noise_in
 from sim.record import Array, Float32, Int16, Record, Vec32, clear, copy_into
 from sim.robot import MAX_ROBOTS, Commands, Robot, Squad
+from sim.vec import TINY, greater
 from sim.view import View
-from sim.world import Realism, World
+from sim.world import Realism, World, just_touched
 
 VISION_FRAMES = 8  # a power of two; delays run up to one tick less
 RADIO_FRAMES = 8  # likewise
+LAG_RATE = 3.0  # a tick takes this many times its share of `kick_lag` off the error
+LONG_FLIGHT = 1000  # ticks
 SPIN_NOISE_RATE = 10.0  # 1/s: a tracker's turn rate is this much noisier than its heading
 
 
@@ -49,9 +54,18 @@ class Radio(Record):
     packets: Annotated[Array[Commands], RADIO_FRAMES]
 
 
+class TrackerLag(Record):
+    """How far a tracker is behind a ball that has been struck."""
+
+    last_vel: complex  # m/s, the ball's true velocity a tick ago
+    error: complex  # m/s
+    flight_ticks: int  # for which the ball has been in the air
+
+
 class Sensing(Record):
     """The delay lines, as rings indexed by tick."""
 
+    lag: TrackerLag
     frames: Annotated[Array[CameraFrame], VISION_FRAMES]
     radios: Annotated[Array[Radio], 2]
     motors: Annotated[Array[Motor], 2 * MAX_ROBOTS]  # by team, then id; only for `feel_dribblers`
@@ -63,13 +77,26 @@ def capture(sensing: Sensing, world: World) -> None:
     frame, realism = sensing.frames[world.tick & (VISION_FRAMES - 1)], world.realism
     bits = draw_bits(world.luck)
     frame.ball_pos = world.ball.pos + noise_in(bits, 0) * realism.position_noise
-    frame.ball_vel = world.ball.vel + noise_in(bits, 1) * realism.velocity_noise
-    frame.ball_z, frame.ball_vz = world.ball.z, world.ball.vz
+    _lag_behind(sensing.lag, world)
+    frame.ball_vel = world.ball.vel + sensing.lag.error + noise_in(bits, 1) * realism.velocity_noise
+    seems_flat = sensing.lag.flight_ticks * TICK <= realism.chip_lag
+    frame.ball_z, frame.ball_vz = (0.0, 0.0) if seems_flat else (world.ball.z, world.ball.vz)
     for team in range(2):
         squad, seen = world.squads[team], frame.squads[team]
         seen.count = squad.count
         for index in range(squad.count):
             _sight(seen.robots[index], squad.robots[index], realism, draw_bits(world.luck))
+
+
+@compiled
+def _lag_behind(lag: TrackerLag, world: World) -> None:
+    """Cameras see positions, so a change of velocity that no model foresees shows only slowly."""
+    ball = world.ball
+    if just_touched(world):
+        lag.error += lag.last_vel - ball.vel
+    lag.error *= greater(1.0 - LAG_RATE * TICK / (world.realism.kick_lag + TINY), 0.0)
+    lag.last_vel = ball.vel
+    lag.flight_ticks = lag.flight_ticks + 1 if airborne(ball) else 0
 
 
 @compiled
@@ -85,6 +112,8 @@ def _sight(sighting: Sighting, robot: Robot, realism: Realism, bits: int) -> Non
 @compiled
 def start_afresh(sensing: Sensing, world: World) -> None:
     """Forget the past, after things have been moved by hand: every frame shows the present."""
+    sensing.lag.last_vel, sensing.lag.error = world.ball.vel, 0j
+    sensing.lag.flight_ticks = LONG_FLIGHT if airborne(world.ball) else 0
     capture(sensing, world)
     for index in range(VISION_FRAMES):
         copy_into(sensing.frames[index], sensing.frames[world.tick & (VISION_FRAMES - 1)])

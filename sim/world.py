@@ -27,6 +27,11 @@ class Realism(Record):
     fumble: float  # chance that the hardest catchable ball bounces off the dribbler
     grip_noise: float  # share of the dribbler's grip, drawn each tick
     dribbler_noise: float  # share of the dribbler's measured speed
+    kick_lag: float  # s that a tracker needs to find the velocity of a struck ball
+    chip_lag: float  # s for which it takes a chip for a flat ball
+    sensor_flicker: float  # share of the time for which a held ball is off its sensor
+    pinch_release: float  # 1/s at which a ball between two dribblers comes free by itself
+    model_error: float  # share by which a team has mismeasured its carpet and dribbler
 
 
 class Contact(IntEnum):
@@ -55,6 +60,7 @@ class Hold(Record):
     index: int  # in the squad
     offset: float  # m to the left of the dribbler's middle
     strain: complex  # m/s^2, the ball's recent acceleration in the robot's frame
+    flicker_until: int  # tick; until then the ball sensor misses it, and so the kicker waits
     loose_until: int  # tick; a ball that has just jumped off is not caught again at once
 
 

@@ -32,7 +32,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
     """One match in which the agent picks its team's play every 0.5 s of playing time.
 
     An option that is left out comes from `config` (a settings file or mapping), and failing that
-    is the default: division B, the scenario `match`, `typical` realism, the built-in playbook.
+    is the default: division B, the scenario `match`, the `standard` world, the built-in playbook.
     """
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}
@@ -46,6 +46,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
         playbook: str | Path | None = None,
         render_mode: str | None = None,
         config: Config = None,
+        world: str | None = None,
     ) -> None:
         self.render_mode = checked_render_mode(render_mode)
         self.batch = open_batch(
@@ -53,6 +54,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
             1,
             opponent,
             config,
+            world=world,
             division=division,
             scenario=scenario,
             realism=realism,

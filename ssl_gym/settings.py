@@ -9,7 +9,7 @@ from pydantic import Field
 
 from agents.state import Planner
 from sim.config.scenario_file import FOLDER, scenario_path
-from sim.config.settings import GameSettings
+from sim.config.settings import WORLD_TABLES, GameSettings
 from sim.config.table import Table, one_of, plain_keys, read_toml, validate
 from sim.errors import InputError
 from sim.scenario import OURS
@@ -67,8 +67,12 @@ class Settings(GameSettings):
 Config = Settings | Mapping[str, Any] | str | Path | None
 
 
-def load_settings(config: Config = None, **overrides: Any) -> Settings:
-    """Settings from a file, a mapping or nothing, with the `overrides` that are not None."""
+def load_settings(config: Config = None, default_world: str = "", **overrides: Any) -> Settings:
+    """Settings from a file, a mapping or nothing, with the `overrides` that are not None.
+
+    An overriding `world` replaces all that a world stands for, but keeps the numbers of robots.
+    `default_world` is for a `config` that names none.
+    """
     overrides = {key: value for key, value in overrides.items() if value is not None}
     if isinstance(config, str | Path):
         config = _read_settings(Path(config))
@@ -76,8 +80,22 @@ def load_settings(config: Config = None, **overrides: Any) -> Settings:
         config = config.model_dump(exclude_unset=True)
     if not isinstance(config, Mapping | None):
         raise InputError(f"config is a settings file's path or a mapping, not {config!r}")
-    values = {**plain_keys(config or {}), **overrides}
+    values = plain_keys(config or {})
+    if "world" in overrides:
+        values = _without_world(values)
+    values = ({"world": default_world} if default_world else {}) | values | overrides
     return validate(Settings, {k: str(v) if isinstance(v, Path) else v for k, v in values.items()})
+
+
+def _without_world(values: dict[str, Any]) -> dict[str, Any]:
+    kept = {key: value for key, value in values.items() if key not in WORLD_TABLES}
+    for key in WORLD_TABLES:
+        table = values.get(key)
+        if isinstance(table, Mapping) and (count := plain_keys(table).get("count")):
+            kept[key] = {"count": count}
+        elif table is not None and key == "opponent_robots":
+            kept[key] = {}
+    return kept
 
 
 def on_field(settings: Settings, geometry: Geometry) -> Settings:
@@ -99,16 +117,16 @@ def on_field(settings: Settings, geometry: Geometry) -> Settings:
     return load_settings(settings, field=field, division=None if "division" in given else division)
 
 
-def _read_settings(path: Path) -> Settings:
-    """The paths in a settings file count from its folder."""
-    settings = validate(Settings, read_toml(path), path)
-    paths = {}
+def _read_settings(path: Path) -> dict[str, Any]:
+    """The checked values of a settings file. Its paths count from its folder."""
+    values = read_toml(path)
+    settings, values = validate(Settings, values, path), plain_keys(values)
     try:
         scenario = scenario_path(settings.scenario, path.parent)
     except InputError as error:
         raise InputError(f"{path}: scenario: {error}") from None
     if scenario.parent != FOLDER:
-        paths["scenario"] = str(scenario.resolve())
+        values["scenario"] = str(scenario.resolve())
     if settings.playbook is not None:
-        paths["playbook"] = str((path.parent / settings.playbook).resolve())
-    return settings.model_copy(update=paths)
+        values["playbook"] = str((path.parent / settings.playbook).resolve())
+    return values

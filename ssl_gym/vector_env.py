@@ -59,6 +59,7 @@ class PlaySelectionVectorEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarr
         playbook: str | Path | None = None,
         render_mode: str | None = None,
         config: Config = None,
+        world: str | None = None,
     ) -> None:
         self.render_mode = checked_render_mode(render_mode)
         threads = usable_cores() if threads is None else threads
@@ -67,6 +68,7 @@ class PlaySelectionVectorEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarr
             threads,
             opponent,
             config,
+            world=world,
             division=division,
             scenario=scenario,
             realism=realism,

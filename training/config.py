@@ -13,6 +13,7 @@ from ssl_gym.coaches import coach_names
 from ssl_gym.settings import Settings, load_settings
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
+TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
 # Whether a shot goes in is half of the noise in a goal count, and no play decides it.
 TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -138,10 +139,13 @@ class Plan:
 def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any) -> Plan:
     """The plan of the settings file `game_options["config"]`, with the options that override it.
 
-    The scenario is `mix` and the reward TRAINING_REWARD, unless they are given. The reward's
-    discount is the learner's gamma.
+    The world is TRAINING_WORLD, the scenario `mix` and the reward TRAINING_REWARD, unless they are
+    given. The reward's discount is the learner's gamma.
     """
-    game, config = load_settings(**game_options), game_options.get("config")
+    game, config = (
+        load_settings(default_world=TRAINING_WORLD, **game_options),
+        game_options.get("config"),
+    )
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
     values = {"algorithm": algorithm, **plain_keys(game.train)}
     if plain(values["algorithm"]) != algorithm:

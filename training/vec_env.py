@@ -29,6 +29,7 @@ def make_vec_env(
     realism: str | None = None,
     playbook: str | Path | None = None,
     config: Config = None,
+    world: str | None = None,
 ) -> VecEnv:
     """`n_envs` environments in one compiled batch, with the options of the single one.
 
@@ -36,7 +37,7 @@ def make_vec_env(
     """
     options = {"division": division, "scenario": scenario, "realism": realism, "playbook": playbook}
     threads = usable_cores() if threads is None else threads
-    batch = open_batch(n_envs, threads, opponent, config, **options)
+    batch = open_batch(n_envs, threads, opponent, config, world=world, **options)
     env = PlaySelectionVecEnv([Arena(batch)], batch.coaches[OURS].playbook.names)
     if seed is not None:
         env.seed(checked_seed(seed))

@@ -1,10 +1,14 @@
 """The striker's choice: shoot, pass, dribble, clear or shield, as the play weighs them."""
 
+import cmath
+import math
+
 from agents.analysis.passes import (
     Delivery,
     area_penalty,
     chip_delivery,
     goal_threat,
+    is_blocked,
     lane_margin,
     opponent_time,
     pass_safety,
@@ -23,7 +27,7 @@ from sim.luck import noise
 from sim.record import copy_into
 from sim.referee.state import Phase, Restart
 from sim.robot import NOBODY, Robot
-from sim.vec import NEVER, dot, greater, lesser, norm, ramp, sign, unit
+from sim.vec import NEVER, cross, dot, greater, lesser, norm, ramp, sign, unit
 
 MIN_PASS = 0.9  # m
 LEAD_SPREAD = 0.6  # m around a receiver in which pass targets are sampled
@@ -37,6 +41,8 @@ CLEAR_COST = 0.01
 CLEAR_VALUE = 0.25  # deep in our half, at a `clear` of 1
 CLEAR_RANGE = 4.0  # m
 CLEAR_FLIGHT = 0.7  # share of a clearance that is hopped; it rolls the rest
+SWING = cmath.rect(1.0, math.radians(30.0))
+MAX_SWINGS = 4
 THREAT_SHARE = 0.6  # of a receiver's chance to score that counts
 CHIPPED_THREAT = 0.5  # a chip is not shot first time
 DRIBBLE_SHARE = 0.75  # of a place's value, if it is reached by dribbling
@@ -111,10 +117,24 @@ def _weigh_clearance(team: Team, striker: Robot, origin: complex, standing: int)
 def _clearance_target(team: Team, striker: Robot, origin: complex) -> complex:
     """Straight up the field from our half, and before their defense area from anywhere else."""
     field = team.field
-    if origin.real > 0.0 or lining_up_for(team, Restart.KICKOFF):
-        return complex(field.half_length - field.area_depth - 0.5, -0.3 * sign(origin.imag))
     forward = unit(1.0 + striker.facing * (0.5 if striker.facing.real > 0.0 else 0.0))
-    return onto_field(field, origin + forward * CLEAR_RANGE, 1.0)
+    target = onto_field(field, origin + forward * CLEAR_RANGE, 1.0)
+    if origin.real > 0.0 or lining_up_for(team, Restart.KICKOFF):
+        target = complex(field.half_length - field.area_depth - 0.5, -0.3 * sign(origin.imag))
+    return _past_blocker(team, striker, origin, target)
+
+
+@compiled
+def _past_blocker(team: Team, striker: Robot, origin: complex, target: complex) -> complex:
+    """`target`, swung round the way that the striker faces until no one stands before the ball."""
+    way = target - origin
+    swing = SWING if cross(way, striker.facing) > 0.0 else SWING.conjugate()
+    for _ in range(MAX_SWINGS):
+        if not is_blocked(team, origin, unit(target - origin)):
+            break
+        way *= swing
+        target = onto_field(team.field, origin + way, PASS_MARGIN)
+    return target
 
 
 @compiled
@@ -152,6 +172,8 @@ def _weigh_pass(
     (origin, point), play = lane, team.play
     distance = norm(point - origin)
     if distance < MIN_PASS or area_penalty(team, point) >= 1.0:
+        return
+    if is_blocked(team, origin, unit(point - origin)):
         return
     turning = turn_time(team, striker, origin, point)
     run = greater(receiver_time(team, receiver, point) - turning - lead_time, 0.0)

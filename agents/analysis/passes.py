@@ -14,9 +14,11 @@ from sim.contact.hull import REACH
 from sim.field import area_distance, goal_centre, on_field
 from sim.jit import compiled
 from sim.robot import NOBODY, Robot
-from sim.vec import NEVER, clamp, dot, greater, lesser, norm, ramp, sign, unit
+from sim.vec import NEVER, clamp, dot, greater, lesser, local, norm, ramp, sign, unit
 
-ARRIVAL_SPEED = 3.6  # m/s that a receiver takes with ease
+SOFT_ARRIVAL, FIRM_ARRIVAL = 2.6, 3.6  # m/s; the dribbler decides where between these a pass is
+CUSHION = 1.2  # m/s at which a receiver can give way
+BLOCKED_RANGE = 0.33  # m from the ball to an opponent's centre, within which not even a chip clears
 SLOWEST_ARRIVAL = 1.5  # m/s, to give a running receiver time
 REACTION = 0.1  # s before an opponent moves for a pass
 CHIP_CLEARANCE = 0.3  # m in which a chip rises above a robot
@@ -83,6 +85,16 @@ def lane_margin(team: Team, start: complex, end: complex, time: float, chip: boo
 
 
 @compiled
+def is_blocked(team: Team, origin: complex, direction: complex) -> bool:
+    """Whether a kick along `direction` would hit an opponent at once."""
+    for index in range(team.theirs.count):
+        place = local(team.theirs.robots[index].pos - origin, direction)
+        if 0.0 < place.real < BLOCKED_RANGE and abs(place.imag) < REACH:
+            return True
+    return False
+
+
+@compiled
 def opponent_time(team: Team, point: complex) -> float:
     """The least time in which any opponent gets to `point`."""
     least = 3.0
@@ -145,9 +157,8 @@ def receiver_time(team: Team, receiver: Robot, point: complex) -> float:
 @compiled
 def timed_delivery(team: Team, distance: float, not_before: float) -> Delivery:
     """The firmest flat pass that does not arrive much before its receiver."""
-    firm = flat_delivery(team, distance, ARRIVAL_SPEED)
+    arrival = clamp(team.spec.catch_speed + CUSHION, SOFT_ARRIVAL, FIRM_ARRIVAL)
+    firm = flat_delivery(team, distance, arrival)
     if firm.time >= not_before:
         return firm
-    return flat_delivery(
-        team, distance, greater(ARRIVAL_SPEED * firm.time / not_before, SLOWEST_ARRIVAL)
-    )
+    return flat_delivery(team, distance, greater(arrival * firm.time / not_before, SLOWEST_ARRIVAL))

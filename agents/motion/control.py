@@ -18,6 +18,7 @@ HEADING_GAIN = 14.0  # 1/s, near the wanted heading
 NEARLY_THERE = 0.98  # cosine of an error so small that the gain alone deals with it
 SPIN_BRAKING_SHARE = 0.6  # of the turn acceleration that a turn plans to stop with
 SPIN_SLACK = 1.0  # rad/s by which a turn with the ball may be asked to differ from the one seen
+GRIP_TURN = 1.4  # times the dribbler's grip, above which more acceleration is of no use to it
 BALL_TURN_SHARE = 0.6  # of the acceleration that circling the ball may use
 
 
@@ -44,7 +45,11 @@ def _turn_rate(team: Team, robot: Robot, order: Order) -> float:
         return sine * lesser(HEADING_GAIN, 0.2 * spec.spin_acceleration + 2.0)
     acceleration, top = spec.spin_acceleration, lesser(order.max_spin, spec.max_spin)
     if order.with_ball:
-        pull = BALL_TURN_SHARE * spec.acceleration / (spec.front + BALL_RADIUS)
+        pull = (
+            BALL_TURN_SHARE
+            * lesser(spec.acceleration, GRIP_TURN * spec.grip)
+            / (spec.front + BALL_RADIUS)
+        )
         acceleration, top = lesser(acceleration, pull), lesser(top, math.sqrt(pull))
     error = angle_between(robot.facing, order.facing)
     stoppable = math.sqrt(2.0 * SPIN_BRAKING_SHARE * acceleration * abs(error))

@@ -1,5 +1,8 @@
 """With the ball on the dribbler: turning, dribbling, shielding and kicking."""
 
+import math
+
+from agents.analysis.passes import is_blocked
 from agents.skills.move import steer, turn_to
 from agents.skills.receive import kick_facing
 from agents.state import Intent, Order, Team
@@ -8,13 +11,14 @@ from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
 from sim.referee.state import MAX_DRIBBLE
-from sim.robot import NOBODY, Robot
+from sim.robot import NOBODY, Robot, mouth
 from sim.vec import (
     NEVER,
     angle_between,
     capped,
     dot,
     greater,
+    lesser,
     norm,
     norm2,
     ramp,
@@ -30,7 +34,9 @@ RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
 LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
 CLEAR_GAP = 0.005  # m and
 CLEAR_TICKS = 6  # for which the ball must be off the robot for a dribble to be over
-FLICKER_TICKS = 4  # for which the ball sensor may drop out while the ball stays
+LOST_TICKS = 4  # without the ball, after which a carry begins anew
+NUDGE_SPEED = 0.15  # m/s, after a ball that has lifted off its sensor
+USUAL_GRIP = 3.0  # m/s^2; with less, a dribble is slower
 TAP_TICKS = 45  # within which a ball that is regained counts as never lost
 TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
 AIM_TOLERANCE = 0.07  # m at the target,
@@ -60,7 +66,7 @@ def dribble_is_spent(team: Team) -> bool:
 def note_possession(team: Team, robot: Robot) -> None:
     """Keep track of when the striker got the ball."""
     attack = team.attack
-    if team.tick - attack.held_tick > FLICKER_TICKS:
+    if team.tick - attack.held_tick > LOST_TICKS:
         attack.carry_vel = robot.vel
         attack.intent_tick = 0
         if team.tick - attack.held_tick > TAP_TICKS:
@@ -77,7 +83,8 @@ def carry(team: Team, robot: Robot, facing: complex, velocity: complex) -> Order
     pushing = ramp(dot(unit(change), robot.facing), 0.8, 1.0)
     limit = GRIP_SHARE * team.spec.grip * (1.0 + 0.5 * pushing)
     attack.carry_vel += capped(change, limit * TICK)
-    steer(team, robot, attack.carry_vel)
+    lifted = team.players[robot.id].felt_tick != team.tick
+    steer(team, robot, attack.carry_vel + robot.facing * (NUDGE_SPEED if lifted else 0.0))
     if dribble_is_spent(team):
         tap(team, robot, order)
     return order
@@ -97,7 +104,8 @@ def dribble_to(team: Team, robot: Robot, target: complex) -> None:
     """Run with the ball, and tap it on before the dribble gets too long."""
     direction = unit(target - team.ball.pos)
     squareness = ramp(dot(direction, robot.facing), 0.5, 0.95)
-    order = carry(team, robot, direction, direction * (DRIBBLE_SPEED * squareness))
+    speed = DRIBBLE_SPEED * math.sqrt(lesser(team.spec.grip / USUAL_GRIP, 1.0))
+    order = carry(team, robot, direction, direction * (speed * squareness))
     if squareness == 1.0 and not within(team.ball.pos, team.attack.carry_start, RELEASE_DISTANCE):
         tap(team, robot, order)
 
@@ -128,17 +136,23 @@ def shield(team: Team, robot: Robot) -> None:
 def aim_of(team: Team, intent: Intent, origin: complex, ball_vel: complex) -> complex:
     """Which way to face to send a ball from `origin` to the intent's target."""
     flat_speed = intent.speed * (0.707 if intent.chip else 1.0)
-    return kick_facing(team, ball_vel, unit(intent.target - origin), greater(flat_speed, 1.0))
+    held = team.attack.held_tick == team.tick
+    return kick_facing(team, ball_vel, held, unit(intent.target - origin), greater(flat_speed, 1.0))
 
 
 @compiled
 def arm(team: Team, robot: Robot, order: Order, intent: Intent, tolerance: float) -> bool:
-    """Arm the kicker if the robot faces as its Order says, to `tolerance` times the usual."""
+    """Arm the kicker if the robot faces as its Order says, to `tolerance` times the usual.
+
+    It is never armed against an opponent who stands right before the ball.
+    """
     allowed = tolerance * greater(
         AIM_TOLERANCE / (norm(intent.target - robot.pos) + 0.5), MIN_TOLERANCE
     )
     error = angle_between(robot.facing, order.facing) - robot.spin * TICK
     if abs(error) > allowed or abs(robot.spin) > MAX_KICK_SPIN * tolerance:
+        return False
+    if is_blocked(team, mouth(robot, team.spec), robot.facing):
         return False
     order.kick_speed, order.chip = intent.speed, intent.chip
     return True

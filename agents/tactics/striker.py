@@ -17,12 +17,13 @@ from agents.skills.carry import (
     shield,
 )
 from agents.skills.move import steer, turn_to
-from agents.skills.receive import is_incoming, meeting_point, receive
-from agents.state import THEIR_END, Choice, Team, is_keeper
+from agents.skills.pinch import escapes_pinch
+from agents.skills.receive import is_incoming, meeting_point, receive, settle, trap
+from agents.state import THEIR_END, Choice, Team, is_keeper, order_of
 from sim.ball import airborne, travel
 from sim.field import area_intrusion
 from sim.jit import compiled
-from sim.robot import NOBODY, Robot
+from sim.robot import NOBODY, Robot, mouth
 from sim.vec import clamp, dot, norm, sign, unit, within
 
 RETHINK_TICKS = 8  # between choices of what to do with the ball
@@ -42,6 +43,8 @@ LINED_UP = 0.92  # cosine between approach and kick at which the ball is struck 
 WORTH_CIRCLING = 0.2  # the same, with time to spare
 DRIBBLER_RANGE = 0.5  # m from the ball
 CIRCLING_BALL_SPEED = 0.6  # m/s; the striker does not go round a faster ball
+LANDING_SPEED = 0.3  # m/s
+REGAIN_RANGE = 0.15  # m from the mouth, within which a loose ball is taken back the straight way
 CLOSE_RANGE = 0.4  # m within which it goes for the ball itself, not for where that will be
 
 
@@ -50,18 +53,31 @@ def play_striker(team: Team, robot: Robot) -> None:
     """Think for the striker in open play."""
     team.players[robot.id].think_tick = team.tick + TRAVEL_TICKS
     note_contact(team, robot)
+    if escapes_pinch(team, robot):
+        return
     if robot.has_ball:
         _on_the_ball(team, robot)
     elif dribble_is_spent(team):
         turn_to(team, robot, robot.facing)
         steer(team, robot, team.ball.vel + unit(robot.pos - team.ball.pos) * BACK_OFF_SPEED)
-    elif team.attack.contact:  # hold the Order until the cameras show how it went
-        team.players[robot.id].think_tick = team.tick + 1
+    elif team.attack.contact:
+        _await_outcome(team, robot)
     elif not _defends(team, robot):
         if is_incoming(team, robot):
             _meet(team, robot)
         else:
             _fetch(team, robot)
+
+
+@compiled
+def _await_outcome(team: Team, robot: Robot) -> None:
+    """The ball has met the robot. Until the cameras show how that went, its velocity is stale."""
+    team.players[robot.id].think_tick = team.tick + 1
+    if (
+        order_of(team, robot).kick_speed == 0.0
+        and dot(team.ball.vel, robot.facing) < -LANDING_SPEED
+    ):
+        settle(team, robot)
 
 
 @compiled
@@ -129,7 +145,7 @@ def _meet(team: Team, robot: Robot) -> None:
         order = receive(team, robot, point, aim_of(team, intent, point, arriving))
         arm(team, robot, order, intent, ONE_TOUCH_TOLERANCE)
     else:
-        receive(team, robot, point, towards_ball)
+        trap(team, robot, point)
 
 
 @compiled
@@ -162,6 +178,8 @@ def _can_line_up(team: Team, robot: Robot, meeting: complex) -> bool:
     reading, intent = team.reading, team.attack.intent
     wanted, lead = unit(intent.target - meeting), reading.theirs.time - reading.ours.time
     unhurried = lead > LINE_UP_LEAD and within(team.ball.vel, 0j, CIRCLING_BALL_SPEED)
+    regained = within(mouth(robot, team.spec), team.ball.pos, REGAIN_RANGE)
+    unhurried &= not (regained and dot(robot.facing, unit(meeting - robot.pos)) > LINED_UP)
     easy = dot(wanted, unit(meeting - robot.pos)) > (WORTH_CIRCLING if unhurried else LINED_UP)
     stand = meeting - wanted * 0.2
     room = is_keeper(team, robot) or area_intrusion(team.field, sign(stand.real), stand, 0.12) < 0.0

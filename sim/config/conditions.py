@@ -1,14 +1,13 @@
 """From validated settings to the records that compiled code reads."""
 
 from sim.clock import ticks
+from sim.conditions import Conditions
 from sim.config.settings import PRESETS, GameSettings, RobotSettings
 from sim.config.table import Table
 from sim.field import Field
 from sim.record import new
 from sim.referee.state import Rules
 from sim.robot import RobotSpec
-from sim.scenario import Conditions
-from sim.world import Realism
 
 
 def field_of(settings: GameSettings) -> Field:
@@ -45,18 +44,11 @@ def _rules_of(settings: GameSettings) -> Rules:
     )
 
 
-def _realism_of(settings: GameSettings) -> Realism:
-    values = settings.realism.model_dump(exclude={"preset"})
-    for delay in ("vision_delay", "command_delay"):
-        values[delay] = ticks(values[delay])
-    return new(Realism, **values)
-
-
 def _fill_bounds(low: object, high: object, table: Table) -> None:
     for name, value in table:
         if isinstance(value, tuple):
-            setattr(low, name, value[0])
-            setattr(high, name, value[1])
+            for record, bound in zip((low, high), value, strict=True):
+                setattr(record, name, ticks(bound) if name.endswith("_delay") else bound)
 
 
 def _fill_wheels(spec: RobotSpec, robots: RobotSettings) -> None:
@@ -68,12 +60,8 @@ def _fill_wheels(spec: RobotSpec, robots: RobotSettings) -> None:
 
 def conditions_of(settings: GameSettings) -> Conditions:
     """What holds in every episode under these settings."""
-    conditions = new(
-        Conditions,
-        field=field_of(settings),
-        rules=_rules_of(settings),
-        realism=_realism_of(settings),
-    )
+    conditions = new(Conditions, field=field_of(settings), rules=_rules_of(settings))
+    _fill_bounds(conditions.realism_low, conditions.realism_high, settings.realism)
     _fill_bounds(conditions.ball_low, conditions.ball_high, settings.ball)
     for side, robots in enumerate(settings.sides):
         _fill_bounds(conditions.robots_low[side], conditions.robots_high[side], robots)

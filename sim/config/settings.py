@@ -15,7 +15,7 @@ from sim.wheels import Wheels
 
 PRESETS = read_toml(Path(__file__).with_name("presets.toml"))
 Span = tuple[float, float]
-Share = Annotated[float, Field(ge=0, le=1)]
+WORLD_TABLES = ("realism", "ball", "robots", "opponent_robots")
 ROOM_PER_ROBOT = 0.5  # m^2 of the field
 
 
@@ -39,17 +39,22 @@ class RealismSettings(Preset):
 
     presets, default = "realism", "typical"
     preset: str
-    position_noise: float = Field(ge=0, le=0.02)
-    velocity_noise: float = Field(ge=0, le=0.2)
-    heading_noise: float = Field(ge=0, le=0.1)
-    vision_delay: float = Field(ge=0, le=round((VISION_FRAMES - 0.8) * TICK, 3))
-    command_delay: float = Field(ge=0, le=round((RADIO_FRAMES - 0.8) * TICK, 3))
-    command_loss: float = Field(ge=0, le=0.9)
-    kick_angle_error: float = Field(ge=0, le=0.2)
-    kick_speed_error: float = Field(ge=0, le=0.25)
-    fumble: Share
-    grip_noise: float = Field(ge=0, le=0.3)
-    dribbler_noise: float = Field(ge=0, le=0.3)
+    position_noise: Annotated[Span, span(0, 0.02)]
+    velocity_noise: Annotated[Span, span(0, 0.2)]
+    heading_noise: Annotated[Span, span(0, 0.1)]
+    vision_delay: Annotated[Span, span(0, round((VISION_FRAMES - 0.8) * TICK, 3))]
+    command_delay: Annotated[Span, span(0, round((RADIO_FRAMES - 0.8) * TICK, 3))]
+    command_loss: Annotated[Span, span(0, 0.9)]
+    kick_angle_error: Annotated[Span, span(0, 0.2)]
+    kick_speed_error: Annotated[Span, span(0, 0.25)]
+    fumble: Annotated[Span, span(0, 1)]
+    grip_noise: Annotated[Span, span(0, 0.3)]
+    dribbler_noise: Annotated[Span, span(0, 0.3)]
+    kick_lag: Annotated[Span, span(0, 0.5)]
+    chip_lag: Annotated[Span, span(0, 1)]
+    sensor_flicker: Annotated[Span, span(0, 0.8)]
+    pinch_release: Annotated[Span, span(0, 30)]
+    model_error: Annotated[Span, span(0, 0.2)]
 
 
 class BallSettings(Preset):
@@ -80,6 +85,11 @@ class RobotSettings(Preset):
     chip_speed: Annotated[Span, span(0, 15)]
     front: Annotated[Span, span(0.05, 0.08)]
     grip: Annotated[Span, span(0.2, 20)]
+    dribbler_width: Annotated[Span, span(0.03, 0.12)]
+    catch_speed: Annotated[Span, span(0.5, 15)]
+    rebound: Annotated[Span, span(0, 0.8)]
+    kick_forward: Annotated[Span, span(0, 2)]
+    chip_forward: Annotated[Span, span(0, 2.5)]
     kick_carry: Annotated[Span, span(0, 1)]
     wheel_angles: list[float] | None = Field(default=None, max_length=MAX_WHEELS)  # degrees
     wheel_speed: float | None = Field(default=None, ge=0.1, le=10)
@@ -126,6 +136,7 @@ class RuleSettings(Table):
 class GameSettings(Document):
     """All of them. `opponent_robots` is the same as `robots` unless it is given."""
 
+    world: Annotated[str, one_of("world", PRESETS["worlds"])] = "standard"
     division: Annotated[str, one_of("division", PRESETS["divisions"])] = "B"
     field: FieldSettings = Field(default_factory=FieldSettings)
     rules: RuleSettings = Field(default_factory=RuleSettings)
@@ -133,6 +144,19 @@ class GameSettings(Document):
     ball: BallSettings = Field(default_factory=lambda: BallSettings.model_validate({}))
     robots: RobotSettings = Field(default_factory=lambda: RobotSettings.model_validate({}))
     opponent_robots: RobotSettings | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """A world says where its tables start from, unless one names a preset of its own."""
+        value = super().expand(value)
+        if not isinstance(value, Mapping) or "world" not in (given := plain_keys(value)):
+            return value
+        world = PRESETS["worlds"][choose("world", given["world"], PRESETS["worlds"])]
+        for key in WORLD_TABLES:
+            table = given.get(key, None if key == "opponent_robots" else {})
+            if isinstance(table, Mapping) and not {"preset", "profile"} & set(plain_keys(table)):
+                given[key] = world[key.removeprefix("opponent_")] | plain_keys(table)
+        return given
 
     @property
     def sides(self) -> tuple[RobotSettings, RobotSettings]:

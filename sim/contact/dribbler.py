@@ -5,29 +5,30 @@ import math
 from sim.ball import BALL_RADIUS, launch
 from sim.clock import TICK, ticks
 from sim.contact.crowd import separate_robots
-from sim.contact.hull import REACH, in_mouth, penetration
+from sim.contact.hull import MOUTH_DEPTH, REACH, in_mouth, penetration
 from sim.jit import compiled
 from sim.luck import chance, noise, uniform
-from sim.robot import Robot, mouth_velocity
-from sim.vec import cross, dot, greater, lesser, local, norm, norm2, sign, turned, within
+from sim.robot import Robot, kick_bonus, mouth_velocity
+from sim.vec import cross, dot, greater, lesser, local, norm, norm2, sign, turned, unit, within
 from sim.world import Contact, World, let_go, note_touch
 
-CATCH_SPEED = 5.0  # m/s; a faster ball always bounces off
+FUMBLE_SPEED = 5.0  # m/s at which the `fumble` setting is the chance
 CENTRING = 0.9  # share of the ball's offset from the dribbler's middle that is left after a tick
 STRAIN_RATE = 0.15  # per tick: the dribbler forgives jerks shorter than about 0.1 s
 LOOSE_TICKS = ticks(0.15)
+FLICKER_TICKS = 4  # for which a held ball is off its sensor at a time
 SLIP_SPEED = 0.15  # m/s with which a lost ball leaves the robot
-STEAL_CHANCE = 0.03  # a tick, between two dribblers
-SPILL_CHANCE = 0.03  # a tick, between two dribblers
+STEAL_SHARE = 0.5  # of the pinches that end by themselves; in the others the ball spills
 KNOCK_CHANCE = 0.2  # a tick, against an opponent's hull
 SPILL_SPEED = 0.8  # m/s sideways
+SMOTHERING_COSINE = 0.8  # a robot that touches the ball this squarely ahead takes the whole kick
 
 
 @compiled
 def kick(world: World, team: int, robot: Robot) -> bool:
     """Kick the ball at the robot's mouth if its Command says so. Returns whether it did."""
     command, spec, ball = world.commands[team].by_id[robot.id], world.specs[team], world.ball
-    if command.kick_speed <= 0.0:
+    if command.kick_speed <= 0.0 or _is_smothered(world, robot):
         return False
     chips = command.kick_angle > 0.0 and spec.chip_speed > 0.0
     elevation = math.radians(command.kick_angle) if chips else 0.0
@@ -35,12 +36,24 @@ def kick(world: World, team: int, robot: Robot) -> bool:
     speed = lesser(float(command.kick_speed), spec.chip_speed if chips else spec.kick_speed)
     speed *= 1.0 + error.real * world.realism.kick_speed_error
     aim = turned(robot.facing, error.imag * world.realism.kick_angle_error)
-    sideways = spec.kick_carry * cross(robot.facing, ball.vel)
-    velocity = aim * complex(speed * math.cos(elevation), sideways)
+    velocity = aim * (speed * math.cos(elevation) + kick_bonus(robot, spec, ball.vel, chips))
     launch(ball, world.ball_model, velocity, speed * math.sin(elevation))
     let_go(world)
     note_touch(world, team, robot, Contact.KICK)
     return True
+
+
+@compiled
+def _is_smothered(world: World, kicker: Robot) -> bool:
+    """Whether the ball is pinched against a robot that stands right before the kicker."""
+    for team in range(2):
+        for index in range(world.squads[team].count):
+            other = world.squads[team].robots[index]
+            offset = other.pos - world.ball.pos
+            if within(offset, 0j, REACH) and dot(unit(offset), kicker.facing) > SMOTHERING_COSINE:
+                depth = penetration(world.specs[team], local(-offset, other.facing))[0]
+                return depth > -MOUTH_DEPTH
+    return False
 
 
 @compiled
@@ -50,10 +63,9 @@ def catch(world: World, team: int, index: int) -> bool:
     if world.commands[team].by_id[robot.id].dribbler <= 0.0 or world.tick < world.hold.loose_until:
         return False
     relative = local(world.ball.vel - robot.vel, robot.facing)
-    hardness = norm2(relative) / (CATCH_SPEED * CATCH_SPEED)
-    if hardness > 1.0 or relative.real > 2 * SLIP_SPEED:
+    if norm(relative) > world.specs[team].catch_speed or relative.real > 2 * SLIP_SPEED:
         return False
-    if chance(world.luck, world.realism.fumble * hardness):
+    if chance(world.luck, world.realism.fumble * norm2(relative) / FUMBLE_SPEED**2):
         world.hold.loose_until = world.tick + LOOSE_TICKS
         return False
     _take(world, team, index)
@@ -61,9 +73,24 @@ def catch(world: World, team: int, index: int) -> bool:
 
 
 @compiled
+def is_flickering(world: World) -> bool:
+    """Whether the held ball has lifted off its sensor for a moment."""
+    return world.tick < world.hold.flicker_until
+
+
+@compiled
+def _flicker(world: World) -> None:
+    share = world.realism.sensor_flicker
+    if not is_flickering(world) and chance(
+        world.luck, share / (share + FLICKER_TICKS * (1 - share))
+    ):
+        world.hold.flicker_until = world.tick + FLICKER_TICKS
+
+
+@compiled
 def _take(world: World, team: int, index: int) -> None:
     hold, robot = world.hold, world.squads[team].robots[index]
-    hold.team, hold.index, hold.strain = team, index, 0j
+    hold.team, hold.index, hold.strain, hold.flicker_until = team, index, 0j, 0
     hold.offset = cross(robot.facing, world.ball.pos - robot.pos)
     _seat(world, robot)
 
@@ -87,7 +114,8 @@ def carry(world: World) -> None:
     earlier = world.ball.vel
     hold.offset *= CENTRING
     _seat(world, robot)
-    if kick(world, team, robot):
+    _flicker(world)
+    if not is_flickering(world) and kick(world, team, robot):
         return
     acceleration = local(world.ball.vel - earlier, robot.facing) * (1.0 / TICK)
     hold.strain += (acceleration - hold.strain) * STRAIN_RATE
@@ -140,10 +168,10 @@ def _struggle(world: World, holder: Robot, team: int, index: int) -> None:
     separate_robots(world)  # either may have been pushed into a wall or a third robot
     ball.pos += normal * (0.5 * greater(depth, 0.0))
     ball.vel = holder.vel
-    roll = uniform(world.luck)
-    if dribbling and roll < STEAL_CHANCE:
+    roll, release = uniform(world.luck), world.realism.pinch_release * TICK
+    if dribbling and roll < STEAL_SHARE * release:
         _take(world, team, index)
-    elif roll < (STEAL_CHANCE + SPILL_CHANCE if dribbling else KNOCK_CHANCE):
+    elif roll < (release if dribbling else KNOCK_CHANCE):
         side = sign(cross(normal, holder.pos - ball.pos) + 0.01 * noise(world.luck).real)
         _spill(world, holder.vel - normal * complex(0.0, side * SPILL_SPEED))
         note_touch(world, team, other, Contact.BOUNCE)

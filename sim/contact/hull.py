@@ -11,7 +11,6 @@ from sim.robot import ROBOT_RADIUS, RobotSpec
 from sim.vec import NEVER, TINY, dot, greater, lesser, norm, norm2, unit
 
 REACH = ROBOT_RADIUS + BALL_RADIUS  # m between the centres of a robot and a ball that touches it
-MOUTH_HALF_WIDTH = 0.04  # m of the front, to each side, that dribbles and kicks
 MOUTH_DEPTH = 0.004  # m before the front at which the dribbler and ball sensor already act
 MOUTH_HEIGHT = 0.04  # m; a higher ball misses the dribbler
 
@@ -28,7 +27,7 @@ def penetration(spec: RobotSpec, point: complex) -> tuple[float, complex]:
 def in_mouth(spec: RobotSpec, point: complex, z: float) -> bool:
     """Whether a ball at `point` is against the dribbler and kicker."""
     at_front = 0.0 < point.real <= spec.front + BALL_RADIUS + MOUTH_DEPTH
-    return at_front and abs(point.imag) <= MOUTH_HALF_WIDTH and z < MOUTH_HEIGHT
+    return at_front and abs(point.imag) <= 0.5 * spec.dribbler_width and z < MOUTH_HEIGHT
 
 
 @compiled

@@ -1,16 +1,16 @@
 """A free ball meeting robots. Its path is swept, so no speed can tunnel through one."""
 
-from sim.ball import launch
+from sim.ball import airborne, launch
 from sim.clock import TICK
 from sim.contact.dribbler import catch, kick
 from sim.contact.hull import MOUTH_DEPTH, REACH, entry, in_mouth, penetration
 from sim.jit import compiled
 from sim.robot import NOBODY, ROBOT_HEIGHT, Robot
-from sim.vec import NEVER, dot, greater, local, norm, unit, within
+from sim.vec import NEVER, TINY, clamp, dot, greater, local, norm, unit, within
 from sim.world import Contact, World, note_touch
 
 HULL_RESTITUTION = 0.5
-FRONT_RESTITUTION = 0.2  # the dribbler is damped
+SPIN_KEPT = 0.5  # share of its spin with which a ball comes off a robot
 GRAZE_KEPT = 0.85  # share of the speed along the surface
 LID_RISE = 0.6  # m/s with which a ball bounces on a robot's top
 LID_DRIFT = 0.3  # m/s with which it is sent towards the edge
@@ -69,7 +69,7 @@ def _meet(world: World, team: int, index: int, start: complex, start_z: float) -
     if at_mouth and (kick(world, team, robot) or catch(world, team, index)):
         return
     if depth > -1e-6:
-        restitution = FRONT_RESTITUTION if at_mouth else HULL_RESTITUTION
+        restitution = spec.rebound if at_mouth else HULL_RESTITUTION
         _bounce(world, team, robot, way_out * robot.facing, restitution)
 
 
@@ -81,8 +81,19 @@ def _bounce(world: World, team: int, robot: Robot, normal: complex, restitution:
     if approach > 0.0:
         along_surface = relative + normal * approach
         velocity = robot.vel + along_surface * GRAZE_KEPT + normal * (approach * restitution)
-        launch(ball, world.ball_model, velocity, ball.vz)
+        _rebound(world, velocity)
     note_touch(world, team, robot, Contact.BOUNCE)
+
+
+@compiled
+def _rebound(world: World, velocity: complex) -> None:
+    """Send the ball off. The spin with which it came works against it, and can stop it dead."""
+    ball, model = world.ball, world.ball_model
+    sliding = greater(norm(ball.vel) - ball.roll_speed, 0.0) / (1.0 - model.switch + TINY)
+    rim_speed = 0.0 if airborne(ball) else greater(norm(ball.vel) - sliding, 0.0)
+    spin = SPIN_KEPT * rim_speed * dot(unit(ball.vel), unit(velocity))
+    launch(ball, model, velocity, ball.vz)
+    ball.roll_speed = clamp(ball.roll_speed + (1.0 - model.switch) * spin, 0.0, norm(velocity))
 
 
 @compiled

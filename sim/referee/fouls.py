@@ -24,7 +24,8 @@ DRIBBLE_GAP_TICKS = 4  # without contact, after which a gap would be visible
 
 
 @compiled
-def _non_stopping(referee: Referee, world: World, team: int, foul: int) -> None:
+def call_non_stopping(referee: Referee, world: World, team: int, foul: int) -> None:
+    """Call a foul for which play goes on, but no goal counts for 2 s."""
     if call_unless_recent(referee, world, team, foul):
         referee.sheets[team].open_play_foul_tick = world.tick
 
@@ -36,7 +37,7 @@ def judge_crash(referee: Referee, world: World) -> None:
     if crash.tick == world.tick and crash.closing_speed > CRASH_SPEED:
         for team in range(2):
             if crash.speeds[team] > crash.speeds[1 - team] - SHARED_BLAME_SPEED:
-                _non_stopping(referee, world, team, Foul.CRASHING)
+                call_non_stopping(referee, world, team, Foul.CRASHING)
 
 
 @compiled
@@ -45,9 +46,9 @@ def judge_touch_in_passing(referee: Referee, world: World) -> None:
     touch, ball = world.touch, world.ball
     sent = touch.kind == Contact.KICK or norm2(ball.vel) > norm2(referee.watch.ball_vel)
     if sent and norm2(ball.vel) + ball.vz * ball.vz > MAX_BALL_SPEED * MAX_BALL_SPEED:
-        _non_stopping(referee, world, touch.team, Foul.BALL_SPEED)
+        call_non_stopping(referee, world, touch.team, Foul.BALL_SPEED)
     if area_distance(world.field, -own_end(referee, touch.team), touch.robot_pos) < ROBOT_RADIUS:
-        _non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)
+        call_non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)
 
 
 @compiled

@@ -1,20 +1,24 @@
 """One tick of a match that is played elsewhere."""
 
 from sim.ball import launch
-from sim.clock import TICK
+from sim.clock import TICK, ticks
 from sim.contact.crowd import SPACING, note_crash
 from sim.field import onto_carpet
 from sim.game import Game
 from sim.jit import compiled
 from sim.metrics.counting import count
+from sim.referee.fouls import call_non_stopping
 from sim.referee.judge import judge
+from sim.referee.running import ball_is_out
+from sim.referee.state import MAX_BALL_SPEED, Foul, clock_runs
 from sim.robot import NOBODY, Robot, Squad, index_of
 from sim.sensing import Sighting, SquadSighting
 from sim.spectator.state import Spectator, frame_at
 from sim.spectator.touches import find_touch
-from sim.vec import within
-from sim.world import World
+from sim.vec import norm2, unit, within
+from sim.world import Contact, World, just_touched
 
+CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
 BEYOND_WALL = 0.05  # m behind the outer wall, where a ball has surely gone over it
 BALL_CARRIED = 0.015  # m; less is the cameras' noise, or not worth a walk
 ROBOT_CARRIED = 0.04  # m; flat fronts come nearer than discs do, and are parted by less
@@ -36,9 +40,29 @@ def referee_tick(game: Game, spectator: Spectator) -> None:
     if onto_carpet(world.field, world.ball.pos, -BEYOND_WALL) != world.ball.pos:
         world.over_wall_tick = world.tick
     robots = world.squads[0].count, world.squads[1].count
-    judge(game.referee, world)
+    _judge_speed_later(game, spectator)
     count(game.metrics, world, game.referee)
     spectator.carried = robots != (world.squads[0].count, world.squads[1].count) or _moved(game)
+
+
+@compiled
+def _judge_speed_later(game: Game, spectator: Spectator) -> None:
+    """Judge the tick, but a fast ball only once it has proved flat: a chip's image is faster."""
+    world, ball, since = game.world, game.world.ball, spectator.speeding_tick
+    if since and ball.z > 0.0:
+        spectator.speeding_tick = 0
+    elif since and (world.tick - since > CHIP_TICKS or just_touched(world) or ball_is_out(world)):
+        call_non_stopping(game.referee, world, spectator.speeder, Foul.BALL_SPEED)
+        spectator.speeding_tick = 0
+    vel, vz = ball.vel, ball.vz
+    too_fast = just_touched(world) and norm2(vel) + vz * vz > MAX_BALL_SPEED * MAX_BALL_SPEED
+    if too_fast and vz == 0.0 and world.touch.kind == Contact.KICK and clock_runs(game.referee):
+        spectator.speeder, spectator.speeding_tick = world.touch.team, world.tick
+    if too_fast:
+        ball.vel, ball.vz = unit(vel), 0.0
+    judge(game.referee, world)
+    if too_fast and clock_runs(game.referee):
+        ball.vel, ball.vz = vel, vz
 
 
 @compiled

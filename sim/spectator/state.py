@@ -14,6 +14,8 @@ class Spectator(Record):
     last_vel: complex  # m/s, a tick ago
     earlier_vel: complex  # two ticks ago: before whatever is happening now
     struck_tick: int
+    speeder: int  # the team whose kick seemed too fast,
+    speeding_tick: int  # and when; 0 if none did
     carried: bool  # the referee has moved, added or removed something by hand
 
 

@@ -13,6 +13,7 @@ from sim.errors import InputError
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_BROKEN_PIPE = 141
+WORLD_HELP = "ball, robots and realism by one name: standard, erforce, grsim or varied"
 LOG_SUFFIXES = (".log", ".log.gz")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -72,16 +73,17 @@ def _number(text: str) -> float:
 
 def add_match_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that choose the game. Each one overrides the settings file."""
+    parser.add_argument("--world", help=WORLD_HELP)
     parser.add_argument("--division", help="A (11 a side) or B (6 a side, the default)")
     parser.add_argument("--scenario", help="a scenario's name or TOML file")
-    parser.add_argument("--realism", help="none, typical (the default) or harsh")
+    parser.add_argument("--realism", help="none, typical or harsh, in place of the world's")
     parser.add_argument("--playbook", metavar="FILE", help="a TOML file of your own plays")
     parser.add_argument("--config", metavar="FILE", help="a TOML settings file")
 
 
 def match_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options of `add_match_options` that were given, as keywords for the environment."""
-    names = ("division", "scenario", "realism", "playbook", "config")
+    names = ("world", "division", "scenario", "realism", "playbook", "config")
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
-from ssl_gym.cli.common import LOG_SUFFIXES, checked_output, positive_number
+from ssl_gym.cli.common import LOG_SUFFIXES, WORLD_HELP, checked_output, positive_number
 
 if TYPE_CHECKING:
     from ssl_gym.live.player import Player
@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where no referee says; by default blue's is left, at -x")  # fmt: skip
     add("--keeper", type=int, default=0, choices=range(16), metavar="ID",
         help="the keeper's id where no referee says (default 0)")  # fmt: skip
+    add("--world", help=WORLD_HELP + "; default: a recognised simulator's")
     add("--config", metavar="FILE", help="a TOML settings file that describes your robots")
     add("--playbook", metavar="FILE", help="a TOML file of your own plays")
     add("--view", action="store_true", help="show what the tracker sees in a window")
@@ -84,7 +85,9 @@ def _make_player(args: argparse.Namespace, stack: ExitStack) -> "Player":
         raise InputError(f"--latency is from 0 to {MAX_LATENCY} seconds, not {args.latency:g}")
     if args.max_speed is not None and args.max_speed < MIN_SPEED:
         raise InputError(f"--max-speed is {MIN_SPEED} m/s or more, not {args.max_speed:g}")
-    settings = load_settings(args.config, playbook=args.playbook, scenario="match")
+    settings = load_settings(
+        args.config, world=args.world, playbook=args.playbook, scenario="match"
+    )
     coach, colour = load_coach(args.coach, settings.playbook), TEAM_NAMES.index(args.team)
     referee = None if args.referee.lower() == "none" else parse_address(args.referee)
     tracked = parse_address(args.tracked) if args.tracked else None

@@ -9,6 +9,7 @@ from agents.play import MAX_PLAYS, Plays
 from agents.state import Options, Team
 from agents.team import act, call_play, perceive, wake
 from sim.clock import TICK, ticks
+from sim.conditions import Conditions
 from sim.config.scenario_record import MAX_SCENARIOS
 from sim.game import Game, advance_game, fill_view, is_decided, is_out_of_time
 from sim.jit import compiled
@@ -16,9 +17,10 @@ from sim.luck import Luck, below, draw_word, uniform
 from sim.record import Array, Record, UInt64, clear, copy_into
 from sim.referee.state import clock_runs
 from sim.robot import NOBODY
-from sim.scenario import Conditions, Scenario, set_up
+from sim.scenario import Scenario, set_up
 from sim.sensing import feel_dribblers, transmit
 from sim.spectator.state import Spectator
+from ssl_gym.engine.briefing import brief
 from ssl_gym.engine.rewards import RewardWeights, Terms, is_shot, measure, shot_chance
 
 STEP_TICKS = ticks(0.5)  # of playing time between decisions
@@ -94,7 +96,10 @@ def reset(
     set_up(match.game, setup.conditions, scenario, us, toss if our_end == 0.0 else our_end)
     for side in range(2):
         match.styles[side] = below(match.coach_luck, setup.sides[side].coach.style_count)
-        _brief(match, us ^ side, setup.sides[side].options)
+        team = match.teams[us ^ side]
+        wake(team)
+        copy_into(team.options, setup.sides[side].options)
+        brief(team, match.game.world, setup.conditions, us, side)
     look_around(match)
     measure(match.game, us, match.measures)
 
@@ -107,19 +112,6 @@ def _draw_scenario(setup: Setup, luck: Luck) -> int:
         if left < 0.0:
             return index
     return setup.scenario_count - 1
-
-
-@compiled
-def _brief(match: Match, colour: int, options: Options) -> None:
-    """Tell a team what a real one would have measured before the match."""
-    team, world = match.teams[colour], match.game.world
-    wake(team)
-    copy_into(team.field, world.field)
-    copy_into(team.ball_model, world.ball_model)
-    copy_into(team.spec, world.specs[colour])
-    copy_into(team.their_spec, world.specs[1 - colour])
-    copy_into(team.options, options)
-    team.latency = world.realism.vision_delay + world.realism.command_delay
 
 
 @compiled

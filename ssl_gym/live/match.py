@@ -15,11 +15,11 @@ from ssl_gym.coaches import Coach, remote_coach
 from ssl_gym.engine.kernel import Task
 from ssl_gym.live.broadcast import referee_state_of
 from ssl_gym.live.carrying import SETTLING_TIME, Carrying
-from ssl_gym.live.outside_simulator import PATIENCE, OutsideSimulator
+from ssl_gym.live.outside_simulator import PATIENCE, REFEREE_TICKS, OutsideSimulator
 from ssl_gym.live.pilot import Pilot
 from ssl_gym.live.player import Player
 from ssl_gym.live.spectator import Spectator
-from ssl_gym.settings import Settings, on_field
+from ssl_gym.settings import Settings, load_settings, on_field
 from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.referee import RefereeState
 
@@ -42,7 +42,8 @@ class OutsideMatch:
         geometry = simulator.inputs.tracker.geometry
         assert geometry is not None
         self._simulator, settings = simulator, on_field(settings, geometry)
-        self.batch = Batch(settings, [remote_coach()] * 2)
+        known = geometry.simulator if "world" not in settings.model_fields_set else ""
+        self.batch = Batch(load_settings(settings, known), [remote_coach()] * 2)
         self.batch.reset(seed, colour=colour, our_end=end)
         self.match = self.batch.matches[0]
         self._pilots = {
@@ -70,8 +71,12 @@ class OutsideMatch:
         simulator.players = self._players
         self._halt(ticks(SETTLING_TIME))
         self._carry(simulator.next_frame(), everything=True)
+        state, referees = self._says(), self.batch.matches["game"]["referee"]
+        counter, since = referees["counter"], referees["since"]
         while not self.batch.done[0]:
-            simulator.announce(self._says())
+            if counter.item() != state.counter or since.item() % REFEREE_TICKS == 0:
+                state = self._says()
+            simulator.announce(state)
             self._frames.append(simulator.next_frame())
             orders = {player.pilot.colour: player.sent.drives for player in self._players}
             drives = [orders.get(colour, {}) for colour in range(2)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.coach import Kind
 from sim.clock import TICK, ticks
-from sim.config.settings import BallSettings, RealismSettings, RobotSettings
+from sim.config.settings import BallSettings
 from sim.config.table import Table
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS
@@ -20,12 +20,13 @@ from ssl_gym.engine.kernel import Task
 from ssl_gym.engine.match import STEP_TICKS, PlayCounts
 from ssl_gym.live.notices import log
 from ssl_gym.live.rows import Rows
-from ssl_gym.settings import Settings
+from ssl_gym.settings import Settings, load_settings
 from ssl_gym.wire.frames import Frame, Robot
 from ssl_gym.wire.geometry import Geometry
 from ssl_gym.wire.referee import RefereeState
 from ssl_gym.wire.simulation import Drive
 
+NO_COUNT = {"count": None}
 MAX_LATENCY = 0.25  # s that the team can make up for
 USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
 UNTIMED = 150.0  # s left in the stage, likewise
@@ -67,7 +68,7 @@ class Pilot:
         self._heard: tuple[object, ...] = ()
         self._counter = 1000  # above any that the reset has shown the team
         self._command_time = 0.0
-        self._brief(grsim=False)
+        self._brief("")
         _take_means(self.team.ball_model, settings.ball)
 
     @property
@@ -94,7 +95,7 @@ class Pilot:
             if geometry.chip:
                 model.chip_first_hop, model.chip_other_hops, vertical = geometry.chip
                 model.chip_vertical = min(vertical, 0.9)
-        self._brief(geometry.simulator == "grsim")
+        self._brief(geometry.simulator)
 
     def see(self, frame: Frame, turn: float, holders: set[int], strangers: set[int]) -> None:
         """Fill in the View. `turn` is -1 to turn the field by 180 degrees, or 1.
@@ -174,14 +175,14 @@ class Pilot:
         self._batch.requests["plays"][0, OURS] = play
         self._batch.perform(Task.DECIDE)
 
-    def _brief(self, grsim: bool) -> None:
-        """Tell the team of its robots and its delay. grSim's stand in for default settings."""
+    def _brief(self, simulator: str) -> None:
+        """Tell the team of its robots and delay. A known simulator's stand in for the defaults."""
         team, robots, realism = self.team, self._settings.robots, self._settings.realism
-        latency = ticks(realism.vision_delay) + ticks(realism.command_delay)
-        if grsim and robots == RobotSettings.model_validate({}):
-            robots = RobotSettings.model_validate("grsim")
-        if grsim and realism == RealismSettings.model_validate({}):
-            latency = 0  # it obeys a command in its very next frame
+        if simulator and "world" not in self._settings.model_fields_set:
+            usual, there = load_settings(), load_settings(world=simulator)
+            robots = there.robots if robots.model_copy(update=NO_COUNT) == usual.robots else robots
+            realism = there.realism if realism == usual.realism else realism
+        latency = ticks(sum(realism.vision_delay) / 2) + ticks(sum(realism.command_delay) / 2)
         _take_means(team.spec, robots)
         _take_means(team.their_spec, self._settings.opponent_robots or robots)
         if self._max_speed is not None:

@@ -1,0 +1,90 @@
+"""The conditions of play, and drawing one episode's world from them."""
+
+from typing import Annotated
+
+from sim.ball import BallModel
+from sim.field import Field
+from sim.jit import compiled
+from sim.luck import Luck, below, between
+from sim.record import Array, Record, copy_into
+from sim.referee.state import Rules
+from sim.robot import NOBODY, RobotSpec
+from sim.world import LONG_AGO, Realism, World
+
+
+class Conditions(Record):
+    """What holds in every episode. All but field and rules is drawn between a low and a high bound."""
+
+    field: Field
+    rules: Rules
+    realism_low: Realism
+    realism_high: Realism
+    ball_low: BallModel
+    ball_high: BallModel
+    robots_low: Annotated[Array[RobotSpec], 2]  # OURS, THEIRS
+    robots_high: Annotated[Array[RobotSpec], 2]
+
+
+@compiled
+def draw_conditions(world: World, conditions: Conditions, us: int) -> None:
+    """Draw this episode's world. We play as colour `us`."""
+    copy_into(world.field, conditions.field)
+    _draw_realism(world.luck, world.realism, conditions.realism_low, conditions.realism_high)
+    _draw_ball(world.luck, world.ball_model, conditions.ball_low, conditions.ball_high)
+    for side in range(2):
+        low, high = conditions.robots_low[side], conditions.robots_high[side]
+        _draw_robots(world.luck, world.specs[us ^ side], low, high)
+    world.hold.team = world.touch.team = NOBODY
+    world.touch.tick = world.crash.tick = world.over_wall_tick = LONG_AGO
+
+
+@compiled
+def _draw_ball(luck: Luck, model: BallModel, low: BallModel, high: BallModel) -> None:
+    model.slide = between(luck, low.slide, high.slide)
+    model.roll = between(luck, low.roll, high.roll)
+    model.switch = between(luck, low.switch, high.switch)
+    model.chip_first_hop = between(luck, low.chip_first_hop, high.chip_first_hop)
+    model.chip_other_hops = between(luck, low.chip_other_hops, high.chip_other_hops)
+    model.chip_vertical = between(luck, low.chip_vertical, high.chip_vertical)
+
+
+@compiled
+def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
+    copy_into(spec, low)  # for the wheels, which do not vary
+    spec.max_speed = between(luck, low.max_speed, high.max_speed)
+    spec.acceleration = between(luck, low.acceleration, high.acceleration)
+    spec.braking = max(between(luck, low.braking, high.braking), spec.acceleration)
+    spec.max_spin = between(luck, low.max_spin, high.max_spin)
+    spec.spin_acceleration = between(luck, low.spin_acceleration, high.spin_acceleration)
+    spec.kick_speed = between(luck, low.kick_speed, high.kick_speed)
+    spec.chip_speed = between(luck, low.chip_speed, high.chip_speed)
+    spec.front = between(luck, low.front, high.front)
+    spec.grip = between(luck, low.grip, high.grip)
+    spec.kick_carry = between(luck, low.kick_carry, high.kick_carry)
+    spec.dribbler_width = between(luck, low.dribbler_width, high.dribbler_width)
+    spec.catch_speed = between(luck, low.catch_speed, high.catch_speed)
+    spec.rebound = between(luck, low.rebound, high.rebound)
+    spec.kick_forward = between(luck, low.kick_forward, high.kick_forward)
+    spec.chip_forward = between(luck, low.chip_forward, high.chip_forward)
+
+
+@compiled
+def _draw_realism(luck: Luck, drawn: Realism, low: Realism, high: Realism) -> None:
+    drawn.vision_delay = low.vision_delay + below(luck, high.vision_delay - low.vision_delay + 1)
+    drawn.command_delay = low.command_delay + below(
+        luck, high.command_delay - low.command_delay + 1
+    )
+    drawn.position_noise = between(luck, low.position_noise, high.position_noise)
+    drawn.velocity_noise = between(luck, low.velocity_noise, high.velocity_noise)
+    drawn.heading_noise = between(luck, low.heading_noise, high.heading_noise)
+    drawn.command_loss = between(luck, low.command_loss, high.command_loss)
+    drawn.kick_angle_error = between(luck, low.kick_angle_error, high.kick_angle_error)
+    drawn.kick_speed_error = between(luck, low.kick_speed_error, high.kick_speed_error)
+    drawn.fumble = between(luck, low.fumble, high.fumble)
+    drawn.grip_noise = between(luck, low.grip_noise, high.grip_noise)
+    drawn.dribbler_noise = between(luck, low.dribbler_noise, high.dribbler_noise)
+    drawn.kick_lag = between(luck, low.kick_lag, high.kick_lag)
+    drawn.chip_lag = between(luck, low.chip_lag, high.chip_lag)
+    drawn.sensor_flicker = between(luck, low.sensor_flicker, high.sensor_flicker)
+    drawn.pinch_release = between(luck, low.pinch_release, high.pinch_release)
+    drawn.model_error = between(luck, low.model_error, high.model_error)
