@@ -8,7 +8,6 @@ from sim.jit import compiled
 from sim.robot import NOBODY, index_of
 from sim.vec import dot, norm, unit
 
-LATE_ALLOWANCE = 0.1  # s; a receiver need not be quite at rest
 ON_COURSE = 0.9  # cosine between the ball's course and the line to the target
 LEAVING_TICKS = 6  # in which the passer may still seem to have the ball
 KICK_TIMEOUT = ticks(0.25)  # from the last arming of the kick to seeing the ball leave
@@ -42,7 +41,7 @@ def may_release(team: Team) -> bool:
     flight = flat_time(model, intent.speed, model.switch * intent.speed, distance)
     if intent.chip:
         flight = chip_delivery(team, distance).time
-    return receiver_time(team, team.ours.robots[index], intent.target) <= flight + LATE_ALLOWANCE
+    return receiver_time(team, team.ours.robots[index], intent.target) <= flight
 
 
 @compiled

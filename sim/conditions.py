@@ -13,7 +13,7 @@ from sim.world import LONG_AGO, Realism, World
 
 
 class Conditions(Record):
-    """What holds in every episode. All but field and rules is drawn between a low and a high bound."""
+    """Field and rules hold in every episode. The rest is drawn between a low and a high bound."""
 
     field: Field
     rules: Rules
@@ -70,10 +70,8 @@ def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -
 
 @compiled
 def _draw_realism(luck: Luck, drawn: Realism, low: Realism, high: Realism) -> None:
-    drawn.vision_delay = low.vision_delay + below(luck, high.vision_delay - low.vision_delay + 1)
-    drawn.command_delay = low.command_delay + below(
-        luck, high.command_delay - low.command_delay + 1
-    )
+    drawn.vision_delay = _ticks_between(luck, low.vision_delay, high.vision_delay)
+    drawn.command_delay = _ticks_between(luck, low.command_delay, high.command_delay)
     drawn.position_noise = between(luck, low.position_noise, high.position_noise)
     drawn.velocity_noise = between(luck, low.velocity_noise, high.velocity_noise)
     drawn.heading_noise = between(luck, low.heading_noise, high.heading_noise)
@@ -88,3 +86,8 @@ def _draw_realism(luck: Luck, drawn: Realism, low: Realism, high: Realism) -> No
     drawn.sensor_flicker = between(luck, low.sensor_flicker, high.sensor_flicker)
     drawn.pinch_release = between(luck, low.pinch_release, high.pinch_release)
     drawn.model_error = between(luck, low.model_error, high.model_error)
+
+
+@compiled
+def _ticks_between(luck: Luck, low: int, high: int) -> int:
+    return low + below(luck, high - low + 1)

@@ -142,10 +142,8 @@ def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any)
     The world is TRAINING_WORLD, the scenario `mix` and the reward TRAINING_REWARD, unless they are
     given. The reward's discount is the learner's gamma.
     """
-    game, config = (
-        load_settings(default_world=TRAINING_WORLD, **game_options),
-        game_options.get("config"),
-    )
+    game = load_settings(default_world=TRAINING_WORLD, **game_options)
+    config = game_options.get("config")
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
     values = {"algorithm": algorithm, **plain_keys(game.train)}
     if plain(values["algorithm"]) != algorithm:

@@ -17,6 +17,7 @@ from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, clamp, dot, greater, lesser, local, norm, ramp, sign, unit
 
 SOFT_ARRIVAL, FIRM_ARRIVAL = 2.6, 3.6  # m/s; the dribbler decides where between these a pass is
+READY_SLACK = 0.06  # m from a pass's target, within which a receiver is there
 CUSHION = 1.2  # m/s at which a receiver can give way
 BLOCKED_RANGE = 0.33  # m from the ball to an opponent's centre, within which not even a chip clears
 SLOWEST_ARRIVAL = 1.5  # m/s, to give a running receiver time
@@ -151,7 +152,7 @@ def goal_threat(team: Team, origin: complex, point: complex) -> float:
 @compiled
 def receiver_time(team: Team, receiver: Robot, point: complex) -> float:
     """The time that one of our robots needs to be ready for a pass at `point`."""
-    return stop_time(receiver, team.spec, point, REACH)
+    return stop_time(receiver, team.spec, point, READY_SLACK)
 
 
 @compiled

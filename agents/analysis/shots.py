@@ -19,10 +19,10 @@ POST_MARGIN = 0.04  # m
 SURE_ANGLE = 0.09  # rad; a gap this wide is hardly ever missed
 LUCKY_CHANCE = 0.2  # of scoring through a wide gap that a lunge could close,
 OPEN_CHANCE = 0.75  # and this on top if none can
-# The log odds of a goal: a logistic fit to 3,400 shots of the scripted styles in division B.
-BASE_ODDS = -2.6
-ODDS_PER_METRE = -0.66  # to the goal's centre
-ODDS_PER_ROOT_ANGLE = 12.6  # of the gap that is left if every opponent lunges
+# The log odds of a goal: `benchmarks/shot_model.py` fitted them to 6,600 shots in varied worlds.
+BASE_ODDS = 0.86
+ODDS_PER_METRE = -1.69  # to the goal's centre
+ODDS_PER_ROOT_ANGLE = 5.73  # of the gap that is left if every opponent lunges
 
 
 class Opening(NamedTuple):

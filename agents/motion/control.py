@@ -45,11 +45,8 @@ def _turn_rate(team: Team, robot: Robot, order: Order) -> float:
         return sine * lesser(HEADING_GAIN, 0.2 * spec.spin_acceleration + 2.0)
     acceleration, top = spec.spin_acceleration, lesser(order.max_spin, spec.max_spin)
     if order.with_ball:
-        pull = (
-            BALL_TURN_SHARE
-            * lesser(spec.acceleration, GRIP_TURN * spec.grip)
-            / (spec.front + BALL_RADIUS)
-        )
+        usable = lesser(spec.acceleration, GRIP_TURN * spec.grip)
+        pull = BALL_TURN_SHARE * usable / (spec.front + BALL_RADIUS)
         acceleration, top = lesser(acceleration, pull), lesser(top, math.sqrt(pull))
     error = angle_between(robot.facing, order.facing)
     stoppable = math.sqrt(2.0 * SPIN_BRAKING_SHARE * acceleration * abs(error))

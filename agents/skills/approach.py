@@ -63,9 +63,7 @@ def _approach_velocity(team: Team, pos: complex, squareness: float) -> complex:
     side, y = sign(pos.imag), abs(pos.imag)
     gap = -pos.real - team.spec.front - BALL_RADIUS
     if pos.real < -0.07 and y < greater(-pos.real * SECTOR_SLOPE, 0.045):
-        lined_up = squareness * ramp(
-            y, team.spec.dribbler_width * 0.6, team.spec.dribbler_width * 0.3
-        )
+        lined_up = squareness * ramp(y / team.spec.dribbler_width, 0.6, 0.3)
         waiting = _speed_for(team, gap - 0.06, 0.0) if gap > 0.06 else 3.0 * (gap - 0.06)
         forward = waiting + lined_up * (_speed_for(team, gap, TOUCH_SPEED) - waiting)
         return complex(forward, clamp(-CENTRING_GAIN * pos.imag, -0.8, 0.8))

@@ -1,5 +1,7 @@
 """Meeting a ball that is coming towards the robot: taking it, or shooting it first time."""
 
+import math
+
 from agents.analysis.interception import arrival_time
 from agents.analysis.passes import CUSHION
 from agents.motion.keepout import keepout_for
@@ -9,9 +11,10 @@ from agents.motion.wheel_limits import within_wheels
 from agents.skills.move import full_limits, move_to, path_start, set_margins, steer, turn_to
 from agents.state import Drive, Order, Team
 from sim.ball import BALL_RADIUS, airborne, time_to_distance
+from sim.clock import TICK
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
-from sim.robot import Robot, mouth
+from sim.robot import Robot
 from sim.vec import (
     NEVER,
     clamp,
@@ -28,16 +31,15 @@ from sim.vec import (
 )
 
 INCOMING_SPEED = 0.7  # m/s
-AHEAD = 0.08  # m that a robot must be ahead of the ball to wait for it
+AHEAD = 0.02  # m that a robot must be ahead of the ball to wait for it
 COMFORT = 0.35  # s to spare, with which a receiver goes to meet the ball
 LUNGE_RANGE = 0.6  # m and
 LUNGE_TIME = 0.6  # s within which a late receiver throws itself at the ball's line
 SURE_CATCH = 0.8  # share of the dribbler's catch speed that a receiver relies on
-CUSHION_SHARE = 0.9  # of its acceleration, with which it gives way
 EARLY = 0.03  # s before the ball at which it means to be up to speed
-WATCHFUL = 0.07  # s before that, from which it looks in every tick
-ON_LINE = 0.03  # m from the ball's line; any further off, getting there comes first
-LINE_GAIN = 9.0  # 1/s
+LANDING_TIME = 0.45  # s before the ball, from which it steers in every tick
+SHORTEST_TIME = 0.1  # s; planning for less would only chase the cameras' noise
+CROSSING_GAIN = 1.3  # the effort comes early, which leaves some for corrections
 SETTLE_SPEED = 0.2  # m/s
 QUICK_SPIN = 12.0  # rad/s
 
@@ -73,13 +75,22 @@ def meeting_point(team: Team, robot: Robot) -> complex:
 
 
 @compiled
-def receive(team: Team, robot: Robot, point: complex, facing: complex) -> Order:
-    """Put the robot's mouth on `point` by the time the ball is there."""
-    order = turn_to(team, robot, facing)
+def receive(team: Team, robot: Robot, point: complex, facing: complex, cushion: bool) -> Order:
+    """Put the robot's mouth on the ball's line, near `point`, by the time the ball is there.
+
+    With `cushion` it gives way to a ball that would otherwise bounce off its dribbler.
+    """
+    order, ball = turn_to(team, robot, facing), team.ball
     order.max_spin, order.dribble = QUICK_SPIN, True
-    target = point - facing * (team.spec.front + BALL_RADIUS)
-    time = time_to_distance(team.ball, team.ball_model, norm(point - team.ball.pos))
-    if time < LUNGE_TIME and within(robot.pos, target, LUNGE_RANGE) and _is_clear(team, target):
+    arm = facing * (team.spec.front + BALL_RADIUS)
+    time, target = time_to_distance(ball, team.ball_model, norm(point - ball.pos)), point - arm
+    place, vel = local(robot.pos + arm - ball.pos, unit(ball.vel)), local(robot.vel, unit(ball.vel))
+    landing = place.real < LANDING_TIME * (norm(ball.vel) - vel.real) and not airborne(ball)
+    near = within(robot.pos, target, LUNGE_RANGE)
+    if landing and near:
+        acceleration = _landing_acceleration(team, place, vel, cushion)
+        steer(team, robot, robot.vel + unit(ball.vel) * acceleration * TICK)
+    elif time < LUNGE_TIME and near and _is_clear(team, target):
         arrive_at(team, robot, target, full_limits(team), time)
     else:
         move_to(team, robot, target)
@@ -87,20 +98,27 @@ def receive(team: Team, robot: Robot, point: complex, facing: complex) -> Order:
 
 
 @compiled
-def trap(team: Team, robot: Robot, point: complex) -> None:
-    """Receive the ball head on at `point`, giving way as it lands if it would bounce off."""
-    ball, spec = team.ball, team.spec
-    speed, direction = norm(ball.vel), unit(ball.vel)
-    receive(team, robot, point, -direction)
-    place = local(mouth(robot, spec) - ball.pos, direction)
-    give = clamp(speed - SURE_CATCH * spec.catch_speed, 0.0, CUSHION)
-    retreat = dot(robot.vel, direction)
-    run_up = greater(give - retreat, 0.0) / (CUSHION_SHARE * spec.acceleration) + EARLY
-    due = place.real < (speed - 0.5 * (retreat + give)) * run_up
-    if give > 0.0 and due and abs(place.imag) < ON_LINE and not airborne(ball):
-        steer(team, robot, direction * complex(give, -LINE_GAIN * place.imag))
-    elif place.real < speed * (run_up + WATCHFUL):
-        team.players[robot.id].think_tick = team.tick + 1
+def _landing_acceleration(team: Team, place: complex, vel: complex, cushion: bool) -> complex:
+    """For a mouth at `place` from a ball that runs along +x. Being on its line comes first."""
+    speed, most = norm(team.ball.vel), team.spec.acceleration
+    give = clamp(speed - SURE_CATCH * team.spec.catch_speed, 0.0, CUSHION) if cushion else 0.0
+    run_up = greater(give - vel.real, 0.0) / most + EARLY
+    if place.real > (speed - 0.5 * (vel.real + give)) * run_up:
+        give = 0.0
+    time = greater(place.real / greater(speed - 0.5 * (vel.real + give), 0.1), SHORTEST_TIME)
+    across = _onto_line(place.imag, vel.imag, time, most)
+    spare = math.sqrt(most * most - across * across)
+    return complex(clamp((give - vel.real) / TICK, -spare, spare), across)
+
+
+@compiled
+def _onto_line(offset: float, speed: float, time: float, most: float) -> float:
+    """The acceleration that stops on a line after `time`, or failing that crosses it then."""
+    first = -(6.0 * offset + 4.0 * speed * time) / (time * time)
+    last = (6.0 * offset + 2.0 * speed * time) / (time * time)
+    if greater(abs(first), abs(last)) <= most:
+        return first
+    return clamp(-2.0 * CROSSING_GAIN * (offset + speed * time) / (time * time), -most, most)
 
 
 @compiled

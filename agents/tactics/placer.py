@@ -48,7 +48,7 @@ def place_ball(team: Team, robot: Robot) -> None:
 def _fetch(team: Team, robot: Robot) -> None:
     ball, meeting = team.ball, team.reading.ours.pos
     if is_incoming(team, robot):
-        receive(team, robot, onto_carpet(team.field, meeting, WALL_ROOM), -unit(ball.vel))
+        receive(team, robot, onto_carpet(team.field, meeting, WALL_ROOM), -unit(ball.vel), True)
         return
     to_wall = ball.pos - onto_carpet(team.field, ball.pos, WALL_ROOM)
     direction = unit(to_wall if to_wall != 0j else ball.pos - robot.pos)

@@ -18,7 +18,7 @@ from agents.skills.carry import (
 )
 from agents.skills.move import steer, turn_to
 from agents.skills.pinch import escapes_pinch
-from agents.skills.receive import is_incoming, meeting_point, receive, settle, trap
+from agents.skills.receive import is_incoming, meeting_point, receive, settle
 from agents.state import THEIR_END, Choice, Team, is_keeper, order_of
 from sim.ball import airborne, travel
 from sim.field import area_intrusion
@@ -38,6 +38,7 @@ ONE_TOUCH_CHANCE = 0.08  # of scoring, above which a pass is shot first time
 BACK_OFF_SPEED = 0.8  # m/s, from a ball that has been pushed far enough
 PASS_TOLERANCE = 1.6  # times that of a shot
 ONE_TOUCH_TOLERANCE = 4.0
+LAST_TOLERANCE = 12.0  # a loose shot is better than a pass that glances off
 CLEAR_TOLERANCE = 8.0
 LINED_UP = 0.92  # cosine between approach and kick at which the ball is struck as it lies
 WORTH_CIRCLING = 0.2  # the same, with time to spare
@@ -45,6 +46,8 @@ DRIBBLER_RANGE = 0.5  # m from the ball
 CIRCLING_BALL_SPEED = 0.6  # m/s; the striker does not go round a faster ball
 LANDING_SPEED = 0.3  # m/s
 REGAIN_RANGE = 0.15  # m from the mouth, within which a loose ball is taken back the straight way
+COMMIT_TIME = 0.3  # s before a pass arrives, from which its receiver keeps to its choice
+TURNED_TO_GOAL = 0.95  # cosine
 CLOSE_RANGE = 0.4  # m within which it goes for the ball itself, not for where that will be
 
 
@@ -73,10 +76,8 @@ def play_striker(team: Team, robot: Robot) -> None:
 def _await_outcome(team: Team, robot: Robot) -> None:
     """The ball has met the robot. Until the cameras show how that went, its velocity is stale."""
     team.players[robot.id].think_tick = team.tick + 1
-    if (
-        order_of(team, robot).kick_speed == 0.0
-        and dot(team.ball.vel, robot.facing) < -LANDING_SPEED
-    ):
+    landing = dot(team.ball.vel, robot.facing) < -LANDING_SPEED
+    if landing and order_of(team, robot).kick_speed == 0.0:
         settle(team, robot)
 
 
@@ -133,19 +134,32 @@ def _defends(team: Team, robot: Robot) -> bool:
 
 @compiled
 def _meet(team: Team, robot: Robot) -> None:
-    """Receive the ball, or shoot it first time if that is on."""
-    ball, intent = team.ball, team.attack.intent
+    """Receive the ball, or shoot it first time if that is on. At the last there is no turning."""
+    ball, attack, intent = team.ball, team.attack, team.attack.intent
     point, towards_ball = meeting_point(team, robot), -unit(ball.vel)
-    aim, chance = best_shot(team, point)
-    first_time = dot(unit(aim - point), towards_ball) > ONE_TOUCH_COSINE and not airborne(ball)
-    if first_time and chance * team.play.shoot > ONE_TOUCH_CHANCE:
-        intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
-        intent.speed = shot_speed(team.spec)
-        arriving = towards_ball * -_speed_at(team, point)
-        order = receive(team, robot, point, aim_of(team, intent, point, arriving))
-        arm(team, robot, order, intent, ONE_TOUCH_TOLERANCE)
-    else:
-        trap(team, robot, point)
+    imminent = within(point, ball.pos, COMMIT_TIME * norm(ball.vel))
+    committed = imminent and team.tick - attack.first_time_tick <= TRAVEL_TICKS
+    if not (committed or _aims_first_time(team, robot, point, imminent)):
+        receive(team, robot, point, towards_ball, True)
+        return
+    attack.first_time_tick = team.tick
+    arriving = towards_ball * -_speed_at(team, point)
+    order = receive(team, robot, point, aim_of(team, intent, point, arriving), False)
+    arm(team, robot, order, intent, LAST_TOLERANCE if imminent else ONE_TOUCH_TOLERANCE)
+
+
+@compiled
+def _aims_first_time(team: Team, robot: Robot, point: complex, imminent: bool) -> bool:
+    """Make a shot from `point` the intent, if it is worth taking and the robot can face it."""
+    intent, (aim, chance) = team.attack.intent, best_shot(team, point)
+    way = unit(aim - point)
+    playable = dot(way, -unit(team.ball.vel)) > ONE_TOUCH_COSINE and not airborne(team.ball)
+    in_time = not imminent or dot(robot.facing, way) > TURNED_TO_GOAL
+    if not (playable and in_time and chance * team.play.shoot > ONE_TOUCH_CHANCE):
+        return False
+    intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
+    intent.speed = shot_speed(team.spec)
+    return True
 
 
 @compiled

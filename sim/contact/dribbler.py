@@ -81,9 +81,8 @@ def is_flickering(world: World) -> bool:
 @compiled
 def _flicker(world: World) -> None:
     share = world.realism.sensor_flicker
-    if not is_flickering(world) and chance(
-        world.luck, share / (share + FLICKER_TICKS * (1 - share))
-    ):
+    begins = share / (share + FLICKER_TICKS * (1.0 - share))
+    if not is_flickering(world) and chance(world.luck, begins):
         world.hold.flicker_until = world.tick + FLICKER_TICKS
 
 

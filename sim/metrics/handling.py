@@ -4,7 +4,7 @@ from sim.clock import ticks
 from sim.jit import compiled
 from sim.metrics.state import REBOUND_BIN, REBOUND_BINS, Attempt, Metrics
 from sim.referee.distances import team_near
-from sim.robot import NOBODY, index_of, mouth
+from sim.robot import NOBODY, Command, index_of, mouth
 from sim.vec import greater, lesser, local, norm, within
 from sim.world import Contact, World, just_touched
 
@@ -58,9 +58,7 @@ def follow_attempt(metrics: Metrics, world: World, team: int, in_play: bool) -> 
     kicked = just_touched(world) and touch.kind == Contact.KICK and touch.team == team
     if attempt.under_way:
         attempt.fired |= kicked
-        commanded = float(world.commands[team].by_id[attempt.id].kick_speed)
-        if commanded > 0.0:
-            attempt.speed = commanded
+        _note_command(attempt, world.commands[team].by_id[attempt.id])
         away = attempt.fired and not within(world.ball.pos, attempt.pos, ATTEMPT_DISTANCE)
         if away or world.tick - attempt.tick >= ATTEMPT_TICKS:
             attempt.under_way = False
@@ -72,10 +70,17 @@ def follow_attempt(metrics: Metrics, world: World, team: int, in_play: bool) -> 
 
 
 @compiled
+def _note_command(attempt: Attempt, command: Command) -> None:
+    if command.kick_speed > 0.0:
+        attempt.speed, attempt.chip = float(command.kick_speed), command.kick_angle > 0.0
+
+
+@compiled
 def _look_for_attempt(attempt: Attempt, world: World, team: int) -> None:
     for index in range(world.squads[team].count):
         robot = world.squads[team].robots[index]
-        speed = float(world.commands[team].by_id[robot.id].kick_speed)
-        if speed > 0.0 and within(mouth(robot, world.specs[team]), world.ball.pos, AT_MOUTH):
-            attempt.under_way, attempt.id, attempt.speed = True, robot.id, speed
+        command, spec = world.commands[team].by_id[robot.id], world.specs[team]
+        if command.kick_speed > 0.0 and within(mouth(robot, spec), world.ball.pos, AT_MOUTH):
+            _note_command(attempt, command)
+            attempt.under_way, attempt.id = True, robot.id
             attempt.tick, attempt.pos = world.tick, world.ball.pos

@@ -57,9 +57,11 @@ def _open(metrics: Metrics, world: World, referee: Referee) -> None:
     kick.team, kick.id, kick.pos = touch.team, touch.id, touch.ball_pos
     kick.miss = _miss(world, -own_end(referee, touch.team))
     kick.speed = math.sqrt(norm2(ball.vel) + ball.vz * ball.vz)
-    kick.chip = kick.peaked = kick.arrived = kick.scored = False
+    kick.peaked = kick.arrived = kick.scored = False
     attempt = metrics.attempts[touch.team]
-    kick.commanded = attempt.speed if attempt.under_way and attempt.id == touch.id else 0.0
+    meant = attempt.under_way and attempt.id == touch.id
+    kick.commanded = attempt.speed if meant else 0.0
+    kick.chip = meant and attempt.chip and world.specs[touch.team].chip_speed > 0.0
     metrics.tallies[touch.team].kicks += 1
 
 

@@ -99,6 +99,7 @@ class Attempt(Record):
     tick: int
     pos: complex
     speed: float  # m/s, as last commanded
+    chip: bool
     fired: bool
 
 

@@ -49,7 +49,7 @@ def referee_tick(game: Game, spectator: Spectator) -> None:
 def _judge_speed_later(game: Game, spectator: Spectator) -> None:
     """Judge the tick, but a fast ball only once it has proved flat: a chip's image is faster."""
     world, ball, since = game.world, game.world.ball, spectator.speeding_tick
-    if since and ball.z > 0.0:
+    if since and (ball.z > 0.0 or game.metrics.kick.chip):
         spectator.speeding_tick = 0
     elif since and (world.tick - since > CHIP_TICKS or just_touched(world) or ball_is_out(world)):
         call_non_stopping(game.referee, world, spectator.speeder, Foul.BALL_SPEED)

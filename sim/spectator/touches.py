@@ -12,6 +12,7 @@ from sim.world import Contact, World, note_touch
 
 NEAR = REACH + 0.15  # m between centres; no ball further off can be touching
 TOUCHING = 0.008  # m of gap that cameras cannot tell from none
+STRIKING = 0.02  # m of gap from which a ball can seem to be struck, if it was hidden there
 SAME_ROBOT = 0.004  # m in favour of the last toucher, where two robots are at the ball
 UNSEEN_SHARE = 0.7  # of a tick's travel, by which a frame can miss the moment of a rebound
 RESTING = 0.6  # m/s against a robot; a faster ball is arriving or leaving
@@ -39,7 +40,7 @@ def find_touch(game: Game, spectator: Spectator) -> None:
     if gap < TOUCHING and within(drift, 0j, RESTING):
         held = _at_front(robot, world.ball.pos)
         note_touch(world, team, robot, Contact.HOLD.value if held else Contact.BOUNCE.value)
-    elif gap < TOUCHING + unseen and _gap(spec, robot, later) > greater(gap, 0.0) + LEAVING:
+    elif gap < STRIKING + unseen and _gap(spec, robot, later) > greater(gap, 0.0) + LEAVING:
         again = world.touch.id == robot.id and world.tick - spectator.struck_tick <= JOLT_TICKS
         if not (again and world.touch.team == team):
             _judge_leaving(game, spectator, team, robot)

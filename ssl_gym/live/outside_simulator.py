@@ -101,7 +101,8 @@ class OutsideSimulator:
     def stop_robots(self) -> None:
         """For the way out, whatever its cause."""
         for player in self.players:
-            player.stop()
+            if player.stopped != "halt":
+                player.stop()
 
     def _wait(self) -> Beat:
         self._on_beat(self._state)

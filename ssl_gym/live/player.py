@@ -107,6 +107,7 @@ class Player:
         pilot, turn = self.pilot, self.turn
         if geometry := self.inputs.tracker.geometry:
             pilot.learn(geometry)
+        self.inputs.tracker.ball.mouth_distance = pilot.front + BALL_RADIUS
         holders = {
             n for n in ours if (sensors[n] if n in sensors else self._seems_to_hold(ours[n]))
         }

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from math import cos, sin
 from typing import Any
 
-from sim.robot import MAX_ROBOTS
 from sim.sensing import VISION_FRAMES
 from sim.spectator.state import HINDSIGHT
 from ssl_gym.batch import Batch
 from ssl_gym.engine.kernel import Task
 from ssl_gym.live.rows import Rows
 from ssl_gym.wire.frames import Frame, Robot
-from ssl_gym.wire.simulation import STOP, Drive
+from ssl_gym.wire.simulation import Drive
 
 Orders = Sequence[Mapping[int, Drive]]  # by colour and id
 
@@ -27,7 +26,8 @@ class Spectator:
         self._squads = [
             [(squad, Rows(squad["robots"])) for squad in frame["squads"]] for frame in self._frames
         ]
-        self._kicks = game["world"]["commands"]["by_id"]["kick_speed"][0]
+        self._commands = game["world"]["commands"]["by_id"][0]
+        self._kicking = False  # some robot's Command asks for a kick
         self._orders: deque[Orders] = deque(maxlen=HINDSIGHT + latency + 1)
 
     def start_afresh(self, frame: Frame) -> None:
@@ -40,9 +40,16 @@ class Spectator:
         """Take in the newest frame and what the teams answered, and WATCH or REFEREE a tick."""
         self._write(frame, (self._tick.item() + 1 + HINDSIGHT) % VISION_FRAMES)
         self._orders.append(orders)
-        for colour, drives in enumerate(self._orders[0]):
-            self._kicks[colour] = [drives.get(n, STOP).kick_speed for n in range(MAX_ROBOTS)]
+        self._note_kicks(self._orders[0])
         self.batch.perform(task)
+
+    def _note_kicks(self, orders: Orders) -> None:
+        if self._kicking:
+            self._commands["kick_speed"], self._kicking = 0.0, False
+        for colour, drives in enumerate(orders):
+            for number, drive in drives.items():
+                if drive.kick_speed:
+                    self._commands[colour, number], self._kicking = drive, True
 
     def _write(self, frame: Frame, slot: int) -> None:
         """A frame with no ball leaves it where it was last seen."""

@@ -48,6 +48,7 @@ class BallTrack:
 
     def __init__(self, noise: Callable[[], float]) -> None:
         self.filter = BallFilter(noise)
+        self.mouth_distance = MOUTH_DISTANCE  # m; a team that knows its robots puts it right
         self._history: History[BallState, Sighting] | None = None
         self._cameras = Cameras(0, 0.0)
         self._rivals: list[_Rival] = []
@@ -93,7 +94,7 @@ class BallTrack:
         if self._hidden is not None:
             ball = ball._replace(pos=ball.pos + ball.vel * min(time - self._hidden[0], 0.1))
         robot = holder or min(robots, key=lambda robot: abs(robot.pos - ball.pos))
-        arm = rect(MOUTH_DISTANCE, robot.heading)
+        arm = rect(self.mouth_distance, robot.heading)
         if holder or abs(robot.pos + arm - ball.pos) < MOUTH_REACH:
             self._hidden = time, Ball(robot.pos + arm, robot.vel + 1j * robot.spin * arm)
         elif self._hidden is not None or abs(robot.pos - ball.pos) < CONTACT_DISTANCE:

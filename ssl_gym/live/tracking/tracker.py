@@ -31,7 +31,7 @@ class Tracker:
         self._cameras: dict[int, Camera] = {}
         self._corner = complex(math.inf, math.inf)  # of all that is part of the match
         self.robots = RobotTracks()
-        self._ball = BallTrack(self.robots.noise)
+        self.ball = BallTrack(self.robots.noise)
         self._source = ""
         self._tracked: Frame | None = None
         self._tracked_arrival = -math.inf
@@ -62,7 +62,7 @@ class Tracker:
         margin = geometry.boundary + OFF_FIELD
         self._corner = complex(geometry.length / 2 + margin, geometry.width / 2 + margin)
         self.robots.confine(self._corner)
-        ball = self._ball.filter
+        ball = self.ball.filter
         ball.straight, ball.chip = geometry.straight or ball.straight, geometry.chip or ball.chip
         for camera in geometry.cameras:  # grSim describes one camera a packet
             if camera.id in self._cameras or len(self._cameras) < MAX_CAMERAS:
@@ -81,7 +81,7 @@ class Tracker:
         self.robots.see(detection, time)
         balls = [self._sighting(ball, camera, time) for ball in detection.balls]
         if balls := [ball for ball in balls if self._near_field(ball.pos)]:
-            self._ball.see(balls, detection.blue + detection.yellow)
+            self.ball.see(balls, detection.blue + detection.yellow)
 
     def frame(self, time: float | None = None, holder: tuple[int, int] | None = None) -> Frame:
         """The field as of the newest camera frame, or rolled forward to a `time` soon after it.
@@ -92,12 +92,12 @@ class Tracker:
         if self._tracked is not None:
             return _extrapolated(self._tracked, time)
         teams = self.robots.at(time)
-        if self._ball.hidden(time):
+        if self.ball.hidden(time):
             holding = (
                 [robot for robot in teams[holder[0]] if robot.id == holder[1]] if holder else []
             )
-            self._ball.follow_unseen(time, teams[0] + teams[1], holding[0] if holding else None)
-        return Frame(time, self._ball.at(time), *teams)
+            self.ball.follow_unseen(time, teams[0] + teams[1], holding[0] if holding else None)
+        return Frame(time, self.ball.at(time), *teams)
 
     def _sighting(self, ball: Ball, camera_id: int, time: float) -> Sighting:
         camera = None if ball.z else self._cameras.get(camera_id)
