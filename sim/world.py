@@ -60,6 +60,7 @@ class Hold(Record):
     index: int  # in the squad
     offset: float  # m to the left of the dribbler's middle
     strain: complex  # m/s^2, the ball's recent acceleration in the robot's frame
+    pinched_tick: int  # the latest in which another robot pressed on the ball
     flicker_until: int  # tick; until then the ball sensor misses it, and so the kicker waits
     loose_until: int  # tick; a ball that has just jumped off is not caught again at once
 

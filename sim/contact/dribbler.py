@@ -121,7 +121,8 @@ def carry(world: World) -> None:
     if world.commands[team].by_id[robot.id].dribbler <= 0.0:
         let_go(world)
     elif _grip_fails(world):
-        _spill(world, earlier + robot.facing * SLIP_SPEED)
+        squeezed = SPILL_SPEED * sign(robot.spin) if hold.pinched_tick == world.tick - 1 else 0.0
+        _spill(world, earlier + robot.facing * complex(SLIP_SPEED, squeezed))
     else:
         _contest(world, robot)
 
@@ -162,7 +163,7 @@ def _struggle(world: World, holder: Robot, team: int, index: int) -> None:
     dribbling = in_mouth(spec, point, 0.0) and world.commands[team].by_id[other.id].dribbler > 0.0
     if depth <= 0.0 and not dribbling:
         return
-    normal = way_out * other.facing
+    normal, world.hold.pinched_tick = way_out * other.facing, world.tick
     _brace(holder, other, normal, greater(depth, 0.0))
     separate_robots(world)  # either may have been pushed into a wall or a third robot
     ball.pos += normal * (0.5 * greater(depth, 0.0))

@@ -14,6 +14,7 @@ HELD_TICKS = ticks(0.3)  # after its arrival, at which a pass is to be held
 AT_MOUTH = 0.04  # m from the place of a ball on the dribbler
 ATTEMPT_TICKS = ticks(0.5)  # within which a commanded kick is to send the ball
 ATTEMPT_DISTANCE = 0.5  # m
+CARRIED = 0.2  # m between the centres of robot and ball
 
 
 @compiled
@@ -54,19 +55,25 @@ def follow_reception(metrics: Metrics, world: World) -> None:
 @compiled
 def follow_attempt(metrics: Metrics, world: World, team: int, in_play: bool) -> None:
     """Notice a team's command to kick, and count it once the ball has got away or has not."""
-    attempt, tally, touch = metrics.attempts[team], metrics.tallies[team], world.touch
-    kicked = just_touched(world) and touch.kind == Contact.KICK and touch.team == team
+    attempt, tally = metrics.attempts[team], metrics.tallies[team]
     if attempt.under_way:
-        attempt.fired |= kicked
         _note_command(attempt, world.commands[team].by_id[attempt.id])
-        away = attempt.fired and not within(world.ball.pos, attempt.pos, ATTEMPT_DISTANCE)
+        away = _is_away(attempt, world, team)
         if away or world.tick - attempt.tick >= ATTEMPT_TICKS:
             attempt.under_way = False
             tally.kicks_commanded += 1
             tally.failed_kicks += not away
     elif in_play:
         _look_for_attempt(attempt, world, team)
-        attempt.fired = kicked
+
+
+@compiled
+def _is_away(attempt: Attempt, world: World, team: int) -> bool:
+    """Whether the ball has gone far enough, and not because the robot has run with it."""
+    squad, ball = world.squads[team], world.ball.pos
+    index = index_of(squad, attempt.id)
+    carried = index != NOBODY and within(squad.robots[index].pos, ball, CARRIED)
+    return not (carried or within(ball, attempt.pos, ATTEMPT_DISTANCE))
 
 
 @compiled

@@ -100,7 +100,6 @@ class Attempt(Record):
     pos: complex
     speed: float  # m/s, as last commanded
     chip: bool
-    fired: bool
 
 
 class Metrics(Record):

@@ -21,7 +21,7 @@ JOLT = 0.4  # m/s by which a touch changes the ball's velocity,
 JOLT_SHARE = 0.12  # and this share of its speed, by which a chip's image can bend
 JOLT_TICKS = 3  # for which the same jolt stays in sight
 FRONT_HALF_WIDTH = 0.05  # m
-KICK_GAIN = 0.6  # m/s with which a kicked ball leaves, beyond
+KICK_GAIN = 0.9  # m/s with which a kicked ball leaves, beyond
 MAX_REBOUND = 0.6  # this share of the speed with which it came
 SETTLING_TICKS = 2  # that a tracker needs to find a struck ball again
 
@@ -97,4 +97,5 @@ def _launch_velocity(game: Game) -> tuple[complex, float]:
     way = last.ball_pos - frame_at(game, SETTLING_TICKS).ball_pos
     mean = norm(way) / ((HINDSIGHT - SETTLING_TICKS) * TICK)
     slid = model.slide * 0.5 * (HINDSIGHT + SETTLING_TICKS) * TICK
-    return unit(way) * lesser(mean + slid, mean / model.switch), 0.0
+    tracked = norm(last.ball_vel) + model.slide * HINDSIGHT * TICK  # a jump would spoil the mean
+    return unit(way) * lesser(lesser(mean + slid, tracked), mean / model.switch), 0.0
