@@ -122,6 +122,7 @@ class Attack(Record):
     pinch_ticks: int  # for which an opponent has been at the ball together with the striker
     twist_until: int  # tick; until then the striker twists out of such a pinch,
     twist_side: float  # 1 counter-clockwise or -1 clockwise
+    twists: int  # in a row
     contact: bool  # the ball has met the striker, but the cameras have not shown it yet
 
 

@@ -48,8 +48,9 @@ def _run(args: argparse.Namespace) -> None:
     from sim.config.table import choose
     from ssl_gym.batch import checked_count
     from ssl_gym.coaches import load_coach
+    from ssl_gym.evaluation import display
     from ssl_gym.settings import load_settings
-    from training import baselines, display
+    from training import baselines
     from training.matches import MAX_MATCHES, Series, play_series
     from training.seeds import Purpose, first_seed
 

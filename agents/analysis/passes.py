@@ -6,7 +6,7 @@ The match samples it at a few points; the viewer fills a grid with the same func
 import math
 from typing import NamedTuple
 
-from agents.analysis.shots import MEAN_SHOT_SHARE, SURE_ANGLE, shot_speed, widest_opening
+from agents.analysis.shots import SURE_ANGLE, mean_shot_speed, shot_speed, widest_opening
 from agents.analysis.timing import dash_time, sigmoid, stop_time
 from agents.state import THEIR_END, Team
 from sim.ball import GRAVITY, flat_time, kick_speed_for
@@ -138,7 +138,7 @@ def goal_threat(team: Team, origin: complex, point: complex) -> float:
     if distance > USEFUL_RANGE:
         return 0.0
     opening = widest_opening(team.field, THEIR_END, point, team.theirs, NOBODY)
-    flight = distance / (MEAN_SHOT_SHARE * shot_speed(team.spec))
+    flight = distance / mean_shot_speed(team)
     g1 = clamp(lane_margin(team, point, opening.aim, flight, False), -0.4, 0.2)
     g2 = lesser(opening.angle / SURE_ANGLE, 3.0)
     g3 = ramp(

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from agents.analysis.timing import lunge
 from agents.state import THEIR_END, Team
+from sim.ball import flat_time
+from sim.clock import TICK
 from sim.contact.hull import REACH
 from sim.field import Field, goal_centre
 from sim.jit import compiled
@@ -13,16 +15,17 @@ from sim.vec import clamp, greater, lesser, norm, norm2, ramp
 
 BINS = 32
 SHOT_SPEED = 6.05  # m/s: under the limit of 6.5 by about three kick errors
-MEAN_SHOT_SHARE = 0.88  # of the kick speed, over a typical shot
-REACTION = 0.08  # s before a defender moves
+TYPICAL_SHOT = 2.0  # m
+CRAWL = 0.1  # m/s, for a kicker too weak to shoot so far
+REACTION = 0.03  # s before a defender moves, on top of the delays of cameras and radio
 POST_MARGIN = 0.04  # m
 SURE_ANGLE = 0.09  # rad; a gap this wide is hardly ever missed
 LUCKY_CHANCE = 0.2  # of scoring through a wide gap that a lunge could close,
 OPEN_CHANCE = 0.75  # and this on top if none can
-# The log odds of a goal: `benchmarks/shot_model.py` fitted them to 6,600 shots in varied worlds.
-BASE_ODDS = 0.86
-ODDS_PER_METRE = -1.69  # to the goal's centre
-ODDS_PER_ROOT_ANGLE = 5.73  # of the gap that is left if every opponent lunges
+# The log odds of a goal: `benchmarks/shot_model.py` fitted them to 7,500 shots in varied worlds.
+BASE_ODDS = 1.03
+ODDS_PER_METRE = -1.59  # to the goal's centre
+ODDS_PER_ROOT_ANGLE = 6.05  # of the gap that is left if every opponent lunges
 
 
 class Opening(NamedTuple):
@@ -36,6 +39,14 @@ class Opening(NamedTuple):
 def shot_speed(spec: RobotSpec) -> float:
     """How hard our robots shoot."""
     return lesser(spec.kick_speed, SHOT_SPEED)
+
+
+@compiled
+def mean_shot_speed(team: Team) -> float:
+    """Over a typical shot. One carpet takes a third off the ball's speed, and another a tenth."""
+    speed, model = shot_speed(team.spec), team.ball_model
+    seconds = flat_time(model, speed, model.switch * speed, TYPICAL_SHOT)
+    return greater(TYPICAL_SHOT / seconds, CRAWL)
 
 
 @compiled
@@ -76,12 +87,12 @@ def widest_opening(
 @compiled
 def _opening_in_motion(team: Team, origin: complex) -> Opening:
     """The widest gap in their goal if each opponent lunges until the ball passes it."""
-    covered = 0
+    covered, speed, reaction = 0, mean_shot_speed(team), REACTION + team.latency * TICK
     for index in range(team.theirs.count):
         blocker = team.theirs.robots[index]
-        seconds = norm(blocker.pos - origin) / (MEAN_SHOT_SHARE * shot_speed(team.spec))
+        seconds = norm(blocker.pos - origin) / speed
         drift = complex(0.0, 0.5 * blocker.vel.imag * seconds)
-        reach = REACH + lunge(team.their_spec, seconds - REACTION)
+        reach = REACH + lunge(team.their_spec, seconds - reaction)
         covered |= _shadow(team.field, THEIR_END, origin, blocker.pos + drift, reach)
     return _widest(team.field, THEIR_END, origin, covered)
 

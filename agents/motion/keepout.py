@@ -16,7 +16,7 @@ from sim.referee.state import (
     Phase,
     Restart,
 )
-from sim.robot import ROBOT_RADIUS, Robot
+from sim.robot import NOBODY, ROBOT_RADIUS, Robot, Squad
 from sim.vec import (
     NEVER,
     cross,
@@ -36,6 +36,7 @@ TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep cl
 STOP_SPEED_SHARE = 0.93  # of the limit
 HALFWAY_MARGIN = 0.32  # m; leaves opponents room to pass on the way back to their half
 CORRIDOR_GAP = STOP_BALL_GAP + 0.15  # m from the line along which a ball is placed
+ELBOW_ROOM = 0.35  # m between centres, for a place to count as free
 SHORT_PLACEMENT = 0.6  # m; robots may drive round a shorter one
 SEARCH_TURNS = 13  # to each side, for a free place on a circle
 SEARCH_TURN = cmath.rect(1.0, math.radians(15.0))
@@ -113,19 +114,41 @@ def _off_areas(team: Team, target: complex, keepout: Keepout) -> complex:
 @compiled
 def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
     """Keep to our half at a kick-off, and behind the ball at a penalty."""
-    situation, margin = team.situation, ROBOT_RADIUS + 3 * TARGET_MARGIN
+    situation = team.situation
     if situation.ours and robot.id == team.attack.striker_id:
         return target
     if lining_up_for(team, Restart.KICKOFF):
         y = robot.pos.imag if robot.pos.real > -ROBOT_RADIUS else target.imag  # cross over first
         return complex(lesser(target.real, -HALFWAY_MARGIN), y)
     if lining_up_for(team, Restart.PENALTY) and (situation.ours or not is_keeper(team, robot)):
-        behind = OUR_END if situation.ours else THEIR_END
-        mark = team.field.penalty_distance - team.field.half_length
-        least = mark + PENALTY_DISTANCE + margin
-        if behind * target.real < least:
-            return complex(behind * least, target.imag)
+        return _behind_penalty(team, robot)
     return target
+
+
+@compiled
+def _behind_penalty(team: Team, robot: Robot) -> complex:
+    """A bystander stays where it is if it may, and else goes back to the nearest free place."""
+    behind = OUR_END if team.situation.ours else THEIR_END
+    line = team.field.penalty_distance - team.field.half_length + PENALTY_DISTANCE + ROBOT_RADIUS
+    if behind * robot.pos.real > line + 2 * TARGET_MARGIN:
+        return robot.pos
+    straight_back = complex(behind * (line + 3 * TARGET_MARGIN), robot.pos.imag)
+    for turn in range(SEARCH_TURNS):
+        for side in (1.0, -1.0):
+            place = straight_back + complex(0.0, side * turn * ROBOT_RADIUS)
+            taken = _crowds(team.ours, place, robot.id) or _crowds(team.theirs, place, NOBODY)
+            if not taken and on_field(team.field, place, 0.0):
+                return place
+    return straight_back
+
+
+@compiled
+def _crowds(squad: Squad, place: complex, except_id: int) -> bool:
+    for index in range(squad.count):
+        other = squad.robots[index]
+        if other.id != except_id and within(other.pos, place, ELBOW_ROOM):
+            return True
+    return False
 
 
 @compiled

@@ -7,7 +7,7 @@ from sim.contact.hull import REACH
 from sim.jit import compiled
 from sim.luck import chance
 from sim.robot import Robot
-from sim.vec import cross, dot, sign, within
+from sim.vec import cross, dot, sign, unit, within
 
 AT_BALL = REACH + 0.015  # m between centres
 PATIENCE_TICKS = ticks(0.2)
@@ -16,20 +16,30 @@ OTHER_SIDE_CHANCE = 0.15
 TWIST_TICKS = ticks(0.3)
 TWIST_SPIN = 12.0  # rad/s
 LEAN_SPEED = 0.3  # m/s into the opponent
+MOST_TWISTS = 2  # in a row; if both dribblers hold like glue, one robot has to let go
+ROW_TICKS = ticks(1.5)  # after a twist, within which the next one is in the same row
+YIELD_SPEED = 0.6  # m/s
 INWARD = 0.25  # per metre from the centre line: how much the middle counts against up the field
 
 
 @compiled
 def escapes_pinch(team: Team, robot: Robot) -> bool:
-    """Twist on the spot, which rolls a pinched ball out to one side. Returns whether it does."""
+    """Twist on the spot to roll a pinched ball out, or at last let go. Returns whether it does."""
     attack = team.attack
     attack.pinch_ticks = attack.pinch_ticks + 1 if _is_pinched(team, robot) else 0
     due = attack.pinch_ticks > PATIENCE_TICKS and team.tick >= attack.twist_until
     if due and chance(team.luck, TWIST_CHANCE):
+        attack.twists = attack.twists + 1 if team.tick < attack.twist_until + ROW_TICKS else 1
         attack.twist_until, attack.pinch_ticks = team.tick + TWIST_TICKS, 0
         side = sign(cross(robot.facing, complex(1.0, -INWARD * team.ball.pos.imag)))
         attack.twist_side = -side if chance(team.luck, OTHER_SIDE_CHANCE) else side
-    if team.tick >= attack.twist_until or not within(robot.pos, team.ball.pos, 1.5 * REACH):
+    if team.tick >= attack.twist_until:
+        return False
+    if attack.twists > MOST_TWISTS:
+        turn_to(team, robot, robot.facing)
+        steer(team, robot, unit(robot.pos - team.ball.pos) * YIELD_SPEED)
+        return True
+    if not within(robot.pos, team.ball.pos, 1.5 * REACH):
         return False
     order = turn_to(team, robot, robot.facing * complex(0.0, attack.twist_side))
     order.max_spin, order.dribble = TWIST_SPIN, True

@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 from agents.analysis.gaps import gap_score
 from agents.analysis.passes import (
-    ARRIVAL_SPEED,
+    FIRM_ARRIVAL,
     chip_delivery,
     flat_delivery,
     goal_threat,
@@ -29,7 +29,7 @@ def team_facing(folder, *opponents, ball=(0, 0), ours=((-0.2, 0),), velocity=(0,
 
 
 def safety(team, point, run=0.0):
-    return pass_safety(team, 0j, point, run, flat_delivery(team, abs(point), ARRIVAL_SPEED))
+    return pass_safety(team, 0j, point, run, flat_delivery(team, abs(point), FIRM_ARRIVAL))
 
 
 @pytest.mark.parametrize("size", [1, 2, 5, 10, 16])

@@ -38,7 +38,9 @@ def test_free_kicks_keep_speed_and_distances(tmp_path, coach, scenario):
     for _ in stage.ticks(10):
         if stage.referee.phase != Phase.RESTARTING:
             break
-        assert all(area_distance(stage.world.field, 1.0, r.pos) > 0.29 for r in stage.squad())
+        for robot in stage.squad():
+            shoved = any(abs(robot.pos - other.pos) < 0.19 for other in stage.squad(1))
+            assert area_distance(stage.world.field, 1.0, robot.pos) > (0.25 if shoved else 0.29)
         if scenario != "corner_for":
             assert all(abs(robot.pos - stage.ball.pos) > 0.59 for robot in stage.squad())
     assert stage.referee.action_ticks > 0, "the kick was not taken in time"

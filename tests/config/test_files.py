@@ -34,7 +34,8 @@ def test_the_sample_settings_open():
     loaded = load_settings(SAMPLES / "settings_v1.toml")
     conditions = conditions_of(loaded)
     assert (conditions.field.half_length, conditions.rules.half_ticks) == (3, 7200)
-    assert (conditions.realism.vision_delay, conditions.realism.command_loss) == (3, 0.08)
+    realism = conditions.realism_high
+    assert (realism.vision_delay, realism.command_loss) == (3, 0.08)
     assert (conditions.ball_low.roll, conditions.ball_high.roll) == (0.3, 0.5)
     assert [spec.max_speed for spec in conditions.robots_low] == [1.8, 3.0]
     assert loaded.robot_counts == (3, 4) and Path(loaded.playbook).is_file()

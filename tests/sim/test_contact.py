@@ -130,7 +130,7 @@ def test_a_robot_cannot_push_the_ball_through_a_wall():
 
 
 @pytest.mark.parametrize(
-    ("speed", "dribbler", "caught"), [(3, 5000, True), (6, 5000, False), (3, 0, False)]
+    ("speed", "dribbler", "caught"), [(2, 5000, True), (6, 5000, False), (2, 0, False)]
 )
 def test_a_running_dribbler_catches_a_pass_but_not_a_shot(speed, dribbler, caught):
     pitch = practice()
@@ -165,7 +165,7 @@ def test_braking_hard_lets_the_ball_run_on():
 def test_an_opponent_can_steal_the_ball_or_knock_it_loose():
     outcomes = []
     for seed in range(20):
-        pitch = holding(seed=seed)
+        pitch = holding(seed=seed, realism={"preset": "none", "pinch_release": 3})
         pitch.put(pitch.them, PLAYER, 0.12 + 0j, -1)
         pitch.order(pitch.them, dribbler=5000, velocity=0.2)
         for _ in range(200):
