@@ -52,6 +52,8 @@ class Analysis:
     def summary(self) -> dict[str, Any]:
         """What `analyse --json` prints. As in `evaluate`'s entries, blue being the coach."""
         blue, yellow = (self.teams[n] or TEAM_NAMES[n] for n in range(2))
+        if blue == yellow:
+            blue, yellow = (f"{blue} ({colour})" for colour in TEAM_NAMES)
         return {
             "coach": blue,
             "opponent": yellow,
@@ -71,6 +73,7 @@ def analyse(reel: Reel, source: object) -> Analysis:
     spectator, analysis = Spectator(batch), Analysis()
     game = spectator.match.game
     referee, judged, ball = RecordedReferee(game), game.metrics.judged, game.world.ball
+    scores = batch.matches["game"]["referee"]["sheets"]["score"][0]
     for header, row, newest in _with_hindsight(reel):
         if header.geometry is not None and header.geometry is not analysis.geometry:
             analysis.geometry = header.geometry
@@ -78,11 +81,14 @@ def analyse(reel: Reel, source: object) -> Analysis:
         if not analysis.seconds:
             spectator.start_afresh(frame_of_row(row))
         analysis.seconds, analysis.teams = analysis.seconds + TICK, header.teams
+        before = scores.copy()
         referee.take(row)
         spectator.follow(frame_of_row(newest), Task.WATCH)
         if judged["number"] > len(analysis.kicks):
             ends = judged.start * referee.turn, judged.end * referee.turn
             analysis.kicks.append(Kick(int(judged.team), Fate(judged.fate), *ends))
+        for colour in np.flatnonzero(scores > before).tolist():
+            _credit_deflected_shot(analysis.kicks, colour)
         if referee.phase == Phase.RUNNING:
             analysis.territory[_cell(ball["pos"] * referee.turn, analysis.geometry)] += TICK
     if not analysis.seconds:
@@ -101,6 +107,12 @@ def _with_hindsight(reel: Reel) -> Iterator[tuple[Header, Any, Any]]:
                 yield *waiting.pop(0), row
     for header, row in waiting:
         yield header, row, waiting[-1][1]
+
+
+def _credit_deflected_shot(kicks: list[Kick], colour: int) -> None:
+    """A shot is judged at the next touch, but the ball may still go in off that robot."""
+    if kicks and (kicks[-1].colour, kicks[-1].fate) == (colour, Fate.SHOT):
+        kicks[-1] = kicks[-1]._replace(fate=Fate.GOAL)
 
 
 def _learn_field(world: Any, geometry: Geometry) -> None:

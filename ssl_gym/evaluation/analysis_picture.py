@@ -25,7 +25,7 @@ def draw_analysis(analysis: Analysis, path: Path) -> None:
     names = ["".join(filter(str.isprintable, summary[key])) for key in ("coach", "opponent")]
     figure = Figure(figsize=(12, 8.6), layout="constrained")
     score = f"{summary['goals_for']:.0f} : {summary['goals_against']:.0f}"
-    figure.suptitle(f"{names[0]} (blue, attacking to the right)  {score}  {names[1]} (yellow)")
+    figure.suptitle(f"{names[0]}  {score}  {names[1]}. The first, in blue, attacks to the right")
     (shots, territory), passes = figure.subplots(2, 2)
     for colour, axes in enumerate(passes):
         kicks = [kick for kick in analysis.kicks if kick.colour == colour]
