@@ -7,7 +7,7 @@ OBSERVATION_VERSION, with the old one kept for the policies that were trained on
 
 from typing import Annotated
 
-from agents.analysis.shots import best_shot, widest_opening
+from agents.analysis.shots import Pace, best_shot_at_pace, shot_speed, widest_opening
 from agents.play import MAX_PLAYS
 from agents.scouting import count_near
 from agents.situation import in_play
@@ -28,6 +28,8 @@ TIME_SCALE = 2.0  # s
 HALF_SCALE = 300.0  # s
 GOAL_SCALE = 3.0
 SQUAD_SCALE = 11.0
+MEAN_SHOT_SHARE = 0.88  # of the kick speed, whatever the carpet
+DEFENDER_REACTION = 0.08  # s, whatever the delays
 
 
 class SquadFeatures(Record):
@@ -184,7 +186,8 @@ def _observe_contest(team: Team, mirror: float, out: Observation) -> None:
         features.ball_time = lesser(race.time / TIME_SCALE, OBSERVATION_BOUND)
         features.meeting_x = _bounded(race.pos.real / field.half_length)
         features.meeting_y = _bounded(mirror * race.pos.imag / field.half_width)
-    out.ours.shot = best_shot(team, reading.ours.pos)[1]
+    pace = Pace(MEAN_SHOT_SHARE * shot_speed(team.spec), DEFENDER_REACTION)
+    out.ours.shot = best_shot_at_pace(team, reading.ours.pos, pace)[1]
     opening = widest_opening(field, OUR_END, reading.theirs.pos, team.ours, NOBODY)
     out.theirs.shot = _bounded(5.0 * opening.angle)
 

@@ -35,6 +35,13 @@ class Opening(NamedTuple):
     angle: float  # rad
 
 
+class Pace(NamedTuple):
+    """The race between a shot and those who would block it."""
+
+    speed: float  # m/s, the ball's mean
+    reaction: float  # s before a defender moves
+
+
 @compiled
 def shot_speed(spec: RobotSpec) -> float:
     """How hard our robots shoot."""
@@ -85,14 +92,19 @@ def widest_opening(
 
 
 @compiled
-def _opening_in_motion(team: Team, origin: complex) -> Opening:
+def _expected_pace(team: Team) -> Pace:
+    return Pace(mean_shot_speed(team), REACTION + team.latency * TICK)
+
+
+@compiled
+def _opening_in_motion(team: Team, origin: complex, pace: Pace) -> Opening:
     """The widest gap in their goal if each opponent lunges until the ball passes it."""
-    covered, speed, reaction = 0, mean_shot_speed(team), REACTION + team.latency * TICK
+    covered = 0
     for index in range(team.theirs.count):
         blocker = team.theirs.robots[index]
-        seconds = norm(blocker.pos - origin) / speed
+        seconds = norm(blocker.pos - origin) / pace.speed
         drift = complex(0.0, 0.5 * blocker.vel.imag * seconds)
-        reach = REACH + lunge(team.their_spec, seconds - reaction)
+        reach = REACH + lunge(team.their_spec, seconds - pace.reaction)
         covered |= _shadow(team.field, THEIR_END, origin, blocker.pos + drift, reach)
     return _widest(team.field, THEIR_END, origin, covered)
 
@@ -120,10 +132,16 @@ def _longest_gap(covered: int) -> tuple[int, int]:
 @compiled
 def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
     """Where to aim from `origin`, and the chance of scoring."""
+    return best_shot_at_pace(team, origin, _expected_pace(team))
+
+
+@compiled
+def best_shot_at_pace(team: Team, origin: complex, pace: Pace) -> tuple[complex, float]:
+    """The same for a given Pace. Observation 1 holds this chance, so its formula must stay."""
     now = widest_opening(team.field, THEIR_END, origin, team.theirs, NOBODY)
     if now.angle == 0.0:
         return now.aim, 0.0
-    late = _opening_in_motion(team, origin)
+    late = _opening_in_motion(team, origin, pace)
     lucky = LUCKY_CHANCE * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
     chance = lucky + OPEN_CHANCE * ramp(late.angle, 0.0, SURE_ANGLE)
     return (late.aim if late.angle > 0.0 else now.aim), chance
@@ -133,6 +151,6 @@ def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
 def goal_chance(team: Team, origin: complex) -> float:
     """How often a shot from `origin` really scores. `best_shot` is the striker's bolder guess."""
     distance = norm(goal_centre(team.field, THEIR_END) - origin)
-    gap = math.sqrt(_opening_in_motion(team, origin).angle)
+    gap = math.sqrt(_opening_in_motion(team, origin, _expected_pace(team)).angle)
     log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * gap
     return 1.0 / (1.0 + math.exp(-log_odds))
