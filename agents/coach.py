@@ -12,8 +12,8 @@ from agents.play import MAX_PLAYS
 from agents.situation import in_play
 from agents.state import PassState, Team
 from sim.jit import compiled
-from sim.luck import Luck, below
 from sim.record import Array, Float32, Record
+from sim.rng import Rng, below
 from sim.robot import NOBODY
 from sim.vec import NEVER, ramp
 
@@ -76,12 +76,12 @@ class Coach(Record):
 
 
 @compiled
-def pick_play(coach: Coach, style: int, team: Team, play_count: int, luck: Luck) -> int:
+def pick_play(coach: Coach, style: int, team: Team, play_count: int, rng: Rng) -> int:
     """The play of a compiled coach; NOBODY to stand still."""
     if coach.kind == Kind.STYLE:
         return best_play(coach.styles[style], team, play_count)
     if coach.kind == Kind.RANDOM:
-        return below(luck, play_count)
+        return below(rng, play_count)
     return coach.play if coach.kind == Kind.FIXED else NOBODY
 
 

@@ -9,7 +9,7 @@ from sim.jit import compiled
 from sim.referee.state import IN_PLAY_DISTANCE, Phase, Restart
 from sim.robot import NOBODY, ROBOT_HEIGHT, Squad
 from sim.vec import within
-from sim.view import BLUE, Call
+from sim.view import BLUE, RefereeCommand
 
 MOVED_DISTANCE = IN_PLAY_DISTANCE + 0.015  # m; a little more, so that noise starts no one early
 TOUCH_DISTANCE = REACH + 0.01  # m
@@ -55,11 +55,11 @@ def _names_us(call: int, colour: int) -> bool:
 
 @compiled
 def _restart_of(call: int) -> int:
-    if Call.PREPARE_KICKOFF_YELLOW <= call <= Call.PREPARE_KICKOFF_BLUE:
+    if RefereeCommand.PREPARE_KICKOFF_YELLOW <= call <= RefereeCommand.PREPARE_KICKOFF_BLUE:
         return Restart.KICKOFF.value
-    if Call.PREPARE_PENALTY_YELLOW <= call <= Call.PREPARE_PENALTY_BLUE:
+    if RefereeCommand.PREPARE_PENALTY_YELLOW <= call <= RefereeCommand.PREPARE_PENALTY_BLUE:
         return Restart.PENALTY.value
-    if Call.DIRECT_FREE_YELLOW <= call <= Call.INDIRECT_FREE_BLUE:
+    if RefereeCommand.DIRECT_FREE_YELLOW <= call <= RefereeCommand.INDIRECT_FREE_BLUE:
         return Restart.FREE_KICK.value
     return Restart.FORCE_START.value
 
@@ -72,18 +72,21 @@ def _expect(situation: Situation, call: int, colour: int) -> None:
 
 @compiled
 def _obey(situation: Situation, call: int, colour: int) -> None:
-    if call == Call.NORMAL_START:
+    if call == RefereeCommand.NORMAL_START:
         _start(situation)
-    elif Call.FORCE_START <= call <= Call.INDIRECT_FREE_BLUE:
+    elif RefereeCommand.FORCE_START <= call <= RefereeCommand.INDIRECT_FREE_BLUE:
         _expect(situation, call, colour)
         if situation.restart == Restart.FORCE_START:
             situation.phase = Phase.RUNNING
         else:
             free_kick = situation.restart == Restart.FREE_KICK
             situation.phase = Phase.RESTARTING if free_kick else Phase.PREPARING
-    elif Call.BALL_PLACEMENT_YELLOW <= call <= Call.BALL_PLACEMENT_BLUE:
+    elif RefereeCommand.BALL_PLACEMENT_YELLOW <= call <= RefereeCommand.BALL_PLACEMENT_BLUE:
         situation.phase, situation.placing = Phase.PLACING, _names_us(call, colour)
-    elif call == Call.STOP or Call.GOAL_YELLOW <= call <= Call.GOAL_BLUE:
+    elif (
+        call == RefereeCommand.STOP
+        or RefereeCommand.GOAL_YELLOW <= call <= RefereeCommand.GOAL_BLUE
+    ):
         situation.phase = Phase.STOPPED
     else:  # a halt, a timeout, or a command that is newer than this code
         situation.phase = Phase.HALTED

@@ -8,8 +8,8 @@ from agents.play import Play, Role
 from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.jit import compiled
-from sim.luck import Luck
 from sim.record import Array, Float32, Int16, Record, Vec32
+from sim.rng import Rng
 from sim.robot import MAX_ROBOTS, Commands, Robot, RobotSpec, Squad
 from sim.view import View
 
@@ -268,7 +268,7 @@ class Team(Record):
     commands: Commands
     sent: Annotated[Array[SentFrame], SENT_FRAMES]
     # Scratch.
-    luck: Luck
+    rng: Rng
     trial: Trajectory
     obstacle_count: int
     obstacles: Annotated[Array[Obstacle], 2 * MAX_ROBOTS]

@@ -15,8 +15,8 @@ from benchmarks.planners import mean, play, points_share, print_table, side_metr
 from sim.clock import TICK, ticks
 from sim.config.settings import PRESETS
 from sim.dribbler_motor import Motor, run_motor
-from sim.luck import Luck
 from sim.record import new
+from sim.rng import Rng
 
 OFF, FREE, HELD = ticks(0.2), ticks(1.0), ticks(1.0)  # a trial: off, free, held, free again
 
@@ -32,13 +32,13 @@ class Quality(NamedTuple):
 
 def measure(noise: float, trials: int) -> Quality:
     """Run the simulated motor and the detector through trials of one catch each."""
-    motor, detector, luck = new(Motor), new(Detector), new(Luck, state=1)
+    motor, detector, rng = new(Motor), new(Detector), new(Rng, state=1)
     commands = [0.0] * OFF + [DRIBBLER_RPM] * (2 * FREE + HELD)
     truths = [False] * (OFF + FREE) + [True] * HELD + [False] * FREE
     gains, losses, alarms, dropouts = [], [], 0, 0
     for _ in range(trials):
         said = [
-            detect(detector, run_motor(motor, command, held, noise, luck), command, 0)
+            detect(detector, run_motor(motor, command, held, noise, rng), command, 0)
             for command, held in zip(commands, truths, strict=True)
         ]
         before, during, after = np.split(np.array(said, int), [OFF + FREE, OFF + FREE + HELD])

@@ -18,7 +18,7 @@ from sim.jit import compiled, kernel
 from sim.record import new_array
 from sim.referee.state import Phase
 from sim.robot import NOBODY, ROBOT_RADIUS, add_robot, drive
-from ssl_gym.settings import load_settings
+from ssl_gym.engine.settings import load_settings
 
 THINK_TICKS = 6
 ARRIVED = 0.05  # m

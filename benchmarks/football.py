@@ -6,10 +6,10 @@ import numpy as np
 
 from agents.playbook import load_playbook
 from sim.scenario import OURS, THEIRS
-from ssl_gym.batch import Batch, usable_cores
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
-from ssl_gym.statistics import team_metrics
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch, usable_cores
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.statistics import team_metrics
 
 
 def play(opponent: str, count: int, seed: int) -> Batch:

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from ssl_gym import PlaySelectionEnv, PlaySelectionVectorEnv
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
-from ssl_gym.timeline import Timeline
-from ssl_gym.vector_env import REWIND_STEPS
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.envs.play_selection_vector import REWIND_STEPS
+from ssl_gym.recording.timeline import Timeline
 
 FIRST_STEP = (
     "import gymnasium; env = gymnasium.make('ssl_gym:SSLPlaySelection-v0'); "
@@ -107,16 +107,16 @@ def drawing(division: str) -> None:
     """The viewer's frames in running play, with no overlay and with all but the gap map."""
     os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
     from ssl_gym.viewer.app import Viewer
-    from ssl_gym.viewer.desk import Desk
+    from ssl_gym.viewer.controller import Controller
     from ssl_gym.viewer.overlays import Overlay
 
     timeline = whole_match(division)
     ours, theirs = timeline.batch.coaches
-    viewer = Viewer(Desk(timeline, timeline.batch.settings, (ours, theirs)), "benchmark")
+    viewer = Viewer(Controller(timeline, timeline.batch.settings, (ours, theirs)), "benchmark")
     for name, overlays in (("plain", set()), ("with overlays", set(Overlay) - {Overlay.GAPS})):
-        viewer.desk.overlays = overlays
-        viewer.desk.playback.seek(600)
-        while overlays and viewer.desk.heat_map() is None:
+        viewer.controller.overlays = overlays
+        viewer.controller.playback.seek(600)
+        while overlays and viewer.controller.heat_map() is None:
             time.sleep(0.1)
         viewer.frame(0.0)
         times = spread(seconds(partial(viewer.frame, 1 / 60), time.thread_time) for _ in range(200))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.ball import launch
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.engine.kernel import Task
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
 
 SHOTS = 2000
 SHOT_SPEED = 6.2  # m/s

@@ -49,7 +49,7 @@ def measure(coach: str, seconds: float, real_time: bool) -> np.ndarray:
     """The CPU time and the wall time of each tick, in ms."""
     with Field(yellow="scripted", division="A") as field:
         tap, field.vision = field.keep(Port(field.vision[BLUE])), [free_address()]
-        player, times = field.join(BLUE, coach), []
+        client, times = field.join(BLUE, coach), []
         metronome = Metronome()
         gc.freeze()  # as `play` does
         for tick in range(ticks(seconds)):
@@ -61,9 +61,9 @@ def measure(coach: str, seconds: float, real_time: bool) -> np.ndarray:
                     tap.send(encode_vision(image_of(camera, whole), described), field.vision[BLUE])
             metronome.wait(TICK if real_time else 0.0)
             wall, cpu = time.perf_counter(), time.thread_time()
-            player.tick(tick * TICK)
+            client.tick(tick * TICK)
             times.append((time.thread_time() - cpu, time.perf_counter() - wall))
-        assert len(player.frame.blue) > 8 and not player.stopped
+        assert len(client.frame.blue) > 8 and not client.stopped
     return np.transpose(times) * 1e3
 
 

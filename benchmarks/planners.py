@@ -13,10 +13,10 @@ import numpy as np
 
 from agents.state import Planner
 from benchmarks.driving import CROWD_X, CROWD_Y, Course, race
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import PLANNERS, load_settings
-from ssl_gym.statistics import team_metrics
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import PLANNERS, load_settings
+from ssl_gym.engine.statistics import team_metrics
 
 RUNS = 300  # of each case
 SPACING = 0.4  # m between robots at the start

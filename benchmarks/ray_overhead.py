@@ -17,10 +17,11 @@ from typing import Any
 
 import torch
 
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.evaluation.series import Series, play_series
 from training import algorithms
+from training.backend import Backend, LocalBackend
 from training.config import load_plan
-from training.matches import LocalVenue, Series, Venue, play_series
 from training.trainer import open_env
 
 MICRO = 1e6
@@ -56,10 +57,10 @@ def timed(spent: Counter[str], name: str, function: Callable[..., Any]) -> Calla
     return wrapper
 
 
-def measure_training(venue: Venue, rollouts: int) -> dict[str, float]:
+def measure_training(backend: Backend, rollouts: int) -> dict[str, float]:
     """Microseconds per step of default PPO, after one rollout to warm up."""
     plan, spent = load_plan("ppo", {}), Counter[str]()
-    env: Any = open_env(plan, [load_coach("scripted")], venue)
+    env: Any = open_env(plan, [load_coach("scripted")], backend)
     model: Any = algorithms.new_model(plan.train, env)
     samples = plan.train.envs * plan.train.rollout
     model.learn(samples)
@@ -71,8 +72,8 @@ def measure_training(venue: Venue, rollouts: int) -> dict[str, float]:
         return results
 
     env.step, model.train = step, timed(spent, "update", model.train)
-    for arena in env.shards if isinstance(venue, LocalVenue) else ():
-        arena.batch.perform = timed(spent, "kernel", arena.batch.perform)
+    for shard in env.shards if isinstance(backend, LocalBackend) else ():
+        shard.batch.perform = timed(spent, "kernel", shard.batch.perform)
     cpu, wall = family_seconds(), time.perf_counter()
     timed(spent, "learner", model.learn)(samples * rollouts, reset_num_timesteps=False)
     seconds = {
@@ -87,20 +88,20 @@ def measure_training(venue: Venue, rollouts: int) -> dict[str, float]:
     return {name: MICRO * value / sum(played) for name, value in seconds.items()}
 
 
-def measure_evaluation(venue: Venue, matches: int) -> dict[str, float]:
+def measure_evaluation(backend: Backend, matches: int) -> dict[str, float]:
     """Microseconds per step of `scripted` against itself."""
     settings, coach = load_plan("ppo", {}).test_game, load_coach("scripted")
-    play_series([Series(settings, coach, coach, 4, 0)], venue)
+    play_series([Series(settings, coach, coach, 4, 0)], backend)
     cpu, wall = family_seconds(), time.perf_counter()
-    (result,) = play_series([Series(settings, coach, coach, matches, 0)], venue)
+    (result,) = play_series([Series(settings, coach, coach, matches, 0)], backend)
     seconds = {"wall": time.perf_counter() - wall, "all CPU": family_seconds() - cpu}
     return {name: MICRO * value / result.calls.sum() for name, value in seconds.items()}
 
 
-def report(title: str, venue: Venue, args: argparse.Namespace) -> dict[str, float]:
+def report(title: str, backend: Backend, args: argparse.Namespace) -> dict[str, float]:
     """Measure and print both jobs, and return the training's figures."""
-    training = measure_training(venue, args.rollouts)
-    jobs = {"train": training, "evaluate": measure_evaluation(venue, args.matches)}
+    training = measure_training(backend, args.rollouts)
+    jobs = {"train": training, "evaluate": measure_evaluation(backend, args.matches)}
     for job, figures in jobs.items():
         print(f"{job}, {title}: {MICRO / figures['wall']:,.0f} steps/s")
         for name, value in figures.items():
@@ -116,7 +117,7 @@ def main() -> None:
     parser.add_argument("--matches", type=int, default=32)
     args = parser.parse_args()
     torch.set_num_threads(1)
-    local = report("local", LocalVenue(), args)
+    local = report("local", LocalBackend(), args)
     if args.ray is None:
         return
     from training.cluster import connect

@@ -12,10 +12,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.styles import load_styles
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.evaluation.results import Result
-from ssl_gym.settings import load_settings
-from training.matches import LocalVenue, Series, play_series
+from ssl_gym.evaluation.series import Series, play_series
+from training.backend import LocalBackend
 
 STYLES = [name for name in load_styles() if name != "scripted"]
 WITH_BALL = [
@@ -40,7 +41,7 @@ def play(
         Series(settings, load_coach(name), opponent, matches, seed + index * matches)
         for index, name in enumerate(coaches)
     ]
-    return play_series(series, LocalVenue())
+    return play_series(series, LocalBackend())
 
 
 def print_table(title: str, plays: Sequence[str], styles: Sequence[str], means: np.ndarray) -> None:

@@ -8,10 +8,10 @@ from scipy.special import expit, logit
 
 from agents.analysis.shots import BASE_ODDS, ODDS_PER_METRE, ODDS_PER_ROOT_ANGLE
 from sim.clock import ticks
-from ssl_gym.batch import UNLIMITED, Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.engine.kernel import Task
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import UNLIMITED, Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
 
 GOAL_TICKS = ticks(2.0)  # within which a goal is the last shot's
 

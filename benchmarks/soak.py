@@ -19,9 +19,9 @@ import numpy as np
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.robot import MAX_ROBOTS, ROBOT_RADIUS
-from ssl_gym.batch import UNLIMITED, Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import UNLIMITED, Batch
+from ssl_gym.engine.settings import load_settings
 
 BATCH = 10  # matches under one set of settings
 MAX_OVERLAP = 0.01  # m; robots that are pressed together with the ball between them give a little

@@ -7,7 +7,7 @@ import time
 import gymnasium
 import numpy as np
 
-from ssl_gym.engine.match import DECISION_PERIOD
+from ssl_gym.engine.compiled.match import DECISION_PERIOD
 
 ENV = "ssl_gym:SSLPlaySelection-v0"
 WARM_UP_STEPS = 40  # until the matches have drifted apart from their common kick-off

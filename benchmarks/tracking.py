@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ssl_gym.live.logs import track_log
+from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.logfile import read_log
 from ssl_gym.wire.proto.vision_pb2 import SSL_WrapperPacket

@@ -16,12 +16,12 @@ from agents.playbook import load_playbook
 from sim.clock import ticks
 from sim.referee.state import Phase
 from sim.view import BLUE, YELLOW
-from ssl_gym.batch import Batch
 from ssl_gym.cli.common import run_command
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.recording.capture import ROLES, rows_of
-from ssl_gym.scene import DIVISION_B, Plan, Scene
-from ssl_gym.settings import load_settings
+from ssl_gym.recording.scene import DIVISION_B, Plan, Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.gif import palette_image
 from ssl_gym.viewer.overlays import draw_roles

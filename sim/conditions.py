@@ -5,9 +5,9 @@ from typing import Annotated
 from sim.ball import BallModel
 from sim.field import Field
 from sim.jit import compiled
-from sim.luck import Luck, below, between
 from sim.record import Array, Record, copy_into
 from sim.referee.state import Rules
+from sim.rng import Rng, below, between
 from sim.robot import NOBODY, RobotSpec
 from sim.world import LONG_AGO, Realism, World
 
@@ -29,65 +29,65 @@ class Conditions(Record):
 def draw_conditions(world: World, conditions: Conditions, us: int) -> None:
     """Draw this episode's world. We play as colour `us`."""
     copy_into(world.field, conditions.field)
-    _draw_realism(world.luck, world.realism, conditions.realism_low, conditions.realism_high)
-    _draw_ball(world.luck, world.ball_model, conditions.ball_low, conditions.ball_high)
+    _draw_realism(world.rng, world.realism, conditions.realism_low, conditions.realism_high)
+    _draw_ball(world.rng, world.ball_model, conditions.ball_low, conditions.ball_high)
     for side in range(2):
         low, high = conditions.robots_low[side], conditions.robots_high[side]
-        _draw_robots(world.luck, world.specs[us ^ side], low, high)
+        _draw_robots(world.rng, world.specs[us ^ side], low, high)
     world.hold.team = world.touch.team = NOBODY
     world.touch.tick = world.crash.tick = world.over_wall_tick = LONG_AGO
 
 
 @compiled
-def _draw_ball(luck: Luck, model: BallModel, low: BallModel, high: BallModel) -> None:
-    model.slide = between(luck, low.slide, high.slide)
-    model.roll = between(luck, low.roll, high.roll)
-    model.switch = between(luck, low.switch, high.switch)
-    model.chip_first_hop = between(luck, low.chip_first_hop, high.chip_first_hop)
-    model.chip_other_hops = between(luck, low.chip_other_hops, high.chip_other_hops)
-    model.chip_vertical = between(luck, low.chip_vertical, high.chip_vertical)
+def _draw_ball(rng: Rng, model: BallModel, low: BallModel, high: BallModel) -> None:
+    model.slide = between(rng, low.slide, high.slide)
+    model.roll = between(rng, low.roll, high.roll)
+    model.switch = between(rng, low.switch, high.switch)
+    model.chip_first_hop = between(rng, low.chip_first_hop, high.chip_first_hop)
+    model.chip_other_hops = between(rng, low.chip_other_hops, high.chip_other_hops)
+    model.chip_vertical = between(rng, low.chip_vertical, high.chip_vertical)
 
 
 @compiled
-def _draw_robots(luck: Luck, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
+def _draw_robots(rng: Rng, spec: RobotSpec, low: RobotSpec, high: RobotSpec) -> None:
     copy_into(spec, low)  # for the wheels, which do not vary
-    spec.max_speed = between(luck, low.max_speed, high.max_speed)
-    spec.acceleration = between(luck, low.acceleration, high.acceleration)
-    spec.braking = max(between(luck, low.braking, high.braking), spec.acceleration)
-    spec.max_spin = between(luck, low.max_spin, high.max_spin)
-    spec.spin_acceleration = between(luck, low.spin_acceleration, high.spin_acceleration)
-    spec.kick_speed = between(luck, low.kick_speed, high.kick_speed)
-    spec.chip_speed = between(luck, low.chip_speed, high.chip_speed)
-    spec.front = between(luck, low.front, high.front)
-    spec.grip = between(luck, low.grip, high.grip)
-    spec.kick_carry = between(luck, low.kick_carry, high.kick_carry)
-    spec.dribbler_width = between(luck, low.dribbler_width, high.dribbler_width)
-    spec.catch_speed = between(luck, low.catch_speed, high.catch_speed)
-    spec.rebound = between(luck, low.rebound, high.rebound)
-    spec.kick_forward = between(luck, low.kick_forward, high.kick_forward)
-    spec.chip_forward = between(luck, low.chip_forward, high.chip_forward)
+    spec.max_speed = between(rng, low.max_speed, high.max_speed)
+    spec.acceleration = between(rng, low.acceleration, high.acceleration)
+    spec.braking = max(between(rng, low.braking, high.braking), spec.acceleration)
+    spec.max_spin = between(rng, low.max_spin, high.max_spin)
+    spec.spin_acceleration = between(rng, low.spin_acceleration, high.spin_acceleration)
+    spec.kick_speed = between(rng, low.kick_speed, high.kick_speed)
+    spec.chip_speed = between(rng, low.chip_speed, high.chip_speed)
+    spec.front = between(rng, low.front, high.front)
+    spec.grip = between(rng, low.grip, high.grip)
+    spec.kick_carry = between(rng, low.kick_carry, high.kick_carry)
+    spec.dribbler_width = between(rng, low.dribbler_width, high.dribbler_width)
+    spec.catch_speed = between(rng, low.catch_speed, high.catch_speed)
+    spec.rebound = between(rng, low.rebound, high.rebound)
+    spec.kick_forward = between(rng, low.kick_forward, high.kick_forward)
+    spec.chip_forward = between(rng, low.chip_forward, high.chip_forward)
 
 
 @compiled
-def _draw_realism(luck: Luck, drawn: Realism, low: Realism, high: Realism) -> None:
-    drawn.vision_delay = _ticks_between(luck, low.vision_delay, high.vision_delay)
-    drawn.command_delay = _ticks_between(luck, low.command_delay, high.command_delay)
-    drawn.position_noise = between(luck, low.position_noise, high.position_noise)
-    drawn.velocity_noise = between(luck, low.velocity_noise, high.velocity_noise)
-    drawn.heading_noise = between(luck, low.heading_noise, high.heading_noise)
-    drawn.command_loss = between(luck, low.command_loss, high.command_loss)
-    drawn.kick_angle_error = between(luck, low.kick_angle_error, high.kick_angle_error)
-    drawn.kick_speed_error = between(luck, low.kick_speed_error, high.kick_speed_error)
-    drawn.fumble = between(luck, low.fumble, high.fumble)
-    drawn.grip_noise = between(luck, low.grip_noise, high.grip_noise)
-    drawn.dribbler_noise = between(luck, low.dribbler_noise, high.dribbler_noise)
-    drawn.kick_lag = between(luck, low.kick_lag, high.kick_lag)
-    drawn.chip_lag = between(luck, low.chip_lag, high.chip_lag)
-    drawn.sensor_flicker = between(luck, low.sensor_flicker, high.sensor_flicker)
-    drawn.pinch_release = between(luck, low.pinch_release, high.pinch_release)
-    drawn.model_error = between(luck, low.model_error, high.model_error)
+def _draw_realism(rng: Rng, drawn: Realism, low: Realism, high: Realism) -> None:
+    drawn.vision_delay = _ticks_between(rng, low.vision_delay, high.vision_delay)
+    drawn.command_delay = _ticks_between(rng, low.command_delay, high.command_delay)
+    drawn.position_noise = between(rng, low.position_noise, high.position_noise)
+    drawn.velocity_noise = between(rng, low.velocity_noise, high.velocity_noise)
+    drawn.heading_noise = between(rng, low.heading_noise, high.heading_noise)
+    drawn.command_loss = between(rng, low.command_loss, high.command_loss)
+    drawn.kick_angle_error = between(rng, low.kick_angle_error, high.kick_angle_error)
+    drawn.kick_speed_error = between(rng, low.kick_speed_error, high.kick_speed_error)
+    drawn.fumble = between(rng, low.fumble, high.fumble)
+    drawn.grip_noise = between(rng, low.grip_noise, high.grip_noise)
+    drawn.dribbler_noise = between(rng, low.dribbler_noise, high.dribbler_noise)
+    drawn.kick_lag = between(rng, low.kick_lag, high.kick_lag)
+    drawn.chip_lag = between(rng, low.chip_lag, high.chip_lag)
+    drawn.sensor_flicker = between(rng, low.sensor_flicker, high.sensor_flicker)
+    drawn.pinch_release = between(rng, low.pinch_release, high.pinch_release)
+    drawn.model_error = between(rng, low.model_error, high.model_error)
 
 
 @compiled
-def _ticks_between(luck: Luck, low: int, high: int) -> int:
-    return low + below(luck, high - low + 1)
+def _ticks_between(rng: Rng, low: int, high: int) -> int:
+    return low + below(rng, high - low + 1)

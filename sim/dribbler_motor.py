@@ -4,8 +4,8 @@ The figures are assumed: the paper (Twente 2023, 4.3) describes the effects but 
 """
 
 from sim.jit import compiled
-from sim.luck import Luck, chance, noise
 from sim.record import Float32, Record
+from sim.rng import Rng, chance, noise
 from sim.vec import greater
 
 RESPONSE = 0.35  # share of the gap to its steady speed that it closes in a tick
@@ -20,10 +20,10 @@ class Motor(Record):
 
 
 @compiled
-def run_motor(motor: Motor, commanded: float, has_ball: bool, error: float, luck: Luck) -> float:
+def run_motor(motor: Motor, commanded: float, has_ball: bool, error: float, rng: Rng) -> float:
     """Turn for one tick, and return the measured rpm. `error` is a share of the speed."""
-    touching = has_ball and chance(luck, CONTACT_CHANCE)
+    touching = has_ball and chance(rng, CONTACT_CHANCE)
     steady = commanded * (1.0 - BALL_DRAG if touching else 1.0)
     speed = motor.speed + RESPONSE * (steady - motor.speed)
     motor.speed = speed if speed > 1.0 else 0.0
-    return greater(motor.speed * (1.0 + error * noise(luck).real), 0.0)
+    return greater(motor.speed * (1.0 + error * noise(rng).real), 0.0)

@@ -9,7 +9,6 @@ from sim.contact.hull import REACH
 from sim.field import onto_carpet, onto_field, out_of_area
 from sim.game import Ending, Game
 from sim.jit import compiled
-from sim.luck import below, chance, in_box
 from sim.metrics.counting import start_counting
 from sim.record import Array, Record, copy_into
 from sim.referee.distances import AREA_GAP
@@ -23,10 +22,11 @@ from sim.referee.state import (
     own_end,
 )
 from sim.referee.stoppage import award_penalty, stop_for
+from sim.rng import below, chance, in_box
 from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, add_robot
 from sim.sensing import start_afresh
 from sim.vec import norm, pushed_out, sign, unit
-from sim.view import BLUE, Call, Stage
+from sim.view import BLUE, RefereeCommand, Stage
 from sim.world import LONG_AGO, World
 
 OURS, THEIRS = 0, 1
@@ -85,12 +85,12 @@ def set_up(game: Game, conditions: Conditions, scenario: Scenario, us: int, our_
     copy_into(referee.rules, conditions.rules)
     copy_into(game.ending, scenario.ending)
     referee.blue_end = our_end if us == BLUE else -our_end
-    flip = -1.0 if scenario.mirror and chance(world.luck, 0.5) else 1.0
+    flip = -1.0 if scenario.mirror and chance(world.rng, 0.5) else 1.0
     axes = complex(-our_end, -our_end * flip)
     _start_ball(world, scenario, axes)
     for side in range(2):
         _start_team(game, us ^ side, scenario.line_ups[side], axes)
-        referee.sheets[us ^ side].score += below(world.luck, scenario.score_spread + 1)
+        referee.sheets[us ^ side].score += below(world.rng, scenario.score_spread + 1)
     separate_robots(world)
     _start_referee(game, scenario, us, axes)
     start_counting(game.metrics, referee)
@@ -106,9 +106,9 @@ def _oriented(v: complex, axes: complex) -> complex:
 @compiled
 def _start_ball(world: World, scenario: Scenario, axes: complex) -> None:
     ball, start = world.ball, scenario.ball
-    pos = _oriented(start.pos + in_box(world.luck, start.spread), axes)
+    pos = _oriented(start.pos + in_box(world.rng, start.spread), axes)
     ball.pos, ball.z = onto_carpet(world.field, pos, BALL_RADIUS), scenario.ball_z
-    vel = _oriented(start.vel + in_box(world.luck, start.vel_spread), axes)
+    vel = _oriented(start.vel + in_box(world.rng, start.vel_spread), axes)
     launch(ball, world.ball_model, vel, scenario.ball_vz)
     ball.roll_speed = norm(vel)
 
@@ -125,13 +125,13 @@ def _start_team(game: Game, team: int, line_up: LineUp, axes: complex) -> None:
         sheet.card_ticks[card] = line_up.card_ticks[card]
     for index in range(line_up.count):
         start = line_up.robots[index]
-        pos = _oriented(start.pos + in_box(world.luck, start.spread), axes)
+        pos = _oriented(start.pos + in_box(world.rng, start.spread), axes)
         pos += world.ball.pos if start.from_ball else 0j
         if index >= line_up.listed:
             pos = _unlisted_place(game, team, start.id, pos)
         facing = unit(world.ball.pos - pos) if start.facing == 0j else _oriented(start.facing, axes)
         add_robot(world.squads[team], start.id, onto_carpet(world.field, pos, ROBOT_RADIUS), facing)
-        velocity = start.vel + in_box(world.luck, start.vel_spread)
+        velocity = start.vel + in_box(world.rng, start.vel_spread)
         world.squads[team].robots[index].vel = _oriented(velocity, axes)
 
 
@@ -147,16 +147,16 @@ def _unlisted_place(game: Game, team: int, robot_id: int, pos: complex) -> compl
 @compiled
 def _start_referee(game: Game, scenario: Scenario, us: int, axes: complex) -> None:
     world, referee = game.world, game.referee
-    side = below(world.luck, 2) if scenario.restart_side == NOBODY else scenario.restart_side
+    side = below(world.rng, 2) if scenario.restart_side == NOBODY else scenario.restart_side
     team = us ^ side
     referee.stage = scenario.stage
-    referee.clock = scenario.clock - below(world.luck, scenario.clock_spread + 1)
-    referee.opener = team if scenario.stage == Stage.NORMAL_FIRST_HALF_PRE else below(world.luck, 2)
+    referee.clock = scenario.clock - below(world.rng, scenario.clock_spread + 1)
+    referee.opener = team if scenario.stage == Stage.NORMAL_FIRST_HALF_PRE else below(world.rng, 2)
     spot = _oriented(scenario.spot, axes) if scenario.has_spot else world.ball.pos
     if scenario.restart == OPEN_PLAY:
         referee.restart, referee.restart_team = Restart.FORCE_START, NOBODY
         watch_afresh(referee, world)
-        announce(referee, Phase.RUNNING, Call.FORCE_START, 0)
+        announce(referee, Phase.RUNNING, RefereeCommand.FORCE_START, 0)
     elif scenario.restart == Restart.PENALTY:
         award_penalty(referee, world, team)
     elif scenario.restart == Restart.FORCE_START:

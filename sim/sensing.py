@@ -6,8 +6,8 @@ from sim.ball import airborne
 from sim.clock import TICK
 from sim.dribbler_motor import Motor, run_motor
 from sim.jit import compiled
-from sim.luck import chance, draw_bits, noise_in
 from sim.record import Array, Float32, Int16, Record, Vec32, clear, copy_into
+from sim.rng import chance, draw_bits, noise_in
 from sim.robot import MAX_ROBOTS, Commands, Robot, Squad
 from sim.vec import TINY, greater
 from sim.view import View
@@ -75,7 +75,7 @@ class Sensing(Record):
 def capture(sensing: Sensing, world: World) -> None:
     """Take this tick's camera frame."""
     frame, realism = sensing.frames[world.tick & (VISION_FRAMES - 1)], world.realism
-    bits = draw_bits(world.luck)
+    bits = draw_bits(world.rng)
     frame.ball_pos = world.ball.pos + noise_in(bits, 0) * realism.position_noise
     _lag_behind(sensing.lag, world)
     frame.ball_vel = world.ball.vel + sensing.lag.error + noise_in(bits, 1) * realism.velocity_noise
@@ -85,7 +85,7 @@ def capture(sensing: Sensing, world: World) -> None:
         squad, seen = world.squads[team], frame.squads[team]
         seen.count = squad.count
         for index in range(squad.count):
-            _sight(seen.robots[index], squad.robots[index], realism, draw_bits(world.luck))
+            _sight(seen.robots[index], squad.robots[index], realism, draw_bits(world.rng))
 
 
 @compiled
@@ -155,7 +155,7 @@ def feel_dribblers(sensing: Sensing, world: World, team: int, view: View) -> Non
         motor = sensing.motors[team * MAX_ROBOTS + robot.id]
         commanded = float(world.commands[team].by_id[robot.id].dribbler)
         view.dribbler_speeds[robot.id] = run_motor(
-            motor, commanded, robot.has_ball, world.realism.dribbler_noise, world.luck
+            motor, commanded, robot.has_ball, world.realism.dribbler_noise, world.rng
         )
         robot.has_ball = False
 
@@ -165,6 +165,6 @@ def transmit(sensing: Sensing, world: World, team: int, commands: Commands) -> N
     """Send a team's Commands, and deliver those that are due. A lost packet changes nothing."""
     packets = sensing.radios[team].packets
     copy_into(packets[world.tick & (RADIO_FRAMES - 1)], commands)
-    if not chance(world.luck, world.realism.command_loss):
+    if not chance(world.rng, world.realism.command_loss):
         due = (world.tick - world.realism.command_delay) & (RADIO_FRAMES - 1)
         copy_into(world.commands[team], packets[due])

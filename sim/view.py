@@ -14,7 +14,7 @@ BLUE, YELLOW = 0, 1
 TEAM_NAMES = ("blue", "yellow")
 
 
-class Call(IntEnum):
+class RefereeCommand(IntEnum):
     """The league's referee commands, by their numbers on the wire."""
 
     HALT = 0
@@ -59,9 +59,9 @@ class Stage(IntEnum):
 class RefereeView(Record):
     """The referee's latest message, as it concerns one team."""
 
-    command: int  # a Call
+    command: int  # a RefereeCommand
     counter: int  # changes with each new command
-    next_command: int  # the Call that will restart play; NOBODY if none is announced
+    next_command: int  # the RefereeCommand that will restart play; NOBODY if none is announced
     stage: int  # a Stage
     stage_time_left: float  # s
     action_time_left: float  # s for the running restart or placement; goes negative

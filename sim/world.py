@@ -6,8 +6,8 @@ from typing import Annotated
 from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.jit import compiled
-from sim.luck import Luck
 from sim.record import Array, Record
+from sim.rng import Rng
 from sim.robot import NOBODY, Commands, Robot, RobotSpec, Squad
 
 LONG_AGO = -(10**9)  # a tick before any match
@@ -80,7 +80,7 @@ class World(Record):
     field: Field
     ball_model: BallModel
     realism: Realism
-    luck: Luck
+    rng: Rng
     ball: Ball
     hold: Hold
     touch: Touch  # the latest

@@ -13,9 +13,9 @@ from sim.errors import InputError
 ENV_ID = "SSLPlaySelection-v0"
 __all__ = ["InputError", "PlaySelectionEnv", "PlaySelectionVectorEnv", "load_policy"]
 _HOMES = {
-    "PlaySelectionEnv": "ssl_gym.env",
-    "PlaySelectionVectorEnv": "ssl_gym.vector_env",
-    "load_policy": "ssl_gym.coaches",
+    "PlaySelectionEnv": "ssl_gym.envs.play_selection",
+    "PlaySelectionVectorEnv": "ssl_gym.envs.play_selection_vector",
+    "load_policy": "ssl_gym.coaches.loading",
 }
 
 gymnasium.register(

@@ -17,9 +17,9 @@ from stable_baselines3.common.vec_env import VecEnv
 from agents.observation import OBSERVATION_VERSION
 from agents.playbook import Playbook, parse_playbook
 from sim.errors import InputError
-from ssl_gym.policy import Policy
+from ssl_gym.coaches.policy import Policy
 from training.algorithms import LEARNERS
-from training.history import History
+from training.progress import Progress
 
 CHECKPOINT_FORMAT = 1
 MAX_CHECKPOINT_BYTES = 2_000_000_000  # unpacked
@@ -37,7 +37,7 @@ class Notes(BaseModel):
     format: int = CHECKPOINT_FORMAT
     observation_version: int = OBSERVATION_VERSION
     playbook: str
-    history: History
+    history: Progress
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Checkpoint:
 
     model: BaseAlgorithm
     playbook: Playbook | None
-    history: History = field(default_factory=History)
+    history: Progress = field(default_factory=Progress)
     pool: list[Policy] = field(default_factory=list)
 
     def to_bytes(self) -> bytes:

@@ -18,12 +18,12 @@ from typing import Any
 import numpy as np
 
 from sim.errors import InputError
-from ssl_gym.batch import Batch
+from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.batch import Batch
 from ssl_gym.evaluation.results import Result
-from ssl_gym.policy import Policy
-from training.arena import Arena, Outcome
-from training.matches import QUEUED_CHUNKS, play_batch
-from training.seeds import Purpose, first_seed
+from ssl_gym.evaluation.seeds import Purpose, first_seed
+from ssl_gym.evaluation.series import QUEUED_CHUNKS, play_batch
+from training.shard import LocalShard, Outcome
 
 os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
 try:
@@ -74,7 +74,7 @@ def _play(batch: bytes) -> Result:
 
 
 class Cluster:
-    """A Venue with a worker process for each of the cluster's CPUs."""
+    """A Backend with a worker process for each of the cluster's CPUs."""
 
     threads = 1
 
@@ -92,24 +92,24 @@ class Cluster:
         while queue:
             yield ray.get(queue.popleft())
 
-    def host(self, arena: Arena) -> "RemoteArena":
-        """Move `arena` to a worker."""
-        return RemoteArena(arena)
+    def host(self, shard: LocalShard) -> "RayShard":
+        """Move `shard` to a worker."""
+        return RayShard(shard)
 
 
 class _Worker:
-    def __init__(self, arena: bytes) -> None:
-        self.arena = pickle.loads(arena)
+    def __init__(self, shard: bytes) -> None:
+        self.shard = pickle.loads(shard)
 
     def call(self, method: str, *args: Any) -> Any:
-        return getattr(self.arena, method)(*args)
+        return getattr(self.shard, method)(*args)
 
 
-class RemoteArena:
+class RayShard:
     """A Shard in a worker process. If that is lost, a new one begins new episodes."""
 
-    def __init__(self, arena: Arena) -> None:
-        self._size, self._blank = len(arena), pickle.dumps(arena)
+    def __init__(self, shard: LocalShard) -> None:
+        self._size, self._blank = len(shard), pickle.dumps(shard)
         self._pool: Sequence[Policy] = ()
         self._seed, self._losses = 0, 0
         self._observations = np.empty(0)

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from sim.config.table import Table, plain, plain_keys, validate
 from sim.errors import InputError
-from ssl_gym.coaches import coach_names
-from ssl_gym.settings import Settings, load_settings
+from ssl_gym.coaches.loading import coach_names
+from ssl_gym.engine.settings import Settings, load_settings
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there

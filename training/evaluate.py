@@ -21,7 +21,7 @@ from ssl_gym.cli.common import (
     run_command,
     whole_number,
 )
-from training.options import add_venue_options, open_venue
+from training.options import add_backend_options, open_backend
 
 if TYPE_CHECKING:
     from ssl_gym.evaluation.results import Result
@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--json", action="store_true", help="print every result and metric as JSON")
     add("--picture", type=Path, metavar="FILE", help="draw the results, and which play is where")
     add_match_options(parser)
-    add_venue_options(parser)
+    add_backend_options(parser)
     args = parser.parse_args(argv)
     return run_command("evaluate", lambda: _run(args))
 
@@ -59,12 +59,12 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _play(args: argparse.Namespace) -> list["Result"]:
-    from ssl_gym.batch import checked_count
+    from ssl_gym.engine.batch import checked_count
+    from ssl_gym.engine.settings import load_settings
+    from ssl_gym.evaluation.baselines import expand, load_coaches
     from ssl_gym.evaluation.display import match_bar
-    from ssl_gym.settings import load_settings
-    from training.baselines import expand, load_coaches
-    from training.matches import MAX_MATCHES, Series, play_both_ways, play_series
-    from training.seeds import Purpose, first_seed
+    from ssl_gym.evaluation.seeds import Purpose, first_seed
+    from ssl_gym.evaluation.series import MAX_MATCHES, Series, play_both_ways, play_series
 
     settings = load_settings(**match_options(args))
     matches = checked_count("--matches", args.matches, MAX_MATCHES)
@@ -73,9 +73,9 @@ def _play(args: argparse.Namespace) -> list["Result"]:
         matches += matches % 2
     elif len(first) > 1:
         raise InputError(f"{args.coach} is a group: put it after --against, or add --round-robin")
-    with open_venue(args) as venue:
+    with open_backend(args) as backend:
         names = expand([*first, *others], settings)
-        loaded = load_coaches(names, settings, venue, matches, args.seed)
+        loaded = load_coaches(names, settings, backend, matches, args.seed)
         coaches = dict(zip(names, loaded, strict=True))
         pairings = [(coaches[first[0]], coaches[name]) for name in others]
         if args.round_robin:
@@ -85,7 +85,7 @@ def _play(args: argparse.Namespace) -> list["Result"]:
         start = first_seed(Purpose.EVALUATION, args.seed)
         series = [Series(settings, *pairing, matches, start) for pairing in pairings]
         with match_bar("Playing", matches * len(series)) as advance:
-            return (play_both_ways if args.round_robin else play_series)(series, venue, advance)
+            return (play_both_ways if args.round_robin else play_series)(series, backend, advance)
 
 
 if __name__ == "__main__":

@@ -12,10 +12,11 @@ from agents.observation import OBSERVATION_SIZE
 from agents.playbook import Playbook
 from sim.errors import InputError
 from sim.scenario import OURS
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import Coach, load_coach
-from ssl_gym.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.coaches.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import load_settings
 
 ACTIVATIONS = {nn.Tanh: "Tanh", nn.ReLU: "Relu", nn.ELU: "Elu", nn.LeakyReLU: "LeakyRelu"}
 OPSET, IR_VERSION = 17, 8  # old enough for every onnxruntime that we allow

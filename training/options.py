@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING
 from ssl_gym.cli.common import whole_number
 
 if TYPE_CHECKING:
-    from training.matches import Venue
+    from training.backend import Backend
 
 
-def add_venue_options(parser: argparse.ArgumentParser) -> None:
+def add_backend_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say where matches are played."""
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="default: all cores")
     parser.add_argument("--ray", metavar="ADDRESS", help="a Ray cluster: HOST:PORT, auto or local")
 
 
 @contextmanager
-def open_venue(args: argparse.Namespace) -> Iterator["Venue"]:
+def open_backend(args: argparse.Namespace) -> Iterator["Backend"]:
     """The place that `add_venue_options` chose."""
-    from ssl_gym.batch import checked_count
-    from training.matches import LocalVenue
+    from ssl_gym.engine.batch import checked_count
+    from training.backend import LocalBackend
 
     if args.ray is None:
-        yield LocalVenue(args.threads and checked_count("--threads", args.threads, 1024))
+        yield LocalBackend(args.threads and checked_count("--threads", args.threads, 1024))
         return
     from training.cluster import connect
 

@@ -12,10 +12,10 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import EngFormatter
 
 from sim.files import atomic_path
-from ssl_gym.engine.match import DECISION_PERIOD
+from ssl_gym.engine.compiled.match import DECISION_PERIOD
 from ssl_gym.evaluation.display import cross_table
 from ssl_gym.evaluation.results import Result, ratings, share_interval
-from training.history import History
+from training.progress import Progress
 
 PLAIN_TEXT = matplotlib.rc_context({"text.parse_math": False})  # names come from users
 MATCH_STEPS = 600 / DECISION_PERIOD
@@ -35,7 +35,7 @@ def _save(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, dpi=110)
 
 
-def draw_curve(history: History, path: Path) -> None:
+def draw_curve(history: Progress, path: Path) -> None:
     """Goal difference in training, and score share in the periodic evaluations."""
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     training, tests = figure.subplots(1, 2, sharex=True)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from sim.errors import InputError
 from ssl_gym.cli.common import Parser, checked_output, run_command, whole_number
-from training.options import add_venue_options, open_venue
+from training.options import add_backend_options, open_backend
 
 if TYPE_CHECKING:
     from ssl_gym.evaluation.results import Result
@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--seed", type=whole_number(0), default=0, metavar="S")
     add("--out", type=Path, default=Path("runs/report"), metavar="DIR", help="default: runs/report")
     add("--config", metavar="FILE", help="a TOML settings file")
-    add_venue_options(parser)
+    add_backend_options(parser)
     args = parser.parse_args(argv)
     return run_command("report", lambda: _run(args))
 
@@ -46,13 +46,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> None:
     from agents.styles import load_styles
     from sim.config.table import choose
-    from ssl_gym.batch import checked_count
-    from ssl_gym.coaches import load_coach
-    from ssl_gym.evaluation import display
-    from ssl_gym.settings import load_settings
-    from training import baselines
-    from training.matches import MAX_MATCHES, Series, play_series
-    from training.seeds import Purpose, first_seed
+    from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.engine.batch import checked_count
+    from ssl_gym.engine.settings import load_settings
+    from ssl_gym.evaluation import baselines, display
+    from ssl_gym.evaluation.seeds import Purpose, first_seed
+    from ssl_gym.evaluation.series import MAX_MATCHES, Series, play_series
 
     usual, matches = (
         load_settings(args.config),
@@ -66,12 +65,12 @@ def _run(args: argparse.Namespace) -> None:
         plans[key] = load_settings(usual, **change), ["scripted", "mixed"], -(-matches // 2)
     _make_folder(args.out)
     sections: Sections = {}
-    with open_venue(args) as venue:
+    with open_backend(args) as backend:
         for key, (settings, names, count) in plans.items():
-            opponents = baselines.load_coaches(names, settings, venue, matches, args.seed)
+            opponents = baselines.load_coaches(names, settings, backend, matches, args.seed)
             if series := [Series(settings, coach, other, count, start) for other in opponents]:
                 with display.match_bar(TITLES[key], count * len(series)) as advance:
-                    sections[key] = play_series(series, venue, advance)
+                    sections[key] = play_series(series, backend, advance)
                 table = display.as_text(display.result_rows(sections[key]))
                 print(f"{TITLES[key]}\n\n{table}\n", flush=True)
                 _write(sections, key, args.out)

@@ -14,7 +14,7 @@ from sim.config.scenario_file import FOLDER, read_scenario, scenario_path
 from sim.config.table import read_toml
 from sim.errors import InputError
 from sim.files import atomic_path
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
 from training.config import Plan, load_plan
 
 RUNS = Path("runs")

@@ -23,13 +23,13 @@ from ssl_gym.cli.common import (
     run_command,
     whole_number,
 )
-from training.options import add_venue_options, open_venue
+from training.options import add_backend_options, open_backend
 
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
 
+    from training.backend import Backend
     from training.config import Plan
-    from training.matches import Venue
     from training.run_folder import RunFolder
     from training.trainer import Trainer
 
@@ -50,14 +50,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--start", type=Path, metavar="RUN", help="begin with the weights of a run or checkpoint")
     add("--resume", action="store_true", help="carry on with the run in --out, or the latest")
     add_match_options(parser)
-    add_venue_options(parser)
+    add_backend_options(parser)
     args = parser.parse_args(argv)
     return run_command("train", lambda: _resume(args) if args.resume else _begin(args))
 
 
 def _begin(args: argparse.Namespace) -> int:
-    from ssl_gym.batch import agent_coach, make_setup
-    from ssl_gym.coaches import load_coach
+    from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.engine.batch import agent_coach, make_setup
     from training.config import load_plan
     from training.run_folder import RunFolder
 
@@ -66,11 +66,11 @@ def _begin(args: argparse.Namespace) -> int:
     for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
         make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
     start = args.start and _starting_model(args.start, plan)
-    with open_venue(args) as venue:
+    with open_backend(args) as backend:
         folder = RunFolder.create(args.out, args.algorithm)
         with folder.locked():
             folder.store(plan)
-            return _train(folder, folder.plan(args.algorithm), venue, start)
+            return _train(folder, folder.plan(args.algorithm), backend, start)
 
 
 def _starting_model(path: Path, plan: "Plan") -> "BaseAlgorithm":
@@ -95,15 +95,15 @@ def _resume(args: argparse.Namespace) -> int:
     if unused := [f"--{key.replace('_', '-')}" for key in (*given, *match_options(args))]:
         note = f"A resumed run keeps its own settings. Not used: {', '.join(unused)}"
         print(note, file=sys.stderr)
-    with folder.locked(), open_venue(args) as venue:
+    with folder.locked(), open_backend(args) as backend:
         plan = load_plan(args.algorithm, {"config": folder.path / SETTINGS}, steps=args.steps)
         if args.steps:
             folder.set_steps(args.steps)
-        return _train(folder, plan, venue)
+        return _train(folder, plan, backend)
 
 
 def _train(
-    folder: "RunFolder", plan: "Plan", venue: "Venue", start: "BaseAlgorithm | None" = None
+    folder: "RunFolder", plan: "Plan", backend: "Backend", start: "BaseAlgorithm | None" = None
 ) -> int:
     import torch
 
@@ -117,7 +117,7 @@ def _train(
         [*dict.fromkeys(train.opponents), *["earlier checkpoints"] * bool(train.self_play)]
     )
     print(f"Training {train.algorithm} against {rivals} in {folder.path}", flush=True)
-    trainer = Trainer(folder, plan, venue, start)
+    trainer = Trainer(folder, plan, backend, start)
     if trainer.steps:
         print(f"Resuming at step {trainer.steps:,} of {train.steps:,}", flush=True)
     try:
@@ -182,8 +182,8 @@ def _showing_progress(trainer: "Trainer") -> Iterator[None]:
 
 def _conclude(trainer: "Trainer") -> None:
     from ssl_gym.evaluation import display
+    from ssl_gym.evaluation.seeds import Purpose
     from training.run_folder import BEST_POLICY, POLICY, SETTINGS
-    from training.seeds import Purpose
 
     path, best = trainer.folder.path, trainer.history.best
     count = len(trainer.observations)
@@ -203,7 +203,7 @@ def _conclude(trainer: "Trainer") -> None:
 
 def _game_options(trainer: "Trainer") -> str:
     """What another command needs in order to play the game on which the run was judged."""
-    from ssl_gym.settings import Settings
+    from ssl_gym.engine.settings import Settings
     from training.run_folder import SETTINGS
 
     game, own = trainer.plan.test_game, {"playbook", "reward", "train"}

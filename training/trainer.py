@@ -12,19 +12,21 @@ from stable_baselines3.common.logger import Logger
 
 from agents.coach import Kind
 from sim.errors import InputError
-from ssl_gym.batch import Batch, agent_coach
-from ssl_gym.coaches import Coach, load_coach, policy_coach
+from ssl_gym.coaches.loading import load_coach, policy_coach
+from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.batch import Batch, agent_coach
+from ssl_gym.engine.coach import Coach
 from ssl_gym.evaluation.results import Result, mean_metrics, share_interval
-from ssl_gym.policy import Policy
-from training import algorithms, board, run_folder
-from training.arena import Arena, Info
+from ssl_gym.evaluation.seeds import Purpose, first_seed
+from ssl_gym.evaluation.series import Series, play_series
+from training import algorithms, run_folder, tensorboard_log
+from training.backend import Backend
 from training.checkpoints import Checkpoint, DamagedError, load_checkpoint
 from training.config import Plan
-from training.history import CurvePoint, Evaluation
-from training.matches import Series, Venue, play_series
 from training.network import check_export, real_observations, to_policy
+from training.progress import CurvePoint, Evaluation
 from training.run_folder import RunFolder, write_file
-from training.seeds import Purpose, first_seed
+from training.shard import Info, LocalShard
 from training.vec_env import PlaySelectionVecEnv
 
 LOG_POINTS = 200  # in a run, at most
@@ -32,7 +34,7 @@ STEPS_PER_TEST_MATCH = 20_000  # of training, so that a short run has short eval
 MIN_TEST_MATCHES = 4
 
 
-def open_env(plan: Plan, opponents: Sequence[Coach], venue: Venue) -> PlaySelectionVecEnv:
+def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> PlaySelectionVecEnv:
     """The training environment: an equal share for each opponent, and the rest for self-play."""
     train, agent = plan.train, agent_coach(plan.game)
     shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
@@ -41,10 +43,10 @@ def open_env(plan: Plan, opponents: Sequence[Coach], venue: Venue) -> PlaySelect
         groups.append((Coach("pool", Kind.CALLER, agent.playbook), train.self_play_envs))
     shards = []
     for opponent, count in groups:
-        parts = min(-(-count * venue.hosts // train.envs), count)
+        parts = min(-(-count * backend.hosts // train.envs), count)
         for part in np.array_split(np.arange(count), parts):
-            batch = Batch(plan.game, (agent, opponent), len(part), venue.threads)
-            shards.append(venue.host(Arena(batch, train.hold, lean=True)))
+            batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
+            shards.append(backend.host(LocalShard(batch, train.hold, lean=True)))
     return PlaySelectionVecEnv(shards, agent.playbook.names)
 
 
@@ -55,14 +57,14 @@ class Trainer(BaseCallback):
     """
 
     def __init__(
-        self, folder: RunFolder, plan: Plan, venue: Venue, start: BaseAlgorithm | None = None
+        self, folder: RunFolder, plan: Plan, backend: Backend, start: BaseAlgorithm | None = None
     ) -> None:
         super().__init__()
-        self.folder, self.plan, self.venue = folder, plan, venue
+        self.folder, self.plan, self.backend = folder, plan, backend
         self.playbook = agent_coach(plan.game).playbook
         self.opponents = [load_coach(name, plan.game.playbook) for name in plan.train.opponents]
         self.observations = real_observations(self.playbook)
-        self.env = open_env(plan, self.opponents, venue)
+        self.env = open_env(plan, self.opponents, backend)
         self.state = self._restore() or Checkpoint(
             algorithms.new_model(plan.train, self.env), self.playbook
         )
@@ -106,7 +108,7 @@ class Trainer(BaseCallback):
 
     def run(self) -> None:
         """Train to the plan's last step, or until `stop` is set. Either way, save and export."""
-        writer = board.BoardWriter(self.folder.path / "tensorboard", self.steps + 1)
+        writer = tensorboard_log.TensorBoardWriter(self.folder.path / "tensorboard", self.steps + 1)
         self.model.set_logger(Logger(None, [writer]))
         algorithms.prepare(self.model, self.plan.train)
         if self.plan.train.self_play:
@@ -174,7 +176,7 @@ class Trainer(BaseCallback):
             Series(game, coach, one, each * names.count(name), start)
             for name, one in dict(zip(names, self.opponents, strict=True)).items()
         ]
-        return play_series(series, self.venue, self._check_stop)
+        return play_series(series, self.backend, self._check_stop)
 
     def _check_stop(self, _: int = 0) -> None:
         if self.stop.is_set():
@@ -194,7 +196,7 @@ class Trainer(BaseCallback):
         evaluations.append(_evaluation(self.steps, result))
         self.logger.record("evaluation/score_share", evaluations[-1].score_share)
         self.logger.record("evaluation/goal_difference", evaluations[-1].goal_difference)
-        board.record_metrics(self.logger, "evaluation", mean_metrics(result.metrics))
+        tensorboard_log.record_metrics(self.logger, "evaluation", mean_metrics(result.metrics))
         if self.history.best is evaluations[-1]:
             write_file(self.folder.path / run_folder.BEST_MODEL, self.state.to_bytes())
             write_file(self.folder.path / run_folder.BEST_POLICY, policy.model)
@@ -204,7 +206,7 @@ class Trainer(BaseCallback):
         if self.steps > steps:
             self.logger.record("time/fps", (self.steps - steps) / (now - began))
         if episodes := self._episodes:
-            board.record_episodes(self.logger, episodes)
+            tensorboard_log.record_episodes(self.logger, episodes)
             lead = sum(
                 one["metrics"]["goals"] - one["opponent_metrics"]["goals"] for one in episodes
             )

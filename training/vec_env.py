@@ -11,11 +11,11 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 
 from sim.errors import InputError
 from sim.scenario import OURS
-from ssl_gym.batch import usable_cores
-from ssl_gym.coaches import Coach
-from ssl_gym.env_base import checked_seed, observation_space, open_batch
-from ssl_gym.settings import Config
-from training.arena import Arena, Info, Outcome, Shard
+from ssl_gym.engine.batch import usable_cores
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import Config
+from ssl_gym.envs.base import checked_seed, observation_space, open_batch
+from training.shard import Info, LocalShard, Outcome, Shard
 
 
 def make_vec_env(
@@ -38,7 +38,7 @@ def make_vec_env(
     options = {"division": division, "scenario": scenario, "realism": realism, "playbook": playbook}
     threads = usable_cores() if threads is None else threads
     batch = open_batch(n_envs, threads, opponent, config, world=world, **options)
-    env = PlaySelectionVecEnv([Arena(batch)], batch.coaches[OURS].playbook.names)
+    env = PlaySelectionVecEnv([LocalShard(batch)], batch.coaches[OURS].playbook.names)
     if seed is not None:
         env.seed(checked_seed(seed))
     return env

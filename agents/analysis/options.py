@@ -23,9 +23,9 @@ from agents.state import THEIR_END, Choice, Intent, Team, is_keeper
 from sim.clock import TICK
 from sim.field import goal_centre, onto_field
 from sim.jit import compiled
-from sim.luck import noise
 from sim.record import copy_into
 from sim.referee.state import Phase, Restart
+from sim.rng import noise
 from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, cross, dot, greater, lesser, norm, ramp, sign, unit
 
@@ -156,9 +156,9 @@ def _sample_pass(
 ) -> None:
     """Try one point near where the receiver is going; over successive calls the best one stays."""
     ahead = receiver.pos + receiver.vel * RECEIVER_LEAD
-    scatter = noise(team.luck)
+    scatter = noise(team.rng)
     if scatter.real * scatter.imag > 0.0:
-        ahead += noise(team.luck) * LEAD_SPREAD + PASS_AHEAD * team.play.directness
+        ahead += noise(team.rng) * LEAD_SPREAD + PASS_AHEAD * team.play.directness
     point = onto_field(team.field, ahead, PASS_MARGIN)
     if team.situation.phase != Phase.RUNNING:  # the receiver must be allowed to wait there
         point = legal_target(team, receiver, point, keepout_for(team, receiver))

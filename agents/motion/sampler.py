@@ -18,8 +18,8 @@ from agents.motion.trajectory import Limits, Trajectory, plan, state_at
 from agents.state import Player, Team
 from sim.field import onto_carpet
 from sim.jit import compiled
-from sim.luck import noise
 from sim.record import copy_into
+from sim.rng import noise
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import NEVER, cross, dot, lesser, norm, sign, unit, within
 
@@ -83,7 +83,7 @@ def _sample(team: Team, player: Player, sample: int, hit: Hit, vel: complex) -> 
         return player.via
     pos = player.path.origin
     if sample == RANDOM:
-        return onto_carpet(team.field, pos + noise(team.luck) * RANDOM_RANGE, ROBOT_RADIUS)
+        return onto_carpet(team.field, pos + noise(team.rng) * RANDOM_RANGE, ROBOT_RADIUS)
     ahead = unit(hit.pos - pos)
     side = sign(cross(ahead, unit(player.target - pos) + vel * 0.3))
     side = -side if sample == CLOSE_OTHER_SIDE else side

@@ -5,7 +5,7 @@ from agents.state import Team
 from sim.clock import ticks
 from sim.contact.hull import REACH
 from sim.jit import compiled
-from sim.luck import chance
+from sim.rng import chance
 from sim.robot import Robot
 from sim.vec import cross, dot, sign, unit, within
 
@@ -28,11 +28,11 @@ def escapes_pinch(team: Team, robot: Robot) -> bool:
     attack = team.attack
     attack.pinch_ticks = attack.pinch_ticks + 1 if _is_pinched(team, robot) else 0
     due = attack.pinch_ticks > PATIENCE_TICKS and team.tick >= attack.twist_until
-    if due and chance(team.luck, TWIST_CHANCE):
+    if due and chance(team.rng, TWIST_CHANCE):
         attack.twists = attack.twists + 1 if team.tick < attack.twist_until + ROW_TICKS else 1
         attack.twist_until, attack.pinch_ticks = team.tick + TWIST_TICKS, 0
         side = sign(cross(robot.facing, complex(1.0, -INWARD * team.ball.pos.imag)))
-        attack.twist_side = -side if chance(team.luck, OTHER_SIDE_CHANCE) else side
+        attack.twist_side = -side if chance(team.rng, OTHER_SIDE_CHANCE) else side
     if team.tick >= attack.twist_until:
         return False
     if attack.twists > MOST_TWISTS:

@@ -6,7 +6,7 @@ from agents.state import Job, Team
 from sim.clock import ticks
 from sim.field import onto_field
 from sim.jit import compiled
-from sim.luck import noise
+from sim.rng import noise
 from sim.vec import capped, norm, ramp
 
 SEARCH_TICKS = ticks(0.5)
@@ -45,7 +45,7 @@ def _search(team: Team, job: Job, place: complex) -> None:
     roam = ROAM * team.field.half_width
     best = STEADY_FACTOR * _score(team, job, place, job.offset)
     for _ in range(SAMPLES):
-        offset = capped(noise(team.luck) * (0.6 * roam), roam)
+        offset = capped(noise(team.rng) * (0.6 * roam), roam)
         score = _score(team, job, place, offset)
         if score > best:
             best, job.offset = score, offset

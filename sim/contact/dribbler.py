@@ -7,7 +7,7 @@ from sim.clock import TICK, ticks
 from sim.contact.crowd import separate_robots
 from sim.contact.hull import MOUTH_DEPTH, REACH, in_mouth, penetration
 from sim.jit import compiled
-from sim.luck import chance, noise, uniform
+from sim.rng import chance, noise, uniform
 from sim.robot import Robot, kick_bonus, mouth_velocity
 from sim.vec import cross, dot, greater, lesser, local, norm, norm2, sign, turned, unit, within
 from sim.world import Contact, World, let_go, note_touch
@@ -32,7 +32,7 @@ def kick(world: World, team: int, robot: Robot) -> bool:
         return False
     chips = command.kick_angle > 0.0 and spec.chip_speed > 0.0
     elevation = math.radians(command.kick_angle) if chips else 0.0
-    error = noise(world.luck)
+    error = noise(world.rng)
     speed = lesser(float(command.kick_speed), spec.chip_speed if chips else spec.kick_speed)
     speed *= 1.0 + error.real * world.realism.kick_speed_error
     aim = turned(robot.facing, error.imag * world.realism.kick_angle_error)
@@ -65,7 +65,7 @@ def catch(world: World, team: int, index: int) -> bool:
     relative = local(world.ball.vel - robot.vel, robot.facing)
     if norm(relative) > world.specs[team].catch_speed or relative.real > 2 * SLIP_SPEED:
         return False
-    if chance(world.luck, world.realism.fumble * norm2(relative) / FUMBLE_SPEED**2):
+    if chance(world.rng, world.realism.fumble * norm2(relative) / FUMBLE_SPEED**2):
         world.hold.loose_until = world.tick + LOOSE_TICKS
         return False
     _take(world, team, index)
@@ -82,7 +82,7 @@ def is_flickering(world: World) -> bool:
 def _flicker(world: World) -> None:
     share = world.realism.sensor_flicker
     begins = share / (share + FLICKER_TICKS * (1.0 - share))
-    if not is_flickering(world) and chance(world.luck, begins):
+    if not is_flickering(world) and chance(world.rng, begins):
         world.hold.flicker_until = world.tick + FLICKER_TICKS
 
 
@@ -131,8 +131,8 @@ def carry(world: World) -> None:
 def _grip_fails(world: World) -> bool:
     """The front pushes the ball for free; pulling it back or sideways takes grip."""
     pull = complex(lesser(world.hold.strain.real, 0.0), world.hold.strain.imag)
-    luck = 1.0 + world.realism.grip_noise * noise(world.luck).real
-    return norm(pull) > world.specs[world.hold.team].grip * luck
+    rng = 1.0 + world.realism.grip_noise * noise(world.rng).real
+    return norm(pull) > world.specs[world.hold.team].grip * rng
 
 
 @compiled
@@ -168,11 +168,11 @@ def _struggle(world: World, holder: Robot, team: int, index: int) -> None:
     separate_robots(world)  # either may have been pushed into a wall or a third robot
     ball.pos += normal * (0.5 * greater(depth, 0.0))
     ball.vel = holder.vel
-    roll, release = uniform(world.luck), world.realism.pinch_release * TICK
+    roll, release = uniform(world.rng), world.realism.pinch_release * TICK
     if dribbling and roll < STEAL_SHARE * release:
         _take(world, team, index)
     elif roll < (release if dribbling else KNOCK_CHANCE):
-        side = sign(cross(normal, holder.pos - ball.pos) + 0.01 * noise(world.luck).real)
+        side = sign(cross(normal, holder.pos - ball.pos) + 0.01 * noise(world.rng).real)
         _spill(world, holder.vel - normal * complex(0.0, side * SPILL_SPEED))
         note_touch(world, team, other, Contact.BOUNCE)
 

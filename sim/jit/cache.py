@@ -19,7 +19,7 @@ from numba.core.runtime import rtsys
 
 KEPT_FOLDERS = 24
 _ROOT = Path(__file__).resolve().parents[2]
-_COMPILED_FOLDERS = tuple(_ROOT / name for name in ("sim", "agents", "ssl_gym/engine"))
+_COMPILED_FOLDERS = tuple(_ROOT / name for name in ("sim", "agents", "ssl_gym/engine/compiled"))
 
 
 def _digest(path: Path) -> bytes:

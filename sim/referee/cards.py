@@ -2,7 +2,7 @@
 
 from sim.clock import ticks
 from sim.jit import compiled
-from sim.referee.hands import BENCH_BALL_DISTANCE, put_on, take_off
+from sim.referee.repositioning import BENCH_BALL_DISTANCE, put_on, take_off
 from sim.referee.stages import end_match
 from sim.referee.state import (
     GRACE_TICKS,

@@ -4,7 +4,7 @@ from sim.contact.crowd import separate_robots
 from sim.field import CENTRE_CIRCLE_RADIUS, area_distance, out_of_area
 from sim.jit import compiled
 from sim.referee.cards import call_foul, call_unless_recent
-from sim.referee.hands import set_down
+from sim.referee.repositioning import set_down
 from sim.referee.state import (
     AREA_CLEARANCE,
     GRACE_TICKS,

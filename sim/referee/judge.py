@@ -11,7 +11,7 @@ from sim.referee.restarts import (
     judge_preparation,
     judge_restart,
     judge_stop,
-    next_call,
+    upcoming_command,
 )
 from sim.referee.running import judge_open_play
 from sim.referee.stages import end_stage
@@ -70,7 +70,7 @@ def tell(referee: Referee, team: int, message: RefereeView) -> None:
     """Fill in the referee's message as one team sees it."""
     ours, theirs = referee.sheets[team], referee.sheets[1 - team]
     message.command, message.counter = referee.command, referee.counter
-    message.next_command = next_call(referee)
+    message.next_command = upcoming_command(referee)
     message.stage, message.stage_time_left = referee.stage, referee.clock * TICK
     message.action_time_left = referee.action_ticks * TICK
     message.spot = referee.spot * -own_end(referee, team)

@@ -7,7 +7,7 @@ from sim.field import area_distance, on_field
 from sim.jit import compiled
 from sim.referee.cards import call_foul
 from sim.referee.distances import BALL_GAP, team_near
-from sim.referee.hands import place_ball
+from sim.referee.repositioning import place_ball
 from sim.referee.state import (
     AT_REST_SPEED,
     GRACE_TICKS,
@@ -21,7 +21,7 @@ from sim.referee.state import (
 )
 from sim.robot import ROBOT_RADIUS
 from sim.vec import sign, within
-from sim.view import Call
+from sim.view import RefereeCommand
 from sim.world import World
 
 PLACEMENT_TICKS = ticks(30.0)
@@ -73,7 +73,7 @@ def begin_placement(referee: Referee, world: World) -> None:
     able = may_place(referee, placement.team) and world.squads[placement.team].count > 0
     if able and referee.rules.robots_place and not _out_of_reach(world):
         placement.intrusion_ticks, placement.interfered = 0, False
-        call = for_team(Call.BALL_PLACEMENT_YELLOW, placement.team)
+        call = for_team(RefereeCommand.BALL_PLACEMENT_YELLOW, placement.team)
         announce(referee, Phase.PLACING, call, PLACEMENT_TICKS)
     else:
         _place_by_hand(referee, world)
@@ -83,7 +83,7 @@ def begin_placement(referee: Referee, world: World) -> None:
 def _place_by_hand(referee: Referee, world: World) -> None:
     place_ball(world, referee.spot)
     referee.placement.done = True
-    announce(referee, Phase.STOPPED, Call.STOP, 0)
+    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled
@@ -127,7 +127,7 @@ def _hand_over(referee: Referee, world: World) -> None:
         return
     if referee.restart == Restart.FREE_KICK and referee.rules.failed_placement_loses_kick:
         referee.restart_team = placement.team
-    announce(referee, Phase.STOPPED, Call.STOP, 0)
+    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled

@@ -14,8 +14,8 @@ from sim.referee.distances import (
     team_near,
 )
 from sim.referee.fouls import judge_touch_in_passing
-from sim.referee.hands import place_ball
 from sim.referee.placement import at_rest, begin_placement, judge_placement, lies_well
+from sim.referee.repositioning import place_ball
 from sim.referee.stages import leave_pre_stage
 from sim.referee.state import (
     GRACE_TICKS,
@@ -30,7 +30,7 @@ from sim.referee.state import (
 from sim.referee.stoppage import award_free_kick
 from sim.robot import NOBODY
 from sim.vec import within
-from sim.view import Call
+from sim.view import RefereeCommand
 from sim.world import LONG_AGO, World, just_touched
 
 SETTLE_TICKS = ticks(0.5)  # from a stop to a placement that is plainly needed
@@ -40,22 +40,22 @@ KICK_TICKS = ticks(10.0)  # to take a kick-off or penalty
 
 
 @compiled
-def next_call(referee: Referee) -> int:
+def upcoming_command(referee: Referee) -> int:
     """The command that will follow this stoppage; NOBODY while play runs."""
     if referee.phase == Phase.PREPARING:
-        return Call.NORMAL_START.value
+        return RefereeCommand.NORMAL_START.value
     return _restart_call(referee) if referee.phase <= Phase.PLACING else NOBODY
 
 
 @compiled
 def _restart_call(referee: Referee) -> int:
     if referee.restart == Restart.KICKOFF:
-        return for_team(Call.PREPARE_KICKOFF_YELLOW, referee.restart_team)
+        return for_team(RefereeCommand.PREPARE_KICKOFF_YELLOW, referee.restart_team)
     if referee.restart == Restart.PENALTY:
-        return for_team(Call.PREPARE_PENALTY_YELLOW, referee.restart_team)
+        return for_team(RefereeCommand.PREPARE_PENALTY_YELLOW, referee.restart_team)
     if referee.restart == Restart.FREE_KICK:
-        return for_team(Call.DIRECT_FREE_YELLOW, referee.restart_team)
-    return Call.FORCE_START.value
+        return for_team(RefereeCommand.DIRECT_FREE_YELLOW, referee.restart_team)
+    return RefereeCommand.FORCE_START.value
 
 
 @compiled
@@ -85,7 +85,7 @@ def judge_halt(referee: Referee, world: World) -> None:
     """Once the robots have stopped, carry the offenders away and go back to a stop."""
     if referee.since >= GRACE_TICKS:
         carry_from_areas(referee, world)
-        announce(referee, Phase.STOPPED, Call.STOP, 0)
+        announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled
@@ -98,7 +98,7 @@ def judge_stop(referee: Referee, world: World) -> None:
         again = judge_area_clearance(referee, world, team) and referee.sheets[team].area_fouls > 1
         if again and not referee.halted:
             referee.halted = True
-            announce(referee, Phase.HALTED, Call.HALT, 0)
+            announce(referee, Phase.HALTED, RefereeCommand.HALT, 0)
             return
     if not referee.placement.done:
         _see_to_ball(referee, world)
@@ -153,13 +153,13 @@ def _ready(referee: Referee, world: World) -> bool:
 def judge_placing(referee: Referee, world: World) -> None:
     """After a good placement the placer's free kick follows at once; anything else, a stop."""
     if _judge_boundary(referee, world):
-        announce(referee, Phase.STOPPED, Call.STOP, 0)
+        announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
     elif judge_placement(referee, world):
         own_kick = referee.restart_team == referee.placement.team
         if own_kick and _ready(referee, world):
             resume(referee, world)
         else:
-            announce(referee, Phase.STOPPED, Call.STOP, 0)
+            announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled
@@ -172,7 +172,7 @@ def judge_preparation(referee: Referee, world: World) -> None:
         leave_pre_stage(referee)
         watch_afresh(referee, world)
         phase = Phase.PENALTY if referee.restart == Restart.PENALTY else Phase.RESTARTING
-        announce(referee, phase, Call.NORMAL_START, KICK_TICKS)
+        announce(referee, phase, RefereeCommand.NORMAL_START, KICK_TICKS)
 
 
 @compiled

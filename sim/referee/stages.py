@@ -1,10 +1,10 @@
 """The match's stages: halves, overtime, the shoot-out and the end."""
 
 from sim.jit import compiled
-from sim.referee.hands import change_ends
+from sim.referee.repositioning import change_ends
 from sim.referee.state import Phase, Referee, Restart, announce
 from sim.referee.stoppage import award_penalty, stop_for
-from sim.view import Call, Stage
+from sim.view import RefereeCommand, Stage
 from sim.world import World
 
 EARLY_END_LEAD = 2  # goals
@@ -16,7 +16,7 @@ MAX_SHOOTOUT_ROUNDS = 30  # the rulebook has no limit, but two idle teams must f
 def end_match(referee: Referee) -> None:
     """Blow the final whistle."""
     referee.stage = Stage.POST_GAME
-    announce(referee, Phase.OVER, Call.HALT, 0)
+    announce(referee, Phase.OVER, RefereeCommand.HALT, 0)
 
 
 @compiled

@@ -142,7 +142,7 @@ class Referee(Record):
     blue_end: float  # the sign of the x of blue's goal
     opener: int  # the team that took the match's first kick-off
     phase: int
-    command: int  # a Call
+    command: int  # a RefereeCommand
     counter: int  # of commands
     since: int  # ticks since the command
     action_ticks: int  # left for the running restart or placement
@@ -196,5 +196,5 @@ def announce(referee: Referee, phase: int, command: int, action_ticks: int) -> N
 
 @compiled
 def for_team(yellow_call: int, team: int) -> int:
-    """A team's form of a Call: on the wire, blue's follows yellow's."""
+    """A team's form of a RefereeCommand: on the wire, blue's follows yellow's."""
     return yellow_call + (team == BLUE)

@@ -2,11 +2,11 @@
 
 from sim.field import Field, onto_field, out_of_area
 from sim.jit import compiled
-from sim.luck import below
-from sim.referee.hands import place_ball
+from sim.referee.repositioning import place_ball
 from sim.referee.state import Phase, Referee, Restart, announce, own_end
+from sim.rng import below
 from sim.vec import sign
-from sim.view import Call
+from sim.view import RefereeCommand
 from sim.world import World
 
 LINE_MARGIN = 0.2  # m from a free kick to every field line
@@ -35,7 +35,7 @@ def stop_for(referee: Referee, world: World, restart: int, team: int, spot: comp
     referee.stoppages += 1
     referee.halted = False
     placement = referee.placement
-    placement.team = below(world.luck, 2) if restart == Restart.FORCE_START else team
+    placement.team = below(world.rng, 2) if restart == Restart.FORCE_START else team
     placement.owner, placement.failures = team, 0
     placement.done = restart == Restart.KICKOFF or restart == Restart.PENALTY
     referee.spot = spot if placement.done else legal_spot(world.field, spot)
@@ -44,7 +44,7 @@ def stop_for(referee: Referee, world: World, restart: int, team: int, spot: comp
     for side in range(2):
         sheet = referee.sheets[side]
         sheet.area_ticks = sheet.area_fouls = sheet.speeding_mask = 0
-    announce(referee, Phase.STOPPED, Call.STOP, 0)
+    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled

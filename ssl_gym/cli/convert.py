@@ -13,7 +13,7 @@ from sim.errors import InputError
 from ssl_gym.cli.common import positive_number
 
 if TYPE_CHECKING:
-    from ssl_gym.recording.tape import Reel
+    from ssl_gym.recording.cached import FrameStream
 
 MAX_SECONDS = 1e7
 
@@ -37,11 +37,11 @@ def _start(text: str) -> float:
     return min(positive_number(text), MAX_SECONDS) if text.strip("0.") else 0.0
 
 
-def stretch_of(reel: "Reel", args: argparse.Namespace) -> "Reel":
+def stretch_of(stream: "FrameStream", args: argparse.Namespace) -> "FrameStream":
     """The part that those options pick."""
     from ssl_gym.recording.files import excerpt
 
-    return excerpt(reel, args.start, args.seconds or math.inf)
+    return excerpt(stream, args.start, args.seconds or math.inf)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -56,17 +56,17 @@ def run(args: argparse.Namespace) -> None:
         write_out(args.target, stretch_of(files.read_recording(args.source), args), args)
 
 
-def write_out(path: Path, reel: "Reel", args: argparse.Namespace) -> None:
+def write_out(path: Path, stream: "FrameStream", args: argparse.Namespace) -> None:
     """Write a recording. Ctrl-C ends it early, as a whole file."""
     from ssl_gym.live.pacing import caught_signals
     from ssl_gym.recording.files import write_recording
 
-    if (first := next(reel, None)) is None:  # this may compile, so Ctrl-C must still cut in
+    if (first := next(stream, None)) is None:  # this may compile, so Ctrl-C must still cut in
         raise InputError(f"nothing to write to {path}: there are no frames in that stretch of time")
 
-    def until_signalled() -> "Reel":
+    def until_signalled() -> "FrameStream":
         yield first
-        for header, rows in reel:
+        for header, rows in stream:
             if signalled():
                 return
             if sys.stderr.isatty():
@@ -74,6 +74,12 @@ def write_out(path: Path, reel: "Reel", args: argparse.Namespace) -> None:
             yield header, rows
 
     with caught_signals() as signalled:
-        print(write_recording(path, until_signalled(), whole_gif=args.seconds is not None))
+        print(write_recording(path, until_signalled(), _write_gif, args.seconds is not None))
     if signalled():
         raise KeyboardInterrupt
+
+
+def _write_gif(path: Path, stream: "FrameStream") -> None:
+    from ssl_gym.viewer.gif import write_gif  # pygame is slow to import
+
+    write_gif(path, stream)

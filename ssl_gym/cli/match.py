@@ -23,10 +23,10 @@ from ssl_gym.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from ssl_gym.coaches import Coach
+    from ssl_gym.engine.coach import Coach
+    from ssl_gym.engine.settings import Settings
     from ssl_gym.evaluation.results import Result
     from ssl_gym.live.outside_simulator import OutsideSimulator
-    from ssl_gym.settings import Settings
     from ssl_gym.wire.referee import RefereeState
 
 REFEREE = "127.0.0.1:10003"
@@ -51,10 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Play the matches. Whatever ends the series, those that are finished are reported."""
-    from ssl_gym.coaches import load_coach_or_remote
+    from ssl_gym.coaches.loading import load_coach_or_remote
+    from ssl_gym.engine.settings import load_settings
     from ssl_gym.evaluation.display import json_report, text_report
     from ssl_gym.evaluation.results import Result
-    from ssl_gym.settings import load_settings
 
     if args.record:
         checked_output(args.record, *LOG_SUFFIXES)

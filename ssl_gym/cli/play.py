@@ -13,7 +13,7 @@ from sim.errors import InputError
 from ssl_gym.cli.common import LOG_SUFFIXES, WORLD_HELP, checked_output, positive_number
 
 if TYPE_CHECKING:
-    from ssl_gym.live.player import Player
+    from ssl_gym.live.team_client import TeamClient
 
 ENDS = {"left": -1.0, "right": 1.0}
 MIN_SPEED = 0.1  # m/s
@@ -48,38 +48,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ssl_gym.live.clocks import SimulatorClock, WallClock
+    from ssl_gym.live.log_recorder import LogRecorder
     from ssl_gym.live.loop import Display, run_match
-    from ssl_gym.live.monitor import Monitor
     from ssl_gym.live.pacing import caught_signals
-    from ssl_gym.live.recording import Recording
     from ssl_gym.live.status import StatusLine
+    from ssl_gym.viewer.monitor import Monitor
 
     if args.record:
         checked_output(Path(args.record), *LOG_SUFFIXES)
     with ExitStack() as stack:
         displays: list[Display] = [stack.enter_context(closing(StatusLine()))]
-        player = _make_player(args, stack)
+        client = _make_client(args, stack)
         if args.view:
             displays.append(stack.enter_context(closing(Monitor())))
         signalled = stack.enter_context(caught_signals())
         if args.record:
-            player.inputs.record = stack.enter_context(closing(Recording(args.record))).add
-        clock = (SimulatorClock if args.clock == "simulator" else WallClock)(player.inputs)
-        final = run_match(player, clock, displays, args.seconds, signalled)
+            client.inputs.record = stack.enter_context(closing(LogRecorder(args.record))).add
+        clock = (SimulatorClock if args.clock == "simulator" else WallClock)(client.inputs)
+        final = run_match(client, clock, displays, args.seconds, signalled)
     if final is not None:
         print(f"final score: blue {final.blue.score}, yellow {final.yellow.score}")
     return 128 + signalled() if signalled() else 0
 
 
-def _make_player(args: argparse.Namespace, stack: ExitStack) -> "Player":
+def _make_client(args: argparse.Namespace, stack: ExitStack) -> "TeamClient":
     from sim.view import TEAM_NAMES
-    from ssl_gym.coaches import load_coach
+    from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.engine.settings import load_settings
     from ssl_gym.live.inputs import Inputs
     from ssl_gym.live.outputs import open_output
-    from ssl_gym.live.pilot import MAX_LATENCY, Pilot
-    from ssl_gym.live.player import Player
+    from ssl_gym.live.team_ai import MAX_LATENCY, TeamAI
+    from ssl_gym.live.team_client import TeamClient
     from ssl_gym.live.udp import parse_address
-    from ssl_gym.settings import load_settings
 
     if args.latency is not None and not 0 <= args.latency <= MAX_LATENCY:
         raise InputError(f"--latency is from 0 to {MAX_LATENCY} seconds, not {args.latency:g}")
@@ -93,5 +93,5 @@ def _make_player(args: argparse.Namespace, stack: ExitStack) -> "Player":
     tracked = parse_address(args.tracked) if args.tracked else None
     inputs = stack.enter_context(closing(Inputs(parse_address(args.vision), referee, tracked)))
     output = stack.enter_context(closing(open_output(args.output, colour)))
-    pilot = Pilot(settings, coach, colour, args.max_speed, args.latency)
-    return Player(pilot, inputs, output, ENDS.get(args.own_goal), args.keeper)
+    ai = TeamAI(settings, coach, colour, args.max_speed, args.latency)
+    return TeamClient(ai, inputs, output, ENDS.get(args.own_goal), args.keeper)

@@ -57,10 +57,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _make_server(args: argparse.Namespace) -> "Server":
-    from ssl_gym.coaches import load_coach_or_remote
+    from ssl_gym.coaches.loading import load_coach_or_remote
+    from ssl_gym.engine.settings import load_settings
     from ssl_gym.live.server import Server
     from ssl_gym.live.udp import parse_address, parse_control_address
-    from ssl_gym.settings import load_settings
 
     settings = load_settings(**match_options(args))
     coaches = [load_coach_or_remote(name, settings.playbook) for name in (args.blue, args.yellow)]
@@ -81,7 +81,7 @@ def _describe(server: "Server") -> str:
 
 def _print_result(server: "Server") -> None:
     from sim.view import TEAM_NAMES
-    from ssl_gym.statistics import team_metrics
+    from ssl_gym.engine.statistics import team_metrics
 
     for side, name in enumerate(TEAM_NAMES):
         metrics = team_metrics(server.match, side, ())

@@ -16,10 +16,10 @@ from ssl_gym.cli.common import add_match_options, match_options, whole_number
 from ssl_gym.cli.convert import add_stretch_options, stretch_of, write_out
 
 if TYPE_CHECKING:
-    from ssl_gym.coaches import Coach
+    from ssl_gym.engine.coach import Coach
+    from ssl_gym.engine.settings import Settings
+    from ssl_gym.recording.cached import FrameStream
     from ssl_gym.recording.source import Source
-    from ssl_gym.recording.tape import Reel
-    from ssl_gym.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,9 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Show the match, then write what was seen."""
-    from ssl_gym.coaches import load_coach
+    from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.engine.settings import load_settings
     from ssl_gym.recording import files
-    from ssl_gym.settings import load_settings
 
     if files.kind_of(args.what) in (files.CSV, files.GIF):
         raise InputError(f"{args.what}: cannot watch this kind; {', '.join(files.READABLE)} open")
@@ -60,15 +60,15 @@ def run(args: argparse.Namespace) -> None:
     elif recording:
         _run_headless(args, files.read_recording(recording))
     else:
-        _run_headless(args, _reel(_simulation(args, settings, coaches), sys.maxsize))
+        _run_headless(args, _stream(_simulation(args, settings, coaches), sys.maxsize))
 
 
 def _simulation(
     args: argparse.Namespace, settings: "Settings", coaches: "tuple[Coach, Coach]"
 ) -> "Source":
-    from ssl_gym.batch import Batch
-    from ssl_gym.env_base import checked_seed
-    from ssl_gym.timeline import Timeline
+    from ssl_gym.engine.batch import Batch
+    from ssl_gym.envs.base import checked_seed
+    from ssl_gym.recording.timeline import Timeline
 
     batch = Batch(settings, coaches)
     args.seed = secrets.randbelow(100_000) if args.seed is None else args.seed
@@ -77,17 +77,17 @@ def _simulation(
     return Timeline(batch, batch.save())
 
 
-def _reel(source: "Source", stop: int) -> "Reel":
+def _stream(source: "Source", stop: int) -> "FrameStream":
     return ((source.header, rows) for rows in source.chunks(0, stop))
 
 
-def _run_headless(args: argparse.Namespace, reel: "Reel") -> None:
+def _run_headless(args: argparse.Namespace, stream: "FrameStream") -> None:
     from ssl_gym.recording.rows import scene_of_row
 
     last: list[Any] = []
 
-    def noted() -> "Reel":
-        for header, rows in stretch_of(reel, args):
+    def noted() -> "FrameStream":
+        for header, rows in stretch_of(stream, args):
             last[:] = rows[-1], header
             yield header, rows
 
@@ -108,24 +108,24 @@ def _show(
     coaches: "tuple[Coach, Coach]",
 ) -> None:
     from ssl_gym.live.pacing import caught_signals
+    from ssl_gym.recording.cached import CachedRecording
     from ssl_gym.recording.files import excerpt, read_recording
-    from ssl_gym.recording.tape import Tape
     from ssl_gym.viewer.app import HEADLESS, Viewer
-    from ssl_gym.viewer.desk import Desk
+    from ssl_gym.viewer.controller import Controller
     from ssl_gym.viewer.window import check_display
 
-    tape = Tape(excerpt(read_recording(recording)), recording) if recording else None
+    cached = CachedRecording(excerpt(read_recording(recording)), recording) if recording else None
     check_display(HEADLESS)
-    desk = Desk(tape or _simulation(args, settings, coaches), settings, coaches)
+    controller = Controller(cached or _simulation(args, settings, coaches), settings, coaches)
     first = round(args.start * TICKS_PER_SECOND)
-    desk.playback.source.reach(first + 1)
-    desk.playback.seek(first)
+    controller.playback.source.reach(first + 1)
+    controller.playback.seek(first)
     last = first + args.seconds * TICKS_PER_SECOND if args.seconds else math.inf
     title = recording.name if recording else f"seed {args.seed}"
-    viewer = Viewer(desk, f"ssl-gym: {title}")
+    viewer = Viewer(controller, f"ssl-gym: {title}")
 
     def finished() -> bool:
-        playback = desk.playback
+        playback = controller.playback
         ran_out = args.seconds and playback.at_end and playback.source.complete
         return bool(ran_out or playback.index >= last)
 
@@ -135,7 +135,7 @@ def _show(
     finally:
         viewer.close()
         if args.record:
-            seen = _reel(desk.playback.source, desk.playback.furthest + 1)
+            seen = _stream(controller.playback.source, controller.playback.furthest + 1)
             write_out(args.record, stretch_of(seen, args), args)
-    if tape and tape.problem:
-        raise InputError(tape.problem)
+    if cached and cached.problem:
+        raise InputError(cached.problem)

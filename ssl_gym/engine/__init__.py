@@ -1,1 +1,1 @@
-"""The compiled match loop that joins the simulator and two teams, and the batch that runs it."""
+"""The kernel and its Python side: settings, the batch, statistics, rewind and what-if."""

@@ -13,16 +13,16 @@ from sim.metrics.state import Fate
 from sim.referee.state import Phase
 from sim.spectator.state import HINDSIGHT
 from sim.view import TEAM_NAMES
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import remote_coach
-from ssl_gym.engine.kernel import Task
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import remote_coach
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.spectator import Spectator
+from ssl_gym.engine.statistics import seen_metrics
 from ssl_gym.evaluation.recorded_referee import RecordedReferee
-from ssl_gym.live.spectator import Spectator
+from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.rows import Header, frame_of_row
-from ssl_gym.recording.tape import Reel
-from ssl_gym.scene import DIVISION_B
-from ssl_gym.settings import load_settings
-from ssl_gym.statistics import seen_metrics
+from ssl_gym.recording.scene import DIVISION_B
 from ssl_gym.wire.geometry import Geometry
 
 TERRITORY_CELLS = (18, 12)  # along and across the field
@@ -66,7 +66,7 @@ class Analysis:
         }
 
 
-def analyse(reel: Reel, source: object) -> Analysis:
+def analyse(stream: FrameStream, source: object) -> Analysis:
     """Follow a recording from end to end. `source` names it in an error."""
     batch = Batch(load_settings(), [remote_coach()] * 2)
     batch.reset(0)
@@ -74,7 +74,7 @@ def analyse(reel: Reel, source: object) -> Analysis:
     game = spectator.match.game
     referee, judged, ball = RecordedReferee(game), game.metrics.judged, game.world.ball
     scores = batch.matches["game"]["referee"]["sheets"]["score"][0]
-    for header, row, newest in _with_hindsight(reel):
+    for header, row, newest in _with_hindsight(stream):
         if header.geometry is not None and header.geometry is not analysis.geometry:
             analysis.geometry = header.geometry
             _learn_field(game.world, header.geometry)
@@ -97,10 +97,10 @@ def analyse(reel: Reel, source: object) -> Analysis:
     return analysis
 
 
-def _with_hindsight(reel: Reel) -> Iterator[tuple[Header, Any, Any]]:
+def _with_hindsight(stream: FrameStream) -> Iterator[tuple[Header, Any, Any]]:
     """Each row with its Header and the row HINDSIGHT later, or the last."""
     waiting: list[tuple[Header, Any]] = []
-    for header, rows in reel:
+    for header, rows in stream:
         for row in rows:
             waiting.append((header, row))
             if len(waiting) > HINDSIGHT:

@@ -43,7 +43,7 @@ def _draw_kicks(axes: Axes, kicks: Sequence[Kick], colour: str, marker: str, siz
     lines = [[(k.start.real, k.start.imag), (k.end.real, k.end.imag)] for k in kicks]
     axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.55))
     starts = [kick.start for kick in kicks]
-    axes.scatter([p.real for p in starts], [p.imag for p in starts], size, colour, marker)
+    axes.scatter([p.real for p in starts], [p.imag for p in starts], size, colour, marker=marker)
 
 
 def _draw_shots(axes: Axes, kicks: Sequence[Kick], colour: str) -> None:

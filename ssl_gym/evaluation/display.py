@@ -8,8 +8,8 @@ from typing import Any
 from rich import progress
 from rich.console import Console
 
+from ssl_gym.engine.statistics import RATIOS
 from ssl_gym.evaluation.results import Result, ratings
-from ssl_gym.statistics import RATIOS
 
 Rows = list[list[str]]
 SHOWN_METRICS = {

@@ -4,14 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from sim.game import Game
 from sim.referee.running import ball_in_goal, ball_is_out
 from sim.referee.state import Phase
 from sim.robot import NOBODY
-from sim.view import BLUE, Call
+from sim.view import BLUE, RefereeCommand
 
 IN_PLAY = frozenset(
-    (Call.NORMAL_START, Call.FORCE_START, *range(Call.DIRECT_FREE_YELLOW, Call.TIMEOUT_YELLOW))
+    (
+        RefereeCommand.NORMAL_START,
+        RefereeCommand.FORCE_START,
+        *range(RefereeCommand.DIRECT_FREE_YELLOW, RefereeCommand.TIMEOUT_YELLOW),
+    )
 )
 COUNTS = ("score", "fouls", "yellow_cards", "red_cards")
 
@@ -19,10 +22,10 @@ COUNTS = ("score", "fouls", "yellow_cards", "red_cards")
 class RecordedReferee:
     """Keeps the referee of `game` up with a recording's rows."""
 
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Any) -> None:
         self.phase = Phase.STOPPED
         self.turn = 0.0  # -1 or 1: what turns the vision frame so that blue attacks +x
-        self._game: Any = game
+        self._game = game
         self._referee, self._sheets = self._game["referee"], self._game["referee"]["sheets"]
         self._last: list[list[int]] | None = None
         self._gained = np.zeros((len(COUNTS), 2), np.int64)  # by colour

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from sim.scenario import OURS, THEIRS
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import Coach
-from ssl_gym.statistics import team_metrics, with_ratios
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.statistics import team_metrics, with_ratios
 
 Z_95 = 1.959964
 MAP_SHAPE = (3, 9, 3)  # ball ours, loose or theirs; along the field; from the middle to a wing

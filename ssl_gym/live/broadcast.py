@@ -9,9 +9,9 @@ from typing import Any
 from sim.clock import TICK
 from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
-from sim.view import BLUE, Call, Stage
+from sim.view import BLUE, RefereeCommand, Stage
 from sim.world import World
-from ssl_gym.scene import geometry_of
+from ssl_gym.recording.scene import geometry_of
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from ssl_gym.wire.geometry import ChipModel, Geometry, StraightModel
 from ssl_gym.wire.referee import RefereeState, TeamInfo
@@ -50,7 +50,7 @@ def referee_state_of(referee: Any, views: list[Any], names: list[str]) -> Refere
     told = views[BLUE]
     blue, yellow = map(_team_info, referee["sheets"], views, names)
     return RefereeState(
-        Call(told["command"]),
+        RefereeCommand(told["command"]),
         int(told["counter"]),
         int(told["stage"]),
         blue,
@@ -59,7 +59,7 @@ def referee_state_of(referee: Any, views: list[Any], names: list[str]) -> Refere
         float(told["stage_time_left"]),
         float(told["action_time_left"]),
         complex(referee["spot"]) if int(referee["phase"]) <= Phase.PREPARING else None,
-        Call(told["next_command"]) if told["next_command"] >= 0 else None,
+        RefereeCommand(told["next_command"]) if told["next_command"] >= 0 else None,
     )
 
 

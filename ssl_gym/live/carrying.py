@@ -54,7 +54,7 @@ class Carrying:
 
 def _ball_teleport(world: World) -> BallTeleport:
     pos, vel, z, vz = world.ball.pos, world.ball.vel, world.ball.z, world.ball.vz
-    return BallTeleport(*map(float, (pos.real, pos.imag, z, vel.real, vel.imag, vz)))
+    return BallTeleport(pos.real, pos.imag, float(z), vel.real, vel.imag, float(vz))
 
 
 def _is_at(pos: complex, move: BallTeleport | RobotTeleport) -> bool:

@@ -49,7 +49,7 @@ class WallClock:
         """The next sixtieth of a second."""
         now = self._metronome.wait(TICK)
         self._inputs.poll(now)
-        return Beat(Due.TICK, now, self._inputs.tracker.timeline.at(now), now)
+        return Beat(Due.TICK, now, self._inputs.tracker.clocks.at(now), now)
 
 
 class SimulatorClock:
@@ -57,7 +57,7 @@ class SimulatorClock:
 
     def __init__(self, inputs: Inputs) -> None:
         self.missed = 0  # ticks
-        self._inputs, self._timeline = inputs, inputs.tracker.timeline
+        self._inputs, self._clocks = inputs, inputs.tracker.clocks
         self._ticks, self._silent, self._too_fast = 0, True, Notice()
         self._heard = time.monotonic()
 
@@ -84,17 +84,17 @@ class SimulatorClock:
         return (self._ticks - 1) * TICK
 
     def _ticks_due(self) -> int:
-        if self._timeline.arrival is None:
+        if self._clocks.arrival is None:
             return 0
-        return max(round(self._timeline.latest / TICK) + 1 - self._ticks, 0)
+        return max(round(self._clocks.latest / TICK) + 1 - self._ticks, 0)
 
     def _await_image(self, seconds: float) -> bool:
-        timeline, deadline = self._timeline, time.monotonic() + seconds
-        before = timeline.images
-        while timeline.images == before:
+        clocks, deadline = self._clocks, time.monotonic() + seconds
+        before = clocks.images
+        while clocks.images == before:
             if not self._inputs.await_data(deadline - time.monotonic()):
                 return False
             self._inputs.read(self._now)
-        while not timeline.is_whole() and self._inputs.await_data(OTHER_CAMERAS_WAIT):
+        while not clocks.is_whole() and self._inputs.await_data(OTHER_CAMERAS_WAIT):
             self._inputs.read(self._now)
         return True

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 
 from ssl_gym.live.notices import Notice
-from ssl_gym.live.tracking.tracker import Tracker
 from ssl_gym.live.udp import Address, Listener
+from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.logfile import Kind, Record
 from ssl_gym.wire.parsing import MalformedPacket
 from ssl_gym.wire.referee import RefereeState, decode_referee
@@ -75,7 +75,7 @@ class Inputs:
 
     def vision_age(self, now: float) -> float:
         """Seconds since a new image arrived."""
-        arrival = self.tracker.timeline.arrival
+        arrival = self.tracker.clocks.arrival
         return math.inf if arrival is None else now - arrival
 
     def fault(self, now: float) -> str:

@@ -1,4 +1,4 @@
-"""Running a Player until its match ends."""
+"""Running a TeamClient until its match ends."""
 
 import gc
 import math
@@ -10,7 +10,7 @@ from typing import Protocol
 from sim.clock import TICKS_PER_SECOND
 from sim.view import Stage
 from ssl_gym.live.clocks import Clock
-from ssl_gym.live.player import Player
+from ssl_gym.live.team_client import TeamClient
 from ssl_gym.wire.referee import RefereeState
 
 
@@ -18,11 +18,11 @@ class Display(Protocol):
     """Something that shows how the match stands, without holding it up."""
 
     def is_due(self, now: float) -> bool: ...
-    def show(self, text: str, now: float, player: Player) -> None: ...
+    def show(self, text: str, now: float, client: TeamClient) -> None: ...
 
 
 def run_match(
-    player: Player,
+    client: TeamClient,
     clock: Clock,
     displays: Sequence[Display],
     seconds: float | None,
@@ -40,19 +40,19 @@ def run_match(
             end = beat.now + (seconds or math.inf) if end is None else end
             if beat.now >= end:
                 break
-            player.follow(beat)
+            client.follow(beat)
             now = time.monotonic()
             times.add(now - beat.woke)
             for display in displays:
                 if display.is_due(now):
-                    display.show(describe(player, times, beat.now), now, player)
-            if referee := player.inputs.referee:
+                    display.show(describe(client, times, beat.now), now, client)
+            if referee := client.inputs.referee:
                 if under_way and referee.stage == Stage.POST_GAME:
                     return referee
                 under_way = referee.stage != Stage.POST_GAME
         return None
     finally:
-        player.stop()
+        client.stop()
         gc.unfreeze()
 
 
@@ -68,18 +68,18 @@ class TickTimes:
         return sorted(self._times)[len(self._times) * 99 // 100]
 
 
-def describe(player: Player, times: TickTimes, now: float) -> str:
+def describe(client: TeamClient, times: TickTimes, now: float) -> str:
     """Vision age, referee, play, tick time, and any packets that were thrown away."""
-    inputs, referee = player.inputs, player.referee
+    inputs, referee = client.inputs, client.referee
     age = inputs.vision_age(now)
     call = f"{referee.command.name} {referee.blue.score}:{referee.yellow.score}"
     parts = [
         f"vision {age * 1e3:.0f} ms" if age < 10 else "vision none",
         f"referee {call if inputs.referee else 'none'}",
-        f"STOPPED: {player.stopped}" if player.stopped else f"play {player.pilot.play}",
+        f"STOPPED: {client.stopped}" if client.stopped else f"play {client.ai.play}",
         f"tick {times.p99 * 1e3:.1f} ms",
     ]
-    if malformed := inputs.malformed + player.output.malformed:
+    if malformed := inputs.malformed + client.output.malformed:
         parts.append(f"{malformed} malformed")
     if inputs.dropped:
         parts.append(f"{inputs.dropped} dropped")

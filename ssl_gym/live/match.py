@@ -9,17 +9,17 @@ from sim.clock import TICK, ticks
 from sim.errors import InputError
 from sim.referee.state import clock_runs
 from sim.spectator.state import HINDSIGHT
-from sim.view import Call, Stage
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import Coach, remote_coach
-from ssl_gym.engine.kernel import Task
+from sim.view import RefereeCommand, Stage
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import Coach, remote_coach
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import Settings, load_settings, on_field
+from ssl_gym.engine.spectator import Spectator
 from ssl_gym.live.broadcast import referee_state_of
 from ssl_gym.live.carrying import SETTLING_TIME, Carrying
 from ssl_gym.live.outside_simulator import PATIENCE, REFEREE_TICKS, OutsideSimulator
-from ssl_gym.live.pilot import Pilot
-from ssl_gym.live.player import Player
-from ssl_gym.live.spectator import Spectator
-from ssl_gym.settings import Settings, load_settings, on_field
+from ssl_gym.live.team_ai import TeamAI
+from ssl_gym.live.team_client import TeamClient
 from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.referee import RefereeState
 
@@ -46,18 +46,18 @@ class OutsideMatch:
         self.batch = Batch(load_settings(settings, known), [remote_coach()] * 2)
         self.batch.reset(seed, colour=colour, our_end=end)
         self.match = self.batch.matches[0]
-        self._pilots = {
-            side: Pilot(settings.for_side(side), coach, colour ^ side, seed=seed)
+        self._ais = {
+            side: TeamAI(settings.for_side(side), coach, colour ^ side, seed=seed)
             for side, coach in enumerate(coaches)
             if coach.kind != Kind.REMOTE
         }
-        self._players = [
-            Player(pilot, simulator.inputs, simulator.outputs[pilot.colour])
-            for pilot in self._pilots.values()
+        self._clients = [
+            TeamClient(ai, simulator.inputs, simulator.outputs[ai.colour])
+            for ai in self._ais.values()
         ]
-        for pilot in self._pilots.values():
-            pilot.learn(geometry)
-        latency = max((pilot.latency for pilot in self._pilots.values()), default=0.0)
+        for ai in self._ais.values():
+            ai.learn(geometry)
+        latency = max((ai.latency for ai in self._ais.values()), default=0.0)
         self._spectator = Spectator(self.batch, ticks(latency))
         self._names = [coaches[colour].name, coaches[1 - colour].name]
         self._referee: Any = self.match.game.referee
@@ -68,7 +68,7 @@ class OutsideMatch:
     def play(self) -> None:
         """From the line-up to the final whistle."""
         simulator = self._simulator
-        simulator.players = self._players
+        simulator.clients = self._clients
         self._halt(ticks(SETTLING_TIME))
         self._carry(simulator.next_frame(), everything=True)
         state, referees = self._says(), self.batch.matches["game"]["referee"]
@@ -78,20 +78,20 @@ class OutsideMatch:
                 state = self._says()
             simulator.announce(state)
             self._frames.append(simulator.next_frame())
-            orders = {player.pilot.colour: player.sent.drives for player in self._players}
+            orders = {client.ai.colour: client.sent.drives for client in self._clients}
             drives = [orders.get(colour, {}) for colour in range(2)]
             self._spectator.follow(self._frames[-1], Task.REFEREE, drives)
             if self._carried.item():
                 self._carry(self._frames[0])
         self._halt(FINAL_WHISTLE_TICKS, Stage.POST_GAME)
-        for side, pilot in self._pilots.items():
-            self.match.play_counts[side] = pilot.play_counts
+        for side, ai in self._ais.items():
+            self.match.play_counts[side] = ai.play_counts
 
     def _says(self) -> RefereeState:
         return referee_state_of(self._referee, self._views, self._names)
 
     def _halt(self, count: int, stage: int | None = None) -> None:
-        state = self._says()._replace(command=Call.HALT)
+        state = self._says()._replace(command=RefereeCommand.HALT)
         for _ in range(count):
             self._simulator.announce(state if stage is None else state._replace(stage=stage))
             self._simulator.next_frame()
@@ -122,5 +122,5 @@ class OutsideMatch:
     def _state_while(self, carrying: Carrying) -> RefereeState:
         """Robots stand while any of them is carried, and play does not start before all is set."""
         if any(move.present for move in carrying.robots):
-            return self._says()._replace(command=Call.HALT)
+            return self._says()._replace(command=RefereeCommand.HALT)
         return self._simulator.said if clock_runs(self._referee) else self._says()

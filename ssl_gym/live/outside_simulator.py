@@ -12,7 +12,7 @@ from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.notices import Notice
 from ssl_gym.live.outputs.base import Delivery
 from ssl_gym.live.outputs.simulator import SimulatorOutput
-from ssl_gym.live.player import ALL_STOP, Player
+from ssl_gym.live.team_client import ALL_STOP, TeamClient
 from ssl_gym.live.udp import Address, Port
 from ssl_gym.wire import logfile
 from ssl_gym.wire.frames import Frame
@@ -36,7 +36,7 @@ class OutsideSimulator:
         referee: Sequence[Address] = (),
         on_beat: Callable[[RefereeState], None] = lambda state: None,
     ) -> None:
-        self.players: list[Player] = []
+        self.clients: list[TeamClient] = []
         self._control, self._referee, self._on_beat = control, referee, on_beat
         self._record: Callable[[logfile.Record], None] | None = None
         self._epoch, self.now, self._packets = time.time(), 0.0, 0
@@ -72,11 +72,11 @@ class OutsideSimulator:
         """Let the teams play until a tick has passed, and give the field as they saw it."""
         while True:
             beat = self._wait()
-            for player in self.players:
-                player.follow(beat)
+            for client in self.clients:
+                client.follow(beat)
             if beat.due == Due.TICK:
                 return (
-                    self.players[-1].frame if self.players else self.inputs.tracker.frame(beat.now)
+                    self.clients[-1].frame if self.clients else self.inputs.tracker.frame(beat.now)
                 )
 
     def announce(self, state: RefereeState) -> None:
@@ -100,9 +100,9 @@ class OutsideSimulator:
 
     def stop_robots(self) -> None:
         """For the way out, whatever its cause."""
-        for player in self.players:
-            if player.stopped != "halt":
-                player.stop()
+        for client in self.clients:
+            if client.stopped != "halt":
+                client.stop()
 
     def _wait(self) -> Beat:
         self._on_beat(self._state)

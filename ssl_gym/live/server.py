@@ -10,17 +10,17 @@ from agents.coach import Kind
 from sim.clock import TICK, ticks
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS
-from sim.view import BLUE, TEAM_NAMES, YELLOW, Call, Stage
+from sim.view import BLUE, TEAM_NAMES, YELLOW, RefereeCommand, Stage
 from sim.wheels import FOUR_WHEELS
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import Coach
-from ssl_gym.engine.kernel import Task
-from ssl_gym.engine.match import STEP_TICKS
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.compiled.match import STEP_TICKS
+from ssl_gym.engine.settings import Settings
 from ssl_gym.live.broadcast import described, detection_of, listed, referee_state_of
 from ssl_gym.live.notices import Notice
 from ssl_gym.live.teleports import move_ball, move_robot
 from ssl_gym.live.udp import LINUX, LOOPBACK_BROADCAST, Address, Port
-from ssl_gym.settings import Settings
 from ssl_gym.wire.parsing import MalformedPacket
 from ssl_gym.wire.referee import RefereeState, encode_referee
 from ssl_gym.wire.simulation import STOP, Reply, decode_control, decode_teleports, encode_reply
@@ -57,7 +57,7 @@ class Server:
         self._heard: set[int] = set()
         self._expiry: dict[tuple[int, int], int] = {}  # by colour and id, the tick
         self._count, self._epoch = 0, time.time()
-        self._command = (-1, Call.HALT), self._epoch  # the latest, and when it was given
+        self._command = (-1, RefereeCommand.HALT), self._epoch  # the latest, and when it was given
         self._unsent = Notice()
         with ExitStack() as stack:
             self._control, *self._teams = (
@@ -74,7 +74,7 @@ class Server:
         self._commands = [team.commands.by_id for team in self.match.teams]
         if not referee:
             rules = self.match.game.referee
-            rules.phase, rules.command = Phase.OVER, Call.FORCE_START
+            rules.phase, rules.command = Phase.OVER, RefereeCommand.FORCE_START
             rules.counter += 1
 
     @property
@@ -110,7 +110,7 @@ class Server:
         if self.awaited or self.over:
             stage = Stage.POST_GAME if self.over else state.stage
             counter = state.counter + (1 if self.over else -1)
-            state = state._replace(command=Call.HALT, counter=counter, stage=stage)
+            state = state._replace(command=RefereeCommand.HALT, counter=counter, stage=stage)
         now = self._epoch + self._count * TICK
         if self._command[0] != (state.counter, state.command):
             self._command = (state.counter, state.command), now

@@ -25,7 +25,7 @@ class StatusLine(logging.Handler):
     def is_due(self, now: float) -> bool:
         return now >= self._next
 
-    def show(self, text: str, now: float, player: object = None) -> None:
+    def show(self, text: str, now: float, client: object = None) -> None:
         self._next = now + (TERMINAL_PERIOD if self._in_place else FILE_PERIOD)
         if self._in_place:
             text = text[: shutil.get_terminal_size().columns - 1]

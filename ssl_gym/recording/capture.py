@@ -10,13 +10,13 @@ from agents.play import Tactic
 from agents.state import Drive
 from sim.clock import TICK
 from sim.record import dtype_of
-from sim.referee.restarts import next_call
+from sim.referee.restarts import upcoming_command
 from sim.referee.state import MAX_YELLOW_CARDS, Phase
 from sim.robot import MAX_ROBOTS, NOBODY
-from ssl_gym.coaches import Coach
-from ssl_gym.engine.match import Match
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.match import Match
 from ssl_gym.recording.rows import Header, blank_rows, scene_of_row
-from ssl_gym.scene import Scene, geometry_of
+from ssl_gym.recording.scene import Scene, geometry_of
 from ssl_gym.wire.geometry import ChipModel, StraightModel
 
 ROLES = (*(tactic.name.lower() for tactic in Tactic), "keeper", "striker")
@@ -80,7 +80,9 @@ def _capture_referee(rows: np.ndarray, referees: np.ndarray) -> None:
     rows["spot"][waiting] = _pairs(referees["spot"][waiting])
     states = np.stack([phase, referees["restart"], referees["restart_team"]], -1)
     _, firsts, kinds = np.unique(states, axis=0, return_index=True, return_inverse=True)
-    rows["next_command"] = np.array([next_call(referees[i]) for i in firsts])[kinds.reshape(-1)]
+    rows["next_command"] = np.array([upcoming_command(referees[i]) for i in firsts])[
+        kinds.reshape(-1)
+    ]
 
 
 def _capture_plans(rows: np.ndarray, matches: np.ndarray) -> None:

@@ -11,9 +11,9 @@ from sim.clock import TICK, TICKS_PER_SECOND
 from sim.errors import InputError
 from sim.files import atomic_path
 from sim.view import TEAM_NAMES
+from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.league import read_league_log, write_league_log
 from ssl_gym.recording.replay import MAX_FRAMES, read_replay, write_replay
-from ssl_gym.recording.tape import Reel
 from ssl_gym.wire.logfile import read_log, write_log
 
 REPLAY, CSV, GIF = ".npz", ".csv", ".gif"
@@ -22,6 +22,7 @@ READABLE = (REPLAY, *LOGS)
 WRITABLE = (*READABLE, CSV, GIF)
 CSV_COLUMNS = "t,object,id,x,y,z,vx,vy,heading"
 GIF_SECONDS = 60.0  # that a GIF holds unless more are asked for
+Writer = Callable[[Path, FrameStream], None]
 
 
 def kind_of(path: str | Path) -> str | None:
@@ -44,7 +45,7 @@ def checked_output(path: Path, source: Path | None = None) -> str:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def read_recording(path: Path) -> Reel:
+def read_recording(path: Path) -> FrameStream:
     """The frames of a replay or a league log, as they are asked for."""
     if (kind := kind_of(path)) not in READABLE:
         raise InputError(
@@ -53,10 +54,10 @@ def read_recording(path: Path) -> Reel:
     return read_replay(path) if kind == REPLAY else read_league_log(path)
 
 
-def excerpt(reel: Reel, start: float = 0.0, seconds: float = math.inf) -> Reel:
+def excerpt(stream: FrameStream, start: float = 0.0, seconds: float = math.inf) -> FrameStream:
     """The frames from `start` seconds after the first, with their time counting from 0."""
     first = origin = None
-    for header, rows in reel:
+    for header, rows in stream:
         first = rows["t"][0] if first is None else first
         since = rows["t"] - first - start + TICK / 2
         if len(kept := rows[(since >= 0) & (since < seconds)]):
@@ -68,14 +69,14 @@ def excerpt(reel: Reel, start: float = 0.0, seconds: float = math.inf) -> Reel:
 
 
 class _Limited:
-    """A Reel that stops at a number of frames, and knows what it has given."""
+    """A FrameStream that stops at a number of frames, and knows what it has given."""
 
-    def __init__(self, reel: Reel, most: float) -> None:
-        self._reel, self._most = reel, most
+    def __init__(self, stream: FrameStream, most: float) -> None:
+        self._stream, self._most = stream, most
         self.count, self.cut = 0, False
 
-    def __iter__(self) -> Reel:
-        for header, rows in self._reel:
+    def __iter__(self) -> FrameStream:
+        for header, rows in self._stream:
             room = int(min(len(rows), self._most - self.count))
             self.count, self.cut = self.count + room, room < len(rows)
             if room:
@@ -84,30 +85,29 @@ class _Limited:
                 return
 
 
-def write_recording(path: Path, reel: Reel, whole_gif: bool = False) -> str:
-    """Write the frames, and give a line that says what was written."""
+def write_recording(
+    path: Path, stream: FrameStream, write_gif: Writer | None = None, whole_gif: bool = False
+) -> str:
+    """Write the frames, and give a line that says what was written.
+
+    Drawing is the viewer's job, so a GIF needs its `write_gif`.
+    """
     kind = checked_output(path)
+    write = {REPLAY: write_replay, CSV: _write_csv, GIF: write_gif}.get(kind, write_league_log)
+    assert write is not None
     gif_frames = math.inf if whole_gif else GIF_SECONDS * TICKS_PER_SECOND
-    limited = _Limited(reel, {REPLAY: MAX_FRAMES, GIF: gif_frames}.get(kind, math.inf))
-    _writer(kind)(path, iter(limited))
+    limited = _Limited(stream, {REPLAY: MAX_FRAMES, GIF: gif_frames}.get(kind, math.inf))
+    write(path, iter(limited))
     note = (
         ", which is its limit; choose a stretch with --start and --seconds" if limited.cut else ""
     )
     return f"wrote {path}: {limited.count * TICK:.1f} s{note}"
 
 
-def _writer(kind: str) -> Callable[[Path, Reel], None]:
-    if kind == GIF:
-        from ssl_gym.viewer.gif import write_gif  # pygame is slow to import
-
-        return write_gif
-    return {REPLAY: write_replay, CSV: _write_csv}.get(kind, write_league_log)
-
-
-def _write_csv(path: Path, reel: Reel) -> None:
+def _write_csv(path: Path, stream: FrameStream) -> None:
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.write(CSV_COLUMNS + "\n")
-        for _, rows in reel:
+        for _, rows in stream:
             file.writelines(_csv_lines(rows))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from sim.clock import TICKS_PER_SECOND
 from sim.view import Stage
-from ssl_gym.live.logs import track_log
+from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.rows import ROW, Header, frame_of_row, referee_of_row, row_of
-from ssl_gym.recording.tape import Reel
+from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire.frames import Detection
 from ssl_gym.wire.logfile import Kind, Record, write_log
 from ssl_gym.wire.referee import encode_referee
@@ -21,7 +21,7 @@ EPOCH = 1_700_000_000.0  # s of Unix time at which a written log begins; a repla
 REFEREE_FRAMES = 6  # between two referee packets that say the same
 
 
-def read_league_log(path: Path) -> Reel:
+def read_league_log(path: Path) -> FrameStream:
     """The tracked frames of a log, in constant memory."""
     moments, header = track_log(path), Header()
     while some := list(islice(moments, BATCH)):
@@ -32,9 +32,9 @@ def read_league_log(path: Path) -> Reel:
         yield header, np.frombuffer(data, ROW)
 
 
-def write_league_log(path: Path, reel: Reel) -> None:
+def write_league_log(path: Path, stream: FrameStream) -> None:
     """Raw vision from one perfect camera, tracked vision, geometry and the referee."""
-    frames = ((header, row) for header, rows in reel for row in rows)
+    frames = ((header, row) for header, rows in stream for row in rows)
     said, command_time = None, EPOCH
     with write_log(path) as append:
         for number, (header, row) in enumerate(frames):

@@ -16,9 +16,9 @@ from pydantic import BaseModel, Field, ValidationError
 
 from sim.errors import InputError
 from sim.files import atomic_path
+from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.rows import FIELDS, ROW, Header, blank_rows
 from ssl_gym.recording.source import CHUNK
-from ssl_gym.recording.tape import Reel
 from ssl_gym.wire.geometry import MAX_FIELD_SIZE, MIN_FIELD_SIZE, ChipModel, Geometry, StraightModel
 
 FORMAT = 1
@@ -63,7 +63,7 @@ class _StoredHeader(BaseModel):
     roles: tuple[str, ...]
 
 
-def write_replay(path: Path, reel: Reel) -> None:
+def write_replay(path: Path, stream: FrameStream) -> None:
     """Each field is spooled to a scratch file, so that any length fits in memory."""
     header, count = Header(), 0
     with atomic_path(path) as scratch, ExitStack() as stack:
@@ -73,7 +73,7 @@ def write_replay(path: Path, reel: Reel) -> None:
         spools = {
             name: stack.enter_context(tempfile.TemporaryFile(dir=scratch.parent)) for name in FIELDS
         }
-        for header, rows in reel:  # noqa: B007 (the last Header is the fullest)
+        for header, rows in stream:  # noqa: B007 (the last Header is the fullest)
             count += len(rows)
             for name, spool in spools.items():
                 spool.write(rows[name].tobytes())
@@ -94,7 +94,7 @@ def _header_text(header: Header) -> str:
     return _StoredHeader.model_validate(values).model_dump_json()
 
 
-def read_replay(path: Path) -> Reel:
+def read_replay(path: Path) -> FrameStream:
     """The frames of a replay, in constant memory."""
     with _explained(path), zipfile.ZipFile(path) as archive, ExitStack() as stack:
         header = _read_header(archive)

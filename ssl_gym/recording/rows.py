@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim.robot import MAX_ROBOTS, NOBODY
-from sim.view import Call
-from ssl_gym.scene import Plan, Scene
+from sim.view import RefereeCommand
+from ssl_gym.recording.scene import Plan, Scene
 from ssl_gym.wire.frames import Ball, Frame, Robot
 from ssl_gym.wire.geometry import Geometry
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
 CARD_SLOTS = 4  # running yellow cards that are kept of a team
 _COUNTS = ("score", "keeper", "max_robots", "yellow_cards", "red_cards", "fouls")
-_CALLS = {call.value: call for call in Call}
+_CALLS = {call.value: call for call in RefereeCommand}
 
 # Axes of two are by colour, blue first. What is absent is NaN, or -1 in a whole number.
 ROW = np.dtype(
@@ -129,7 +129,7 @@ def referee_of_row(row: Any, header: Header) -> RefereeState | None:
         return None
     blue_end = _number(row["blue_end"])
     return RefereeState(
-        _CALLS.get(int(row["command"]), Call.HALT),
+        _CALLS.get(int(row["command"]), RefereeCommand.HALT),
         int(row["counter"]),
         int(row["stage"]),
         _team(row, header, 0),

@@ -13,11 +13,11 @@ from sim.errors import InputError
 from sim.files import atomic_path
 from sim.referee.state import MAX_YELLOW_CARDS
 from sim.vec import clamp, clamp_box
-from sim.view import BLUE, Call, Stage
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import Coach
-from ssl_gym.scene import DIVISION_A, DIVISION_B, Scene, called_team
-from ssl_gym.settings import Settings, load_settings
+from sim.view import BLUE, RefereeCommand, Stage
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import Settings, load_settings
+from ssl_gym.recording.scene import DIVISION_A, DIVISION_B, Scene, called_team
 from ssl_gym.wire.frames import Robot
 
 EPISODE_SECONDS = 30.0
@@ -31,7 +31,7 @@ _RESTARTS = {
     "FREE": "free_kick",
     "FORCE": "force_start",
 }
-_IN_PLAY = (Call.NORMAL_START, Call.FORCE_START)
+_IN_PLAY = (RefereeCommand.NORMAL_START, RefereeCommand.FORCE_START)
 
 
 def own_end(scene: Scene, colour: int) -> float:
@@ -142,7 +142,7 @@ def _referee(scene: Scene, us: int, turn: float) -> dict[str, Any]:
     return values
 
 
-def _due_restart(scene: Scene) -> Call | None:
+def _due_restart(scene: Scene) -> RefereeCommand | None:
     """The restart that is still to be taken. The command stays the same once it has been."""
     referee, ball = scene.referee, scene.frame.ball
     if referee is None or ball is None or referee.command in _IN_PLAY:
@@ -154,4 +154,4 @@ def _due_restart(scene: Scene) -> Call | None:
     for call in (referee.command, referee.next_command):
         if call is not None and any(word in call.name for word in _RESTARTS):
             return call
-    return Call.FORCE_START
+    return RefereeCommand.FORCE_START

@@ -1,4 +1,4 @@
-"""The viewer's window: it turns events into the Desk's actions, and draws the result."""
+"""The viewer's window: it turns events into the Controller's actions, and draws the result."""
 
 import time
 from collections.abc import Callable
@@ -8,9 +8,9 @@ import pygame
 
 from sim.errors import InputError
 from sim.robot import NOBODY, ROBOT_RADIUS
-from ssl_gym.scene import Scene
+from ssl_gym.recording.scene import Scene
 from ssl_gym.viewer import overlays, style
-from ssl_gym.viewer.desk import Desk, Piece
+from ssl_gym.viewer.controller import Controller, Piece
 from ssl_gym.viewer.keys import BY_KEY
 from ssl_gym.viewer.overlays import Overlay
 from ssl_gym.viewer.panels import Panels
@@ -27,12 +27,14 @@ HEADLESS = "add --headless to run without one, with --record FILE to keep the ma
 
 
 class Viewer:
-    """A window on a Desk. With `grows` off, someone else adds to the first source."""
+    """A window on a Controller. With `grows` off, someone else adds to the first source."""
 
-    def __init__(self, desk: Desk, title: str, advice: str = HEADLESS, grows: bool = True) -> None:
-        self.desk, self.grows = desk, grows
+    def __init__(
+        self, controller: Controller, title: str, advice: str = HEADLESS, grows: bool = True
+    ) -> None:
+        self.controller, self.grows = controller, grows
         self.window = open_window(title, SIZE, advice)
-        self.painter, self.panels = Painter(), Panels(self.window.get_surface(), desk)
+        self.painter, self.panels = Painter(), Panels(self.window.get_surface(), controller)
         self.open, self.helping = True, False
         self._heat: overlays.Heat | None = None
         self._scrubbing = False
@@ -56,25 +58,25 @@ class Viewer:
         for event in pygame.event.get():
             self._safely(partial(self._handle, event))
         if not self._scrubbing:
-            self.desk.playback.advance(seconds)
+            self.controller.playback.advance(seconds)
         self._safely(self._draw)
         self.window.flip()
 
     def close(self) -> None:
         """Take the window away."""
         self.open = False
-        self.desk.close()
+        self.controller.close()
         self.window.destroy()
 
     def _safely(self, action: Callable[[], None]) -> None:
         try:
             action()
         except InputError as error:
-            self.desk.say(str(error))
+            self.controller.say(str(error))
 
     def _grow(self, deadline: float) -> None:
-        source = self.desk.playback.source
-        if self.grows or len(self.desk.stack) > 1:
+        source = self.controller.playback.source
+        if self.grows or len(self.controller.stack) > 1:
             while not source.complete and time.perf_counter() < deadline:
                 source.grow()
 
@@ -93,7 +95,7 @@ class Viewer:
             piece, pos = self._grabbed, self._dragged_to
             self._scrubbing, self._grabbed, self._dragged_to = False, None, None
             if piece is not None and pos is not None:
-                self.desk.move(piece, pos)
+                self.controller.move(piece, pos)
 
     def _press_key(self, event: pygame.Event) -> None:
         key, binding = event.key, BY_KEY.get(event.key)
@@ -106,7 +108,9 @@ class Viewer:
         elif key == pygame.K_ESCAPE:
             self.helping, self._grabbed, self._dragged_to = False, None, None
         elif binding is not None:
-            binding.actions[key](self.desk, bool(getattr(event, "mod", 0) & pygame.KMOD_SHIFT))
+            binding.actions[key](
+                self.controller, bool(getattr(event, "mod", 0) & pygame.KMOD_SHIFT)
+            )
 
     def _press_mouse(self, pixel: tuple[int, int]) -> None:
         if self.helping:
@@ -119,10 +123,10 @@ class Viewer:
         ]:
             pressed[0]()
         elif piece := self._piece_at(pixel):
-            self._grabbed, self.desk.playback.paused = piece, True
+            self._grabbed, self.controller.playback.paused = piece, True
 
     def _move_mouse(self, pixel: tuple[int, int]) -> None:
-        track, playback = self.panels.track, self.desk.playback
+        track, playback = self.panels.track, self.controller.playback
         if self._scrubbing:
             playback.seek(round((pixel[0] - track.x) / track.width * (len(playback.source) - 1)))
         elif self._grabbed is not None and self.painter.pitch is not None:
@@ -131,7 +135,7 @@ class Viewer:
     def _piece_at(self, pixel: tuple[int, int]) -> Piece | None:
         if (pitch := self.painter.pitch) is None:
             return None
-        scene, pos = self.desk.playback.scene(), pitch.metres(pixel)
+        scene, pos = self.controller.playback.scene(), pitch.metres(pixel)
         places = {Piece(c, robot.id): robot.pos for c in range(2) for robot in scene.robots(c)}
         if scene.frame.ball is not None:
             places[Piece(NOBODY)] = scene.frame.ball.pos
@@ -140,11 +144,11 @@ class Viewer:
         return near if near is not None and abs(places[near] - pos) < reach else None
 
     def _draw(self) -> None:
-        surface, playback = self.window.get_surface(), self.desk.playback
+        surface, playback = self.window.get_surface(), self.controller.playback
         scene, trail = playback.scene(), playback.trail()
         if self._grabbed is not None and self._dragged_to is not None:
             scene, trail = _with_moved(scene, self._grabbed, self._dragged_to), []
-        self.panels = Panels(surface, self.desk)
+        self.panels = Panels(surface, self.controller)
         surface.fill(style.BACKDROP)
         self.painter.draw(surface, self.panels.field, scene, trail, self._layers(trail))
         self.panels.draw(scene)
@@ -152,20 +156,22 @@ class Viewer:
             self.panels.draw_help()
 
     def _layers(self, trail: list[Ball]) -> list[Layer]:
-        desk, layers = self.desk, list[Layer]()
-        if (grid := desk.heat_map()) is not None:
+        controller, layers = self.controller, list[Layer]()
+        if (grid := controller.heat_map()) is not None:
             self._heat = (
                 self._heat if self._heat and self._heat.grid is grid else overlays.Heat(grid)
             )
             layers.append(self._heat)
-        match = desk.match if desk.overlays & {Overlay.PATHS, Overlay.BALL} else None
+        match = controller.match if controller.overlays & {Overlay.PATHS, Overlay.BALL} else None
         drawers: dict[Overlay, Layer] = {
             Overlay.PATHS: partial(overlays.draw_paths, match=match),
             Overlay.BALL: partial(overlays.draw_forecast, match=match, trail=trail),
             Overlay.KEEPER: overlays.draw_keeper,
             Overlay.ROLES: overlays.draw_roles,
         }
-        return layers + [draw for overlay, draw in drawers.items() if overlay in desk.overlays]
+        return layers + [
+            draw for overlay, draw in drawers.items() if overlay in controller.overlays
+        ]
 
 
 def _with_moved(scene: Scene, piece: Piece, pos: complex) -> Scene:

@@ -9,8 +9,8 @@ from PIL import GifImagePlugin, Image
 
 from sim.clock import TICK
 from sim.files import atomic_path
+from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.rows import scene_of_row
-from ssl_gym.recording.tape import Reel
 from ssl_gym.viewer import style
 from ssl_gym.viewer.picture import Painter, Trail
 
@@ -19,11 +19,11 @@ STRIDE = 3  # frames of the recording to one of the GIF
 UNCHANGED = 255  # the palette's see-through entry
 
 
-def write_gif(path: Path, reel: Reel) -> None:
+def write_gif(path: Path, stream: FrameStream) -> None:
     """A loop at 20 frames a second."""
     palette, last = palette_image(), None
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        for picture in _pictures(reel):
+        for picture in _pictures(stream):
             image = Image.fromarray(picture).quantize(palette=palette, dither=Image.Dither.NONE)
             pixels = np.asarray(image)
             if last is None:
@@ -37,9 +37,9 @@ def write_gif(path: Path, reel: Reel) -> None:
         file.write(b";")
 
 
-def _pictures(reel: Reel) -> Iterator[np.ndarray]:
+def _pictures(stream: FrameStream) -> Iterator[np.ndarray]:
     painter, trail = Painter(), Trail()
-    frames = ((header, row) for header, rows in reel for row in rows)
+    frames = ((header, row) for header, rows in stream for row in rows)
     for number, (header, row) in enumerate(frames):
         if number % STRIDE == 0:
             scene = scene_of_row(row, header)

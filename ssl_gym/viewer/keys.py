@@ -8,10 +8,10 @@ import pygame
 
 from sim.view import TEAM_NAMES
 from ssl_gym.recording.source import Event
-from ssl_gym.viewer.desk import Desk
+from ssl_gym.viewer.controller import Controller
 from ssl_gym.viewer.overlays import Overlay
 
-Action = Callable[[Desk, bool], None]  # the flag says whether Shift is held
+Action = Callable[[Controller, bool], None]  # the flag says whether Shift is held
 
 
 class Binding(NamedTuple):
@@ -23,41 +23,44 @@ class Binding(NamedTuple):
     repeats: bool = False  # while the key is held
 
 
-def pause(desk: Desk, _: bool = False) -> None:
+def pause(controller: Controller, _: bool = False) -> None:
     """Pause, or play on."""
-    desk.playback.paused = not desk.playback.paused
+    controller.playback.paused = not controller.playback.paused
 
 
-def _reverse(desk: Desk, _: bool) -> None:
-    desk.playback.direction, desk.playback.paused = -desk.playback.direction, False
+def _reverse(controller: Controller, _: bool) -> None:
+    controller.playback.direction, controller.playback.paused = (
+        -controller.playback.direction,
+        False,
+    )
 
 
-def _step(direction: int, desk: Desk, shift: bool) -> None:
-    desk.playback.step(direction, by_decision=shift)
+def _step(direction: int, controller: Controller, shift: bool) -> None:
+    controller.playback.step(direction, by_decision=shift)
 
 
-def _speed(notches: int, desk: Desk, _: bool) -> None:
-    desk.playback.change_speed(notches)
+def _speed(notches: int, controller: Controller, _: bool) -> None:
+    controller.playback.change_speed(notches)
 
 
-def _to_edge(share: int, desk: Desk, _: bool) -> None:
-    desk.playback.seek(share * len(desk.playback.source))
+def _to_edge(share: int, controller: Controller, _: bool) -> None:
+    controller.playback.seek(share * len(controller.playback.source))
 
 
-def _jump(direction: int, events: Container[Event], desk: Desk, shift: bool) -> None:
+def _jump(direction: int, events: Container[Event], controller: Controller, shift: bool) -> None:
     direction = -direction if shift else direction
-    if mark := desk.playback.jump(direction, events):
-        desk.say(f"{mark.event.value.capitalize()}: {TEAM_NAMES[mark.colour]}")
+    if mark := controller.playback.jump(direction, events):
+        controller.say(f"{mark.event.value.capitalize()}: {TEAM_NAMES[mark.colour]}")
     else:
-        desk.say(f"There is none {'after' if direction > 0 else 'before'} this frame")
+        controller.say(f"There is none {'after' if direction > 0 else 'before'} this frame")
 
 
-def _toggle(overlay: Overlay, desk: Desk, _: bool) -> None:
-    desk.toggle(overlay)
+def _toggle(overlay: Overlay, controller: Controller, _: bool) -> None:
+    controller.toggle(overlay)
 
 
-def _force_next(desk: Desk, shift: bool) -> None:
-    desk.force_next(-1 if shift else 1)
+def _force_next(controller: Controller, shift: bool) -> None:
+    controller.force_next(-1 if shift else 1)
 
 
 def _pair(back: int, on: int, action: Callable[..., None], *args: object) -> dict[int, Action]:

@@ -10,7 +10,7 @@ from agents.state import Team, is_keeper
 from sim.jit import compiled, kernel
 from sim.referee.state import own_end
 from sim.vec import NEVER, lesser, norm
-from ssl_gym.engine.match import Match
+from ssl_gym.engine.compiled.match import Match
 
 COLUMNS = 72
 SAFE_WORTH = 0.45  # of the pass map's scale for a safe pass; the rest is for a chance to score

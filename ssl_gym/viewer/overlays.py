@@ -14,8 +14,8 @@ from sim.clock import TICK
 from sim.record import copy_into, new
 from sim.referee.state import own_end
 from sim.robot import ROBOT_RADIUS
-from ssl_gym.engine.match import Match
-from ssl_gym.scene import Plan, Scene
+from ssl_gym.engine.compiled.match import Match
+from ssl_gym.recording.scene import Plan, Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.pitch import Pitch, lifted
 from ssl_gym.wire.frames import Ball

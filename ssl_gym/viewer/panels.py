@@ -10,13 +10,13 @@ import pygame
 from sim.clock import TICK
 from sim.scenario import OURS
 from sim.view import TEAM_NAMES
+from ssl_gym.engine.what_if import ROLLOUTS, Outcome
+from ssl_gym.recording.scene import Scene
 from ssl_gym.recording.source import Event, Source
-from ssl_gym.scene import Scene
 from ssl_gym.viewer import style
-from ssl_gym.viewer.desk import Desk
+from ssl_gym.viewer.controller import Controller
 from ssl_gym.viewer.keys import BINDINGS, pause
 from ssl_gym.viewer.overlays import Overlay
-from ssl_gym.what_if import ROLLOUTS, Outcome
 
 MARGIN = 12  # pixels by which a mark may overhang the timeline
 Button = tuple[pygame.Rect, Callable[[], None]]
@@ -25,8 +25,8 @@ Button = tuple[pygame.Rect, Callable[[], None]]
 class Panels:
     """Lays out a window of one size. `unit` is the size of a pixel of the design."""
 
-    def __init__(self, surface: pygame.Surface, desk: Desk) -> None:
-        self.surface, self.desk = surface, desk
+    def __init__(self, surface: pygame.Surface, controller: Controller) -> None:
+        self.surface, self.controller = surface, controller
         self.buttons: list[Button] = []
         self.unit = unit = min(surface.width / 1280, surface.height / 860, 2.0)
         width, height, gap = round(270 * unit), round(72 * unit), round(8 * unit)
@@ -40,7 +40,7 @@ class Panels:
         """Everything but the field."""
         for area in (self.side, self.foot):
             pygame.draw.rect(self.surface, style.PANEL, area, 0, round(8 * self.unit))
-        rows = len(self.desk.plays) + len(Overlay) + 6
+        rows = len(self.controller.plays) + len(Overlay) + 6
         height = min(30 * self.unit, (self.side.height - 12 * self.unit) / rows)
         inner = self.side.inflate(-16 * self.unit, -12 * self.unit)
         lines = [
@@ -64,17 +64,19 @@ class Panels:
         return min(max(13.5 * self.unit, 9), 0.8 * line.height)
 
     def _draw_plays(self, scene: Scene, lines: list[pygame.Rect]) -> None:
-        desk, ink = self.desk, style.TEAMS[self.desk.colour]
-        self._write(lines[0], f"{TEAM_NAMES[desk.colour].capitalize()}'s plays", ink, bold=True)
+        controller, ink = self.controller, style.TEAMS[self.controller.colour]
+        self._write(
+            lines[0], f"{TEAM_NAMES[controller.colour].capitalize()}'s plays", ink, bold=True
+        )
         self._write_right(lines[0], "Tab", style.MUTED)
-        self.buttons.append((lines[0], desk.swap_team))
-        chances, ours = desk.probabilities(), desk.side == OURS
-        done, outcomes = (desk.what_if and desk.what_if.answer) or (0, {})
-        for index, (name, line) in enumerate(zip(desk.plays, lines[1:], strict=False)):
-            running = name == scene.plays[desk.colour]
+        self.buttons.append((lines[0], controller.swap_team))
+        chances, ours = controller.probabilities(), controller.side == OURS
+        done, outcomes = (controller.what_if and controller.what_if.answer) or (0, {})
+        for index, (name, line) in enumerate(zip(controller.plays, lines[1:], strict=False)):
+            running = name == scene.plays[controller.colour]
             if running:
                 pygame.draw.rect(self.surface, style.RAISED, line, 0, 4)
-            if ours and index == desk.forced:
+            if ours and index == controller.forced:
                 pygame.draw.rect(self.surface, ink, line, 1, 4)
             if chances is not None:
                 bar = line.x + 4, line.bottom - 3, (line.width - 8) * float(chances[index]), 3
@@ -88,7 +90,7 @@ class Panels:
             )
             self._write(room, name.replace("_", " "), style.TEXT if running else style.MUTED)
             if ours:
-                self.buttons.append((line, partial(desk.force, index)))
+                self.buttons.append((line, partial(controller.force, index)))
         self._draw_what_if_button(lines[-3], lines[-2], done)
 
     def _draw_outcome(self, line: pygame.Rect, outcome: Outcome, all_: dict[str, Outcome]) -> None:
@@ -101,39 +103,45 @@ class Panels:
     def _draw_what_if_button(self, line: pygame.Rect, below: pygame.Rect, done: int) -> None:
         self._write(line, "What if", style.TEXT, bold=True)
         self._write_right(line, "W", style.MUTED)
-        self.buttons.append((line, self.desk.ask_what_if))
+        self.buttons.append((line, self.controller.ask_what_if))
         text = "try every play from here"
-        if self.desk.what_if is not None:
-            text = f"from {style.clock_text(self.desk.what_if_time)}, {done}/{ROLLOUTS} rollouts"
+        if self.controller.what_if is not None:
+            text = (
+                f"from {style.clock_text(self.controller.what_if_time)}, {done}/{ROLLOUTS} rollouts"
+            )
         self._write(below, text, style.MUTED)
 
     def _draw_switches(self, lines: list[pygame.Rect]) -> None:
         self._write(lines[0], "Overlays", style.TEXT, bold=True)
         for number, (overlay, line) in enumerate(zip(Overlay, lines[1:], strict=True), start=1):
-            on = overlay in self.desk.overlays
+            on = overlay in self.controller.overlays
             text = f"{'●' if on else '○'}  {overlay.value}"
             self._write(line, text, style.GOOD if on else style.MUTED)
             self._write_right(line, str(number), style.MUTED)
-            self.buttons.append((line, partial(self.desk.toggle, overlay)))
+            self.buttons.append((line, partial(self.controller.toggle, overlay)))
 
     def _draw_status(self, scene: Scene) -> None:
-        desk, playback, source = self.desk, self.desk.playback, self.desk.playback.source
+        controller, playback, source = (
+            self.controller,
+            self.controller.playback,
+            self.controller.playback.source,
+        )
         line = pygame.Rect(self.foot.topleft, (self.foot.width, 32 * self.unit))
         line = line.inflate(-16 * self.unit, 0)
         sign = "❚❚" if playback.paused else ("▶" if playback.direction > 0 else "◀")
         speed = f"{playback.speed:g}x" if math.isfinite(playback.speed) else "top speed"
         time = f"{style.clock_text(scene.frame.time)}.{int(scene.frame.time % 1 * 100):02}"
         length = style.clock_text(len(source) * TICK) + ("" if source.complete else "+")
-        branch = f"   branch {len(desk.stack) - 1}" if len(desk.stack) > 1 else ""
+        branch = f"   branch {len(controller.stack) - 1}" if len(controller.stack) > 1 else ""
         left = pygame.Rect(line.topleft, (350 * self.unit, line.height))
         self._write(left, f"{sign}  {speed}   {time} / {length}{branch}", style.TEXT)
-        self.buttons.append((left, partial(pause, desk)))
+        self.buttons.append((left, partial(pause, controller)))
         middle = pygame.Rect(left.topright, (line.width - left.width - 70 * self.unit, line.height))
-        self._write(middle, desk.notice or source.problem, style.BALL)
+        self._write(middle, controller.notice or source.problem, style.BALL)
         self._write_right(line, "? keys", style.MUTED)
 
     def _draw_track(self) -> None:
-        track, playback, unit = self.track, self.desk.playback, self.unit
+        track, playback, unit = self.track, self.controller.playback, self.unit
         scale = track.width / max(len(playback.source) - 1, 1)
         bar = pygame.Rect(track.x, track.centery - 2, track.width, 4)
         head = track.x + playback.index * scale

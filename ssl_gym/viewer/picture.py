@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pygame
 
-from ssl_gym.scene import Scene
+from ssl_gym.recording.scene import Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.pitch import Pitch
 from ssl_gym.viewer.scoreboard import draw_scoreboard

@@ -10,8 +10,8 @@ import pygame
 
 from sim.ball import BALL_RADIUS
 from sim.robot import ROBOT_RADIUS
-from sim.view import Call
-from ssl_gym.scene import Scene
+from sim.view import RefereeCommand
+from ssl_gym.recording.scene import Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.style import Colour
 from ssl_gym.wire.frames import Ball
@@ -68,7 +68,7 @@ class Pitch:
         if referee is None or ball is None:
             return
         faint = style.mix(style.GRASS[0], style.LINE, 0.5)
-        if referee.command == Call.STOP:
+        if referee.command == RefereeCommand.STOP:
             self.ring(surface, faint, ball.pos, STOP_RADIUS)
         if "PLACEMENT" in referee.command.name and referee.designated_position is not None:
             self.line(surface, faint, [ball.pos, referee.designated_position])

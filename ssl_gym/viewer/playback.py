@@ -9,8 +9,8 @@ import numpy as np
 
 from sim.clock import TICKS_PER_SECOND
 from ssl_gym.recording.rows import scene_of_row
+from ssl_gym.recording.scene import Scene
 from ssl_gym.recording.source import Event, Mark, Source
-from ssl_gym.scene import Scene
 from ssl_gym.viewer.picture import TRAIL_SECONDS
 from ssl_gym.wire.frames import Ball
 

@@ -4,8 +4,8 @@ import math
 
 import pygame
 
-from sim.view import BLUE, TEAM_NAMES, Call, Stage
-from ssl_gym.scene import Scene, called_team
+from sim.view import BLUE, TEAM_NAMES, RefereeCommand, Stage
+from ssl_gym.recording.scene import Scene, called_team
 from ssl_gym.viewer import style
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
@@ -41,7 +41,9 @@ def _command(referee: RefereeState) -> tuple[str, style.Colour]:
     text, team = referee.command.name.lower().replace("_", " "), called_team(referee.command)
     if team is not None:
         return text, style.TEAMS[team]
-    return text, {Call.HALT: style.BAD, Call.STOP: style.BALL}.get(referee.command, style.MUTED)
+    return text, {RefereeCommand.HALT: style.BAD, RefereeCommand.STOP: style.BALL}.get(
+        referee.command, style.MUTED
+    )
 
 
 def _draw_team(

@@ -6,11 +6,11 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.scenario import OURS, THEIRS
-from ssl_gym.batch import Batch
+from ssl_gym.engine.batch import Batch
 from ssl_gym.recording.capture import scene_of
-from ssl_gym.timeline import Timeline
+from ssl_gym.recording.timeline import Timeline
 from ssl_gym.viewer.app import Viewer
-from ssl_gym.viewer.desk import Desk
+from ssl_gym.viewer.controller import Controller
 from ssl_gym.viewer.picture import Painter
 from ssl_gym.viewer.playback import Playback
 
@@ -42,7 +42,7 @@ class Screen:
             self._closed = True
             return
         viewer.frame(0.0)
-        viewer.run(until=lambda: _wants_more(viewer.desk))
+        viewer.run(until=lambda: _wants_more(viewer.controller))
         if not viewer.open:
             self.close()
 
@@ -54,11 +54,13 @@ class Screen:
         if timeline is None or timeline.front[1] != state:  # after a reset, restore or rewind
             self._timeline = timeline = Timeline(batch, state)
         if self.viewer is None:
-            desk = Desk(timeline, batch.settings, (batch.coaches[OURS], batch.coaches[THEIRS]))
-            self.viewer = Viewer(desk, "ssl-gym", ADVICE, grows=False)
-        elif (old := self.viewer.desk.playback).source is not timeline:
-            self.viewer.desk.stack = [Playback(timeline)]
-            self.viewer.desk.playback.speed = old.speed
+            controller = Controller(
+                timeline, batch.settings, (batch.coaches[OURS], batch.coaches[THEIRS])
+            )
+            self.viewer = Viewer(controller, "ssl-gym", ADVICE, grows=False)
+        elif (old := self.viewer.controller.playback).source is not timeline:
+            self.viewer.controller.stack = [Playback(timeline)]
+            self.viewer.controller.playback.speed = old.speed
         return self.viewer
 
     def close(self) -> None:
@@ -69,8 +71,11 @@ class Screen:
             self.viewer = None
 
 
-def _wants_more(desk: Desk) -> bool:
-    playback = desk.playback
+def _wants_more(controller: Controller) -> bool:
+    playback = controller.playback
     return (
-        len(desk.stack) == 1 and playback.at_end and not playback.paused and playback.direction > 0
+        len(controller.stack) == 1
+        and playback.at_end
+        and not playback.paused
+        and playback.direction > 0
     )

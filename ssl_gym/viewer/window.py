@@ -7,7 +7,7 @@ from contextlib import suppress
 import pygame
 
 from sim.errors import InputError
-from ssl_gym.scene import Scene
+from ssl_gym.recording.scene import Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.picture import Painter, Trail
 

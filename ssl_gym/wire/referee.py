@@ -2,14 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from sim.view import Call, Stage
+from sim.view import RefereeCommand, Stage
 from ssl_gym.wire.parsing import MM, parse, sane, text
 from ssl_gym.wire.proto.referee_pb2 import Referee
 
 _MICROSECONDS = 1e6  # per second
 
 
-_COMMANDS = {command.value: command for command in Call}
+_COMMANDS = {command.value: command for command in RefereeCommand}
 
 
 class TeamInfo(NamedTuple):
@@ -28,7 +28,7 @@ class TeamInfo(NamedTuple):
 class RefereeState(NamedTuple):
     """A referee packet in SI units and the vision frame. None stands for an absent field."""
 
-    command: Call = Call.HALT
+    command: RefereeCommand = RefereeCommand.HALT
     counter: int = 0  # any change marks a new command
     stage: int = Stage.NORMAL_FIRST_HALF
     blue: TeamInfo = TeamInfo()
@@ -37,7 +37,7 @@ class RefereeState(NamedTuple):
     stage_time_left: float | None = None
     action_time_left: float | None = None
     designated_position: complex | None = None
-    next_command: Call | None = None
+    next_command: RefereeCommand | None = None
     time: float = 0.0  # Unix, on the sender's clock
     command_time: float = 0.0
     source: str = ""
@@ -48,7 +48,7 @@ def decode_referee(data: bytes) -> RefereeState:
     packet = parse(Referee, data)
     place = complex(packet.designated_position.x / MM, packet.designated_position.y / MM)
     return RefereeState(
-        _COMMANDS.get(packet.command, Call.HALT),
+        _COMMANDS.get(packet.command, RefereeCommand.HALT),
         packet.command_counter,
         packet.stage,
         _read_team(packet.blue),

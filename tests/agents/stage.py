@@ -3,9 +3,9 @@
 import tomli_w
 
 from sim.referee.state import Phase
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 
 
 def robots(*positions, first_id=1):

@@ -9,9 +9,9 @@ from benchmarks.ball_sensor import measure
 from sim.errors import InputError
 from sim.record import new
 from sim.robot import add_robot
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 
 FULL = 10_000.0
 

@@ -6,7 +6,7 @@ import pytest
 from agents.playbook import load_playbook
 from sim.field import area_distance
 from sim.referee.state import Phase, announce
-from sim.view import Call
+from sim.view import RefereeCommand
 from tests.agents.stage import Stage, robots
 
 every_play = pytest.mark.parametrize("coach", [f"play:{name}" for name in load_playbook().names])
@@ -21,7 +21,7 @@ def test_halt_stops_every_robot(tmp_path, coach):
     stage = Stage(tmp_path, "open_play", coach)
     stage.run(1)
     assert max(speeds(stage)) > 0.5
-    announce(stage.referee, Phase.HALTED, Call.HALT, 0)
+    announce(stage.referee, Phase.HALTED, RefereeCommand.HALT, 0)
     stage.run(1.5)
     assert max(speeds(stage)) == 0
     assert not np.asarray(stage.team.commands).tobytes().strip(b"\0")

@@ -40,7 +40,7 @@ from sim.field import Field, area_distance
 from sim.record import new
 from sim.referee.state import STOP_DISTANCE, Phase
 from sim.robot import ROBOT_RADIUS
-from ssl_gym.settings import PLANNERS, load_settings
+from ssl_gym.engine.settings import PLANNERS, load_settings
 
 seeded = settings(derandomize=True, deadline=None, max_examples=25)
 points = st.complex_numbers(max_magnitude=4)

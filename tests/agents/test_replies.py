@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from ssl_gym.batch import Batch, usable_cores
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch, usable_cores
+from ssl_gym.engine.settings import load_settings
 
 
 def goal_difference(play, style, matches):

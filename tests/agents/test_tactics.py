@@ -9,10 +9,10 @@ from agents.playbook import load_playbook
 from agents.styles import load_styles
 from sim.record import new
 from sim.vec import segment_distance
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.engine.kernel import Task
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
 from tests.agents.stage import Stage, robots
 
 BALL, OPPONENT, GOAL = -0.5 + 1.5j, -2 - 1.5j, -4.5 + 0j

@@ -14,10 +14,10 @@ from sim.config.conditions import conditions_of
 from sim.errors import InputError
 from sim.record import new
 from sim.robot import Robot, drive
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
-from ssl_gym.statistics import team_metrics
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.statistics import team_metrics
 
 FOUR = {"wheel_angles": [-60, -135, 135, 60], "wheel_speed": 2.0, "max_speed": 5.0}
 DIRECTIONS = (0, 30, 45, 90, 180, 255)  # degrees

@@ -79,7 +79,7 @@ def save_csv(path, seen, noise=0.0):
 
 def save_log(path, seen, noise=0.001, cameras=(CAMERA,), announce=True, spare=()):
     """Frames as cameras see them: with no heights, 3% lost, and each 2 cm off the one before."""
-    jitter, luck = _jitter(noise), np.random.default_rng(1)
+    jitter, rng = _jitter(noise), np.random.default_rng(1)
     geometry = Geometry(9, 6, 1, 0.18, 0.3, cameras=tuple(cameras) if announce else ())
     with write_log(path) as append:
         append(Record(0, Kind.VISION, encode_vision(geometry=geometry)))
@@ -91,9 +91,9 @@ def save_log(path, seen, noise=0.001, cameras=(CAMERA,), announce=True, spare=()
                     for team in (frame.blue, frame.yellow)
                 )
                 balls = [frames.Ball(pos + 0.02 * camera.id + jitter()) for pos in balls]
-                luck.shuffle(balls)
+                rng.shuffle(balls)
                 detection = frames.Detection(1.7e9 + frame.time, balls, blue, yellow, camera.id)
-                if luck.random() > 0.03:
+                if rng.random() > 0.03:
                     append(Record(round(frame.time * 1e9), Kind.VISION, encode_vision(detection)))
     return path
 
@@ -104,5 +104,5 @@ def _projected(ball, camera):
 
 
 def _jitter(noise):
-    luck = np.random.default_rng(0)
-    return lambda: complex(*luck.normal(0, noise, 2))
+    rng = np.random.default_rng(0)
+    return lambda: complex(*rng.normal(0, noise, 2))

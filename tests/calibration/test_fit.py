@@ -15,7 +15,7 @@ from ssl_gym.calibration.estimate import Measured, Undetermined, pool
 from ssl_gym.calibration.fit import calibrate
 from ssl_gym.calibration.polynomial import POWERS
 from ssl_gym.calibration.report import settings_text
-from ssl_gym.settings import load_settings
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera
 from ssl_gym.wire.logfile import Kind, Record, write_log

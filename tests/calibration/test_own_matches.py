@@ -3,10 +3,10 @@
 import pytest
 
 from sim.clock import TICK
-from ssl_gym.batch import Batch
 from ssl_gym.cli import main
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.wire import frames
 from tests.calibration.scenes import CARPET, CHIP, FLAT, LIMITS, save_csv, save_log
 

@@ -17,7 +17,7 @@ from sim.config import scenario_file, settings
 from sim.config.conditions import conditions_of
 from sim.config.scenario_record import load_scenarios
 from sim.errors import InputError
-from ssl_gym.settings import Settings, load_settings
+from ssl_gym.engine.settings import Settings, load_settings
 from tests.sim.strategies import seeded
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -10,9 +10,9 @@ from sim.clock import ticks
 from sim.config.scenario_file import scenario_names
 from sim.referee.state import Restart, own_end, robot_limit
 from sim.view import Stage
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SETTINGS = {

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from sim.errors import InputError
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 from training.config import load_plan
 
 

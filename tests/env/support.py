@@ -5,8 +5,8 @@ from onnx import TensorProto, helper, numpy_helper
 
 from agents.observation import OBSERVATION_SIZE
 from agents.playbook import load_playbook
-from ssl_gym.coaches import policy_coach
-from ssl_gym.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.coaches.loading import policy_coach
+from ssl_gym.coaches.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
 
 PLAYS = len(load_playbook().names)
 

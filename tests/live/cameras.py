@@ -3,7 +3,7 @@
 import random
 
 from sim.ball import GRAVITY
-from ssl_gym.live.tracking.tracker import Tracker
+from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from ssl_gym.wire.geometry import Camera, ChipModel, Geometry, StraightModel
 

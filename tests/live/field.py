@@ -1,4 +1,4 @@
-"""A server and players joined by loopback sockets, ticking in turn on a made-up clock."""
+"""A server and clients joined by loopback sockets, ticking in turn on a made-up clock."""
 
 import socket
 from contextlib import ExitStack, closing
@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing
 from sim.clock import TICK
 from sim.errors import InputError
 from sim.view import BLUE, YELLOW
-from ssl_gym.coaches import load_coach, load_coach_or_remote
+from ssl_gym.coaches.loading import load_coach, load_coach_or_remote
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs import open_output
-from ssl_gym.live.pilot import Pilot
-from ssl_gym.live.player import Player
 from ssl_gym.live.server import Server
+from ssl_gym.live.team_ai import TeamAI
+from ssl_gym.live.team_client import TeamClient
 from ssl_gym.live.udp import Address, Port
-from ssl_gym.settings import load_settings
 
 HOST = "127.0.0.1"
 
@@ -45,7 +45,7 @@ class Field(ExitStack):
         addresses = self.control, self.vision, self.referee
         self.server = self.keep(Server(self.settings, coaches, *addresses, seed, wait))
         self.world = self.server.match.game.world
-        self.players, self.now = [], 0.0
+        self.clients, self.now = [], 0.0
 
     def keep(self, thing):
         return self.enter_context(closing(thing))
@@ -53,13 +53,13 @@ class Field(ExitStack):
     def port_of(self, colour):
         return Address(HOST, self.control.port + 1 + colour)
 
-    def join(self, colour, coach="scripted", options="", **pilot):
+    def join(self, colour, coach="scripted", options="", **ai):
         referee = self.referee[colour] if self.referee else None
         inputs = self.keep(Inputs(self.vision[colour], referee))
         output = self.keep(open_output(f"sim://{self.port_of(colour)}{options}", colour))
-        mind = Pilot(self.settings, load_coach(coach), colour, **pilot)
-        self.players.append(Player(mind, inputs, output))
-        return self.players[-1]
+        mind = TeamAI(self.settings, load_coach(coach), colour, **ai)
+        self.clients.append(TeamClient(mind, inputs, output))
+        return self.clients[-1]
 
     def join_both(self):
         return self.join(BLUE), self.join(YELLOW)
@@ -68,5 +68,5 @@ class Field(ExitStack):
         for _ in range(ticks):
             self.now += TICK
             self.server.tick()
-            for player in self.players:
-                player.tick(self.now)
+            for client in self.clients:
+                client.tick(self.now)

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from sim.view import BLUE
-from ssl_gym.live.tracking.tracker import Tracker
+from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from tests.live.cameras import DT, Rig, chip, flat
 

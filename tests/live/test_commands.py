@@ -11,9 +11,9 @@ import pytest
 
 from sim.clock import TICK
 from ssl_gym.cli import main
-from ssl_gym.live.logs import track_log
-from ssl_gym.live.pilot import Pilot
-from ssl_gym.live.player import ALL_STOP
+from ssl_gym.live.team_ai import TeamAI
+from ssl_gym.live.team_client import ALL_STOP
+from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire import rem
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from ssl_gym.wire.logfile import read_log
@@ -56,7 +56,7 @@ def test_two_play_processes_finish_a_match_through_serve(start, tmp_path):
     (tmp_path / "short.toml").write_text("[rules]\nhalf_seconds = 2\n")
     control = free_address(3)
     shared = "--vision", free_address(), "--referee", free_address()
-    players = [
+    clients = [
         start(
             *("play", coach, "--team", team, *shared, "--record", tmp_path / f"{team}.log.gz"),
             *("--output", f"sim://127.0.0.1:{control.port + offset}"),
@@ -68,10 +68,10 @@ def test_two_play_processes_finish_a_match_through_serve(start, tmp_path):
         *("--config", tmp_path / "short.toml"),
     )
     goals = re.findall(r"goals (\d+)", server.communicate(timeout=PATIENCE)[0])
-    for player in players:
-        out, err = player.communicate(timeout=PATIENCE)
+    for client in clients:
+        out, err = client.communicate(timeout=PATIENCE)
         assert out == "final score: blue {}, yellow {}\n".format(*goals), err
-    assert [process.returncode for process in (server, *players)] == [0, 0, 0]
+    assert [process.returncode for process in (server, *clients)] == [0, 0, 0]
     moments = list(track_log(tmp_path / "blue.log.gz", rate=10))
     assert {m.referee.blue_on_positive_half for m in moments if m.referee} == {True, False}
     for team in ("blue", "yellow"):
@@ -82,29 +82,29 @@ def test_two_play_processes_finish_a_match_through_serve(start, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_the_robots(number, start, new_port):
     field, vision = new_port(), free_address()
-    player = start(
+    client = start(
         *("play", "scripted", "--team", "blue", "--referee", "none", "--vision", vision),
         *("--output", f"sim://{field.address}"),
     )
     sent, signals, deadline = [], 0, time.monotonic() + PATIENCE
-    while player.poll() is None and time.monotonic() < deadline:
+    while client.poll() is None and time.monotonic() < deadline:
         field.send(image(round(time.monotonic() / TICK)), vision)
         time.sleep(TICK)
         sent += [decode_control(data) for data, _ in field.receive()]
         if signals < 2 and any(drive.velocity for drives in sent for drive in drives.values()):
-            player.send_signal(number)  # an impatient second one must not cut the stops short
+            client.send_signal(number)  # an impatient second one must not cut the stops short
             signals += 1
     sent += [decode_control(data) for data, _ in field.receive()]
     assert signals and sent[-10:] == [ALL_STOP] * 10
-    assert player.returncode == 128 + number and "Traceback" not in player.stderr.read()
+    assert client.returncode == 128 + number and "Traceback" not in client.stderr.read()
 
 
 def test_a_crash_stops_the_robots_and_keeps_the_recording(
     new_port, new_device, monkeypatch, tmp_path
 ):
     camera, vision, device, count = new_port(), free_address(), new_device(), iter(range(10**6))
-    monkeypatch.setattr(Pilot, "rest", lambda _: camera.send(image(next(count)), vision))
-    monkeypatch.setattr(Pilot, "think", lambda _: 1 / 0)
+    monkeypatch.setattr(TeamAI, "rest", lambda _: camera.send(image(next(count)), vision))
+    monkeypatch.setattr(TeamAI, "think", lambda _: 1 / 0)
     written = []
     monkeypatch.setattr("serial.Serial.write", lambda _, data: written.append(rem.decode(data)))
     args = f"play scripted --team blue --referee none --vision {vision} --output"

@@ -5,7 +5,7 @@ import json
 import pytest
 import tomli_w
 
-from sim.view import BLUE, Call, Stage
+from sim.view import BLUE, RefereeCommand, Stage
 from ssl_gym.cli import main
 from ssl_gym.live import match as outside_match
 from ssl_gym.live import outside_simulator
@@ -74,7 +74,7 @@ def test_a_remote_team_hears_the_referee_and_is_sent_no_commands(tmp_path, capsy
         assert simulator.server._heard == {BLUE}
     assert result_of(capsys)["opponent"] == "remote"
     packets = [decode_referee(data) for data in heard]
-    assert Call.NORMAL_START in {packet.command for packet in packets}
+    assert RefereeCommand.NORMAL_START in {packet.command for packet in packets}
     assert [p.counter for p in packets] == sorted(p.counter for p in packets)
 
 

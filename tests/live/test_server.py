@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from sim.clock import ticks
-from sim.view import BLUE, YELLOW, Call
+from sim.view import BLUE, YELLOW, RefereeCommand
 from sim.wheels import FOUR_WHEELS
-from ssl_gym.batch import Batch
-from ssl_gym.coaches import load_coach
-from ssl_gym.engine.kernel import Task
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.statistics import team_metrics
 from ssl_gym.live.udp import Port
-from ssl_gym.settings import load_settings
-from ssl_gym.statistics import team_metrics
 from ssl_gym.wire import simulation as wire
 from ssl_gym.wire.proto.simulation_pb2 import RobotControl
 from ssl_gym.wire.referee import decode_referee
@@ -145,11 +145,15 @@ def test_the_match_can_wait_for_its_teams_and_announces_itself():
         geometry = decode_vision(camera.receive()[0][0]).geometry
         assert (geometry.length, geometry.defense_width, geometry.straight.roll) == (12, 3.6, 0.4)
         state = decode_referee(whistle.receive()[-1][0])
-        assert (state.command, state.blue.max_robots, field.world.tick) == (Call.HALT, 11, 0)
+        assert (state.command, state.blue.max_robots, field.world.tick) == (
+            RefereeCommand.HALT,
+            11,
+            0,
+        )
         camera.send(b"", field.port_of(BLUE))
         field.run(1)
         started = decode_referee(whistle.receive()[-1][0])
-        assert started.command == Call.STOP and started.counter != state.counter
+        assert started.command == RefereeCommand.STOP and started.counter != state.counter
         assert started.blue_on_positive_half is False and started.yellow.name == "scripted"
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from benchmarks.tracking import grsim_errors
 from sim.errors import InputError
-from sim.view import BLUE, Call
-from ssl_gym.live.logs import track_log
-from ssl_gym.live.tracking.tracker import Tracker
+from sim.view import BLUE, RefereeCommand
+from ssl_gym.recording.tracked_log import track_log
+from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
 from ssl_gym.wire.logfile import Kind, Record, write_log
 from ssl_gym.wire.referee import RefereeState, encode_referee
@@ -75,14 +75,14 @@ def test_odd_clocks_and_lost_frames(clock):
             if rng.random() > 0.1:
                 rig.tracker.add_detection(image._replace(time=clock(t, image.camera)), t)
         if t > 0.3:
-            assert_follows(rig.tracker.frame(rig.tracker.timeline.at(t)), t)
+            assert_follows(rig.tracker.frame(rig.tracker.clocks.at(t)), t)
 
 
 def test_a_frozen_image_does_not_count_as_fresh_vision():
     tracker = Tracker()
     for n in range(30):
         tracker.add_detection(Detection(5.0, [], [], [], 0, 7), n * DT)
-    assert tracker.timeline.arrival == 0
+    assert tracker.clocks.arrival == 0
 
 
 def test_ghosts_and_doubles_are_ignored_and_robots_come_and_go():
@@ -155,14 +155,17 @@ def test_a_log_streams_at_a_steady_rate_with_its_referee_and_skips_gaps(tmp_path
     with write_log(tmp_path / "a.log") as append:
         for n in [*range(30), *range(3000, 3030)]:
             stamp, image = n * 33_333_333, Detection(n / 30, [Ball(n / 3000 + 0j)], [], [], 0, n)
-            call = Call.STOP if n < 15 else Call.FORCE_START
+            call = RefereeCommand.STOP if n < 15 else RefereeCommand.FORCE_START
             append(Record(stamp, Kind.VISION, encode_vision(image, GEOMETRY)))
             append(Record(stamp, Kind.REFEREE, encode_referee(RefereeState(call))))
             append(Record(stamp, Kind.VISION, b"\xff junk"))
     moments = list(track_log(tmp_path / "a.log"))
     assert [m.frame.time for m in moments[:50]] == pytest.approx([n / 60 for n in range(50)])
     assert 120 < len(moments) < 160 and moments[-1].frame.time == pytest.approx(3029 / 30)
-    assert [moments[n].referee.command for n in (29, 30)] == [Call.STOP, Call.FORCE_START]
+    assert [moments[n].referee.command for n in (29, 30)] == [
+        RefereeCommand.STOP,
+        RefereeCommand.FORCE_START,
+    ]
     assert moments[0].geometry == GEOMETRY
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ssl_gym.batch import Batch
 from ssl_gym.cli import main
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.statistics import seen_metrics
 from ssl_gym.evaluation.analysis import analyse
 from ssl_gym.recording.files import write_recording
-from ssl_gym.settings import load_settings
-from ssl_gym.statistics import seen_metrics
-from ssl_gym.timeline import Timeline
+from ssl_gym.recording.timeline import Timeline
 
 
 def recorded(seconds, against="scripted", **settings):

@@ -15,13 +15,13 @@ from PIL import Image
 
 from ssl_gym import InputError, PlaySelectionEnv
 from ssl_gym.cli import main
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.recording import files, league, replay
+from ssl_gym.recording.cached import CachedRecording
 from ssl_gym.recording.capture import scene_of
 from ssl_gym.recording.rows import scene_of_row
 from ssl_gym.recording.scenario import match_from, own_end, save_scenario
-from ssl_gym.recording.tape import Tape
-from ssl_gym.settings import load_settings
-from ssl_gym.timeline import Timeline
+from ssl_gym.recording.timeline import Timeline
 from ssl_gym.viewer import gif
 from ssl_gym.viewer.picture import Painter
 from ssl_gym.wire.logfile import read_log
@@ -203,12 +203,12 @@ def test_a_log_is_read_only_as_far_as_needed_and_keeps_frames_before_damage(matc
     run("convert", match, path := tmp_path / "match.log")
     with path.open("ab") as file:
         file.write(b"\x7f" * 64)
-    tape = Tape(files.read_recording(path), path)
-    assert (len(tape), tape.problem) == (league.BATCH, "")
-    tape.reach(10**6)
-    assert len(tape) > 350
-    assert "damaged" in tape.problem
-    assert tape.rows(60, 61)["t"] == pytest.approx(1.0)
+    cached = CachedRecording(files.read_recording(path), path)
+    assert (len(cached), cached.problem) == (league.BATCH, "")
+    cached.reach(10**6)
+    assert len(cached) > 350
+    assert "damaged" in cached.problem
+    assert cached.rows(60, 61)["t"] == pytest.approx(1.0)
 
 
 @pytest.mark.parametrize("us", [0, 1])
@@ -246,9 +246,9 @@ def test_a_frame_in_a_stoppage_keeps_the_restart_that_is_due(scenario):
 @pytest.mark.parametrize("name", ["robocin_real_vision", "grsim_vision_divA_noisy"])
 def test_a_frame_of_a_league_log_becomes_a_scenario(tmp_path, name):
     path = RECORDINGS / f"{name}.log.gz"
-    tape = Tape(files.read_recording(path), path)
-    tape.reach(121)
-    scene = scene_of_row(tape.rows(120, 121)[0], tape.header)
+    cached = CachedRecording(files.read_recording(path), path)
+    cached.reach(121)
+    scene = scene_of_row(cached.rows(120, 121)[0], cached.header)
     env = PlaySelectionEnv(scenario=save_scenario(scene, 1, tmp_path))
     env.reset(seed=0)
     assert env.batch.matches[0].game.world.squads[0].count == len(scene.frame.yellow) > 0

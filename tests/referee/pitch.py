@@ -13,10 +13,10 @@ from sim.referee.stoppage import award_penalty, stop_for
 from sim.robot import NOBODY, add_robot, index_of
 from sim.view import BLUE, YELLOW, Stage
 from sim.world import Contact, let_go, note_touch
-from ssl_gym.batch import UNLIMITED, Batch
-from ssl_gym.coaches import Coach
-from ssl_gym.engine.kernel import Task
-from ssl_gym.settings import load_settings
+from ssl_gym.engine.batch import UNLIMITED, Batch
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.settings import load_settings
 
 SIDES = {
     "blue-left": (BLUE, -1.0),

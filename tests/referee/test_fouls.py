@@ -6,7 +6,7 @@ from sim.clock import ticks
 from sim.referee.cards import call_foul
 from sim.referee.state import Foul, Phase, Restart, robot_limit
 from sim.robot import NOBODY
-from sim.view import Call
+from sim.view import RefereeCommand
 from sim.world import Contact
 from tests.referee.pitch import KEEPER, PLAYER
 
@@ -144,12 +144,12 @@ def test_staying_by_their_area_in_a_stop_is_a_foul_and_then_a_halt(pitch):
     pitch.play(2)
     assert not pitch.fouls(pitch.us)
     assert pitch.next_command() == pytest.approx(2, abs=0.05)
-    assert pitch.says(Call.HALT) and not pitch.fouls(pitch.them)
+    assert pitch.says(RefereeCommand.HALT) and not pitch.fouls(pitch.them)
     assert pitch.fouls(pitch.us) == {Foul.TOO_CLOSE_TO_DEFENSE_AREA: 2}
     pitch.next_command()
-    assert pitch.says(Call.STOP) and pitch.where(pitch.us).real < 3.21
+    assert pitch.says(RefereeCommand.STOP) and pitch.where(pitch.us).real < 3.21
     pitch.next_command()
-    assert pitch.says(Call.PREPARE_KICKOFF_YELLOW, pitch.them)
+    assert pitch.says(RefereeCommand.PREPARE_KICKOFF_YELLOW, pitch.them)
 
 
 def test_staying_by_their_area_at_our_free_kick_loses_it(pitch):

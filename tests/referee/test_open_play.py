@@ -5,7 +5,7 @@ import pytest
 from sim.referee.state import Foul, Phase, Restart
 from sim.referee.stoppage import legal_spot
 from sim.robot import NOBODY
-from sim.view import Call, Stage
+from sim.view import RefereeCommand, Stage
 from tests.referee.pitch import KEEPER, PLAYER
 
 
@@ -14,7 +14,7 @@ def test_the_ball_is_out_only_when_all_of_it_is_past_the_line(pitch):
     assert pitch.running
     pitch.put_ball(1 + 3.027j)
     pitch.tick()
-    assert pitch.says(Call.STOP)
+    assert pitch.says(RefereeCommand.STOP)
 
 
 @pytest.mark.parametrize("y", [1, -1])
@@ -187,4 +187,4 @@ def test_no_progress_brings_a_force_start_where_the_ball_is(make, division, seco
     assert pitch.next_command(11) == pytest.approx(seconds - 1, abs=0.05)
     assert pitch.awaits(Restart.FORCE_START, NOBODY, 0.2j)
     assert pitch.next_command() == 2
-    assert pitch.says(Call.FORCE_START) and pitch.running
+    assert pitch.says(RefereeCommand.FORCE_START) and pitch.running

@@ -9,7 +9,7 @@ from sim.record import new
 from sim.referee.judge import tell
 from sim.referee.state import Foul, Phase, Restart, for_team
 from sim.robot import NOBODY
-from sim.view import Call, RefereeView
+from sim.view import RefereeCommand, RefereeView
 from tests.referee.pitch import KEEPER, PLAYER
 
 SPOT = 1 + 2j
@@ -19,9 +19,9 @@ def test_a_kick_off_from_stop_to_play(pitch):
     pitch.stop(Restart.KICKOFF, pitch.us)
     pitch.put(pitch.us, PLAYER, 0.2 + 0j)  # the kicker may be anywhere in the circle
     assert pitch.next_command() == 2
-    assert pitch.says(Call.PREPARE_KICKOFF_YELLOW, pitch.us)
+    assert pitch.says(RefereeCommand.PREPARE_KICKOFF_YELLOW, pitch.us)
     assert pitch.next_command() == 1.5
-    assert pitch.says(Call.NORMAL_START) and pitch.referee.clock == ticks(300)
+    assert pitch.says(RefereeCommand.NORMAL_START) and pitch.referee.clock == ticks(300)
     counter = pitch.referee.counter
     pitch.kick(pitch.us, 0j, 1, 6)
     pitch.play(0.1)
@@ -46,7 +46,7 @@ def test_a_free_kick_needs_no_placement_if_the_ball_lies_near(pitch):
     pitch.put_ball(SPOT - 0.9)
     pitch.stop(Restart.FREE_KICK, pitch.us, SPOT)
     assert pitch.next_command() == 2
-    assert pitch.says(Call.DIRECT_FREE_YELLOW, pitch.us) and pitch.ball == SPOT - 0.9
+    assert pitch.says(RefereeCommand.DIRECT_FREE_YELLOW, pitch.us) and pitch.ball == SPOT - 0.9
     pitch.play(0.5)
     assert pitch.referee.clock == ticks(299.5)
     pitch.kick(pitch.us, pitch.ball, 4.5 - pitch.ball, 6)
@@ -69,8 +69,12 @@ def test_each_team_is_told_in_its_own_frame(pitch):
     tell(pitch.referee, pitch.them, theirs)
     assert (ours.spot, theirs.spot) == (SPOT, -SPOT)
     assert (ours.our_score, theirs.our_score, theirs.their_score) == (2, 0, 2)
-    assert ours.next_command == theirs.next_command == for_team(Call.DIRECT_FREE_YELLOW, pitch.us)
-    assert (ours.command, ours.stage_time_left, ours.robot_limit) == (Call.STOP, 300, 6)
+    assert (
+        ours.next_command
+        == theirs.next_command
+        == for_team(RefereeCommand.DIRECT_FREE_YELLOW, pitch.us)
+    )
+    assert (ours.command, ours.stage_time_left, ours.robot_limit) == (RefereeCommand.STOP, 300, 6)
 
 
 def ask_placement(pitch, ball=-1 + 2j, spot=SPOT):
@@ -89,18 +93,18 @@ def run_out(pitch):
     ("ball", "spot"), [(SPOT - 1.1, SPOT), (1 + 3.1j, 1 + 2.8j), (2.9 + 0j, 2.5 + 0j)]
 )
 def test_a_ball_that_is_far_or_outside_or_by_an_area_is_placed(pitch, ball, spot):
-    assert ask_placement(pitch, ball, spot).says(Call.BALL_PLACEMENT_YELLOW, pitch.us)
+    assert ask_placement(pitch, ball, spot).says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.us)
     assert pitch.referee.action_ticks == ticks(30)
 
 
 @pytest.mark.parametrize("ball", [4.6 + 0j, 4.77 + 3.27j])
 def test_the_referee_fetches_a_ball_from_a_goal_or_corner(pitch, ball):
-    assert ask_placement(pitch, ball).says(Call.STOP) and pitch.ball == SPOT
+    assert ask_placement(pitch, ball).says(RefereeCommand.STOP) and pitch.ball == SPOT
 
 
 def test_teams_can_opt_out_of_placing(make):
     pitch = ask_placement(make(rules={"robots_place_ball": False}))
-    assert pitch.says(Call.STOP) and pitch.ball == SPOT
+    assert pitch.says(RefereeCommand.STOP) and pitch.ball == SPOT
 
 
 def test_a_good_placement_leads_straight_to_the_free_kick(pitch):
@@ -108,7 +112,9 @@ def test_a_good_placement_leads_straight_to_the_free_kick(pitch):
     pitch.put_ball(SPOT + 0.14)
     pitch.put(pitch.us, PLAYER, SPOT - 0.03)
     assert pitch.next_command() == 2
-    assert pitch.says(Call.DIRECT_FREE_YELLOW, pitch.us) and pitch.referee.clock == ticks(300)
+    assert pitch.says(RefereeCommand.DIRECT_FREE_YELLOW, pitch.us) and pitch.referee.clock == ticks(
+        300
+    )
     sheet = pitch.sheet(pitch.us)
     assert (sheet.placements, sheet.placements_done, sheet.placement_failures) == (1, 1, 1)
     assert not pitch.fouls(pitch.us)
@@ -137,21 +143,23 @@ def test_before_a_force_start_either_team_places_and_backs_off_half_a_metre(make
     assert pitch.referee.phase == Phase.PLACING
     pitch.put(pitch.referee.placement.team, PLAYER, SPOT - 0.6)
     pitch.next_command()
-    assert pitch.says(Call.STOP)
+    assert pitch.says(RefereeCommand.STOP)
     pitch.next_command()
-    assert pitch.says(Call.FORCE_START)
+    assert pitch.says(RefereeCommand.FORCE_START)
 
 
 @pytest.mark.parametrize("division", "AB")
 def test_after_a_failure_the_opponent_places_and_in_division_a_kicks(make, division):
     pitch = ask_placement(make(division=division))
     run_out(pitch)
-    assert pitch.says(Call.STOP) and pitch.sheet(pitch.us).placement_failures == 1
+    assert pitch.says(RefereeCommand.STOP) and pitch.sheet(pitch.us).placement_failures == 1
     pitch.next_command()
-    assert pitch.says(Call.BALL_PLACEMENT_YELLOW, pitch.them)
+    assert pitch.says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.them)
     pitch.put_ball(SPOT)
     pitch.play(4.1)
-    assert pitch.says(Call.DIRECT_FREE_YELLOW, pitch.them if division == "A" else pitch.us)
+    assert pitch.says(
+        RefereeCommand.DIRECT_FREE_YELLOW, pitch.them if division == "A" else pitch.us
+    )
 
 
 def test_after_two_failures_the_referee_places_and_the_first_command_stands(make):
@@ -166,7 +174,7 @@ def test_five_failures_cost_the_placements_and_throw_ins_of_the_half(pitch):
     pitch.sheet(pitch.us).placement_failures = 5
     pitch.touch(pitch.them, 1 + 3.1j)
     assert pitch.awaits(Restart.FREE_KICK, pitch.them)
-    assert ask_placement(pitch).says(Call.BALL_PLACEMENT_YELLOW, pitch.them)
+    assert ask_placement(pitch).says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.them)
     pitch.referee.clock = 0
     pitch.tick()
     assert pitch.sheet(pitch.us).placement_failures == 0

@@ -4,7 +4,7 @@ import pytest
 
 from sim.clock import ticks
 from sim.referee.state import Foul, Phase, Restart
-from sim.view import Call, Stage
+from sim.view import RefereeCommand, Stage
 from sim.world import Contact
 from tests.referee.pitch import KEEPER, PLAYER
 
@@ -27,7 +27,9 @@ def test_the_other_team_opens_the_second_half_from_the_other_end(pitch):
     assert pitch.awaits(Restart.KICKOFF, pitch.them, 0j)
     assert (pitch.referee.stage, pitch.referee.clock) == (Stage.NORMAL_SECOND_HALF_PRE, ticks(300))
     pitch.play(3.5)
-    assert pitch.says(Call.NORMAL_START) and pitch.referee.stage == Stage.NORMAL_SECOND_HALF
+    assert (
+        pitch.says(RefereeCommand.NORMAL_START) and pitch.referee.stage == Stage.NORMAL_SECOND_HALF
+    )
 
 
 @pytest.mark.parametrize(("goals", "extras"), [(0, False), (1, True)])
@@ -36,7 +38,7 @@ def test_the_match_ends_after_the_second_half(make, goals, extras):
     pitch.set_score(pitch.us, goals)
     whistle(pitch, Stage.NORMAL_SECOND_HALF)
     pitch.play(0.1)
-    assert pitch.says(Call.HALT) and pitch.referee.stage == Stage.POST_GAME
+    assert pitch.says(RefereeCommand.HALT) and pitch.referee.stage == Stage.POST_GAME
 
 
 def test_a_level_match_goes_through_overtime_to_the_shoot_out(make):
@@ -78,7 +80,7 @@ def test_a_penalty_is_lined_up_before_it_starts(make, division, mark):
     pitch = make(division=division)
     pitch.stop(Restart.PENALTY, pitch.us)
     pitch.next_command()
-    assert pitch.says(Call.PREPARE_PENALTY_YELLOW, pitch.us) and pitch.ball == mark
+    assert pitch.says(RefereeCommand.PREPARE_PENALTY_YELLOW, pitch.us) and pitch.ball == mark
     pitch.put(pitch.us, PLAYER, mark - 0.2 + 0j)
     pitch.put(pitch.them, PLAYER, mark - 1.1 + 1j)
     pitch.play(2)
@@ -89,7 +91,7 @@ def test_a_penalty_is_lined_up_before_it_starts(make, division, mark):
     assert pitch.referee.phase == Phase.PREPARING  # a defender is too near
     pitch.put(pitch.them, PLAYER, mark - 1.1 + 1j)
     pitch.tick()
-    assert pitch.says(Call.NORMAL_START) and pitch.referee.clock == ticks(300)
+    assert pitch.says(RefereeCommand.NORMAL_START) and pitch.referee.clock == ticks(300)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from sim import luck, vec
+from sim import rng, vec
 from sim.clock import TICK
 from sim.record import Array, Record, Vec32, clear, copy_into, dtype_of, new, new_array
 from sim.robot import Robot, RobotSpec, drive
@@ -44,21 +44,21 @@ def test_ramps_and_clamps():
 
 
 def test_the_generator_is_splitmix64():
-    state = new(luck.Luck)
-    words = [luck.draw_word(state) for _ in range(3)]
+    state = new(rng.Rng)
+    words = [rng.draw_word(state) for _ in range(3)]
     assert words == [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]
 
 
 def test_draws_cover_their_ranges_evenly():
-    state = new(luck.Luck, state=7)
-    numbers = np.array([luck.between(state, -1, 3) for _ in range(3000)])
+    state = new(rng.Rng, state=7)
+    numbers = np.array([rng.between(state, -1, 3) for _ in range(3000)])
     assert -1 <= numbers.min() < -0.99 and 2.99 < numbers.max() < 3
-    assert np.bincount([luck.below(state, 3) for _ in range(3000)]) == pytest.approx(1000, abs=80)
-    assert sum(luck.chance(state, 0.1) for _ in range(3000)) == pytest.approx(300, abs=50)
+    assert np.bincount([rng.below(state, 3) for _ in range(3000)]) == pytest.approx(1000, abs=80)
+    assert sum(rng.chance(state, 0.1) for _ in range(3000)) == pytest.approx(300, abs=50)
 
 
 def test_noise_is_standard_normal_and_favours_no_side():
-    table = np.array([luck.noise_in(bits, 0) for bits in range(1 << luck.NOISE_BITS)])
+    table = np.array([rng.noise_in(bits, 0) for bits in range(1 << rng.NOISE_BITS)])
     assert abs(table.mean()) < 1e-9
     assert np.cov(table.real, table.imag) == pytest.approx(np.eye(2), abs=0.03)
 

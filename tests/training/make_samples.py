@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from agents.observation import OBSERVATION_VERSION
-from ssl_gym.policy import POLICY_FORMAT
+from ssl_gym.coaches.policy import POLICY_FORMAT
 from tests.training.tiny import train_in
 from training.checkpoints import CHECKPOINT_FORMAT
 

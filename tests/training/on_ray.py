@@ -9,17 +9,18 @@ from pathlib import Path
 
 import ray
 
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.evaluation.series import Series, play_batch, play_series
 from tests.training.tiny import write_config
 from training import cluster
+from training.backend import LocalBackend
 from training.config import load_plan
-from training.matches import LocalVenue, Series, play_batch, play_series
 from training.run_folder import RunFolder
 from training.trainer import Trainer
 
 
-def trained(folder, plan, venue, on_progress=lambda _: None):
-    trainer = Trainer(RunFolder.create(folder, "ppo"), plan, venue)
+def trained(folder, plan, backend, on_progress=lambda _: None):
+    trainer = Trainer(RunFolder.create(folder, "ppo"), plan, backend)
     trainer.on_progress = lambda: on_progress(trainer)
     trainer.run()
     trainer.env.close()
@@ -45,15 +46,15 @@ def dying_once(marker):
 def main(folder):
     assert [name for _, name in socket.if_nameindex()] == ["lo"]
     plan = load_plan("ppo", {"config": write_config(folder / "c.toml", self_play=0.25)})
-    local = trained(folder / "local", plan, LocalVenue())
+    local = trained(folder / "local", plan, LocalBackend())
     series = [Series(plan.test_game, load_coach(folder / "local"), load_coach("mixed"), 8, 0)]
-    expected = play_series(series, LocalVenue())[0].summary()
+    expected = play_series(series, LocalBackend())[0].summary()
     cluster._play = dying_once(folder / "died")
-    with cluster.connect("local") as venue:
-        assert play_series(series, venue)[0].summary() == expected
+    with cluster.connect("local") as backend:
+        assert play_series(series, backend)[0].summary() == expected
         assert (folder / "died").exists()
-        assert trained(folder / "ray", plan, venue).policy().model == local.policy().model
-        assert trained(folder / "lost", plan, venue, kill_a_worker).steps >= plan.train.steps
+        assert trained(folder / "ray", plan, backend).policy().model == local.policy().model
+        assert trained(folder / "lost", plan, backend, kill_a_worker).steps >= plan.train.steps
 
 
 if __name__ == "__main__":

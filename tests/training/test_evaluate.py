@@ -13,12 +13,14 @@ from PIL import Image
 from agents.play import MAX_PLAYS
 from agents.styles import load_styles
 from sim.referee.state import own_end
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.evaluation import baselines
 from ssl_gym.evaluation.results import Result
-from ssl_gym.settings import load_settings
+from ssl_gym.evaluation.series import Series, play_series
 from tests.training.tiny import GAME, one_line, write_config
-from training import baselines, evaluate, report
-from training.matches import LocalVenue, Series, play_series
+from training import evaluate, report
+from training.backend import LocalBackend
 from training.pictures import PLAY_COLOURS
 
 ROOT = Path(__file__).parents[2]
@@ -113,7 +115,7 @@ def test_a_pair_calls_one_play_with_the_ball_and_the_other_without():
     names = load_coach("random").playbook.names
     coach = load_coach(f"Pair: {names[1].upper()}; {names[0]}")
     settings = load_settings({"rules": {"half_seconds": 20}})
-    (result,) = play_series([Series(settings, coach, load_coach("scripted"), 2, 0)], LocalVenue())
+    (result,) = play_series([Series(settings, coach, load_coach("scripted"), 2, 0)], LocalBackend())
     ours, _, theirs = result.calls.sum(axis=(1, 2))
     assert ours[1] > ours[0] and theirs[0] > theirs[1]
     assert not result.calls[..., 2:].any()
@@ -125,18 +127,18 @@ def test_a_list_of_styles_holds_the_others_out():
 
 
 def test_the_search_finds_the_best_pair_through_noise():
-    names, luck = load_coach("random").playbook.names, np.random.default_rng(0)
+    names, rng = load_coach("random").playbook.names, np.random.default_rng(0)
     best = f"pair:{names[3]},{names[5]}"
 
     def play(series, *_):
         for one in series:
-            goals = luck.poisson((6 if one.coach.name == best else 2, 2), (one.matches, 2))
+            goals = rng.poisson((6 if one.coach.name == best else 2, 2), (one.matches, 2))
             ours, theirs = {"goals": goals[:, 0]}, {"goals": goals[:, 1]}
             yield Result(one.coach.name, "scripted", goals, ours, theirs, names, np.zeros(1))
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(baselines, "play_series", play)
-        assert baselines.best_pair(load_settings(), LocalVenue(), 400, 0).name == best
+        assert baselines.best_pair(load_settings(), LocalBackend(), 400, 0).name == best
 
 
 def test_the_report_has_every_baseline_and_keeps_held_out_styles_apart(tmp_path, monkeypatch):

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ssl_gym.evaluation.results import Result, ratings, share_interval
-from training.history import Evaluation, History
-from training.seeds import RANGE_BITS, Purpose, first_seed
+from ssl_gym.evaluation.seeds import RANGE_BITS, Purpose, first_seed
+from training.progress import Evaluation, Progress
 
 quick = settings(derandomize=True, deadline=None, max_examples=50)
 
@@ -53,4 +53,4 @@ def test_the_best_checkpoint_is_the_latest_that_is_not_clearly_worse(leads, best
         Evaluation(steps=index, score_share=0, interval=(0, 1), goal_difference=lead, error=0.5)
         for index, lead in enumerate(leads)
     ]
-    assert History(evaluations=evaluations).best.steps == best
+    assert Progress(evaluations=evaluations).best.steps == best

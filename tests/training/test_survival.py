@@ -14,7 +14,7 @@ import onnx
 import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from ssl_gym.policy import Policy
+from ssl_gym.coaches.policy import Policy
 from tests.training.tiny import one_line, resume, train_in, write_config
 from training import evaluate, export
 from training.checkpoints import NOTES, load_checkpoint

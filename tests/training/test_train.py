@@ -7,14 +7,14 @@ from stable_baselines3 import A2C, DQN, PPO
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from agents.styles import load_styles
-from ssl_gym.coaches import load_coach
-from ssl_gym.policy import Policy
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.coaches.policy import Policy
 from tests.training.tiny import GAME, one_line, train_in, write_config
 from training import export, make_vec_env, train
-from training.arena import Arena
 from training.checkpoints import load_checkpoint
 from training.config import load_plan
 from training.network import check_export, real_observations, to_policy
+from training.shard import LocalShard
 
 ROOT = Path(__file__).parents[2]
 TWO_PLAYS = """
@@ -65,13 +65,13 @@ def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_pat
 
 
 def test_a_run_counts_the_steps_that_were_played(tmp_path, monkeypatch):
-    played, step = [], Arena.step
+    played, step = [], LocalShard.step
 
-    def counted(arena, plays):
-        played.append((outcome := step(arena, plays)).steps)
+    def counted(shard, plays):
+        played.append((outcome := step(shard, plays)).steps)
         return outcome
 
-    monkeypatch.setattr(Arena, "step", counted)
+    monkeypatch.setattr(LocalShard, "step", counted)
     assert train_in(tmp_path, hold=6, steps=600) == 0
     assert PPO.load(tmp_path / "run/model.zip").num_timesteps == sum(played) >= 600
     assert min(played) < 6 * 16  # some plays were cut short

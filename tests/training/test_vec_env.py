@@ -7,12 +7,13 @@ from agents.coach import Kind
 from sim.errors import InputError
 from sim.scenario import THEIRS
 from ssl_gym import PlaySelectionEnv
-from ssl_gym.batch import Batch, agent_coach
-from ssl_gym.coaches import Coach, load_coach
-from ssl_gym.settings import load_settings
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch, agent_coach
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import load_settings
 from tests.training.tiny import GAME
 from training import make_vec_env
-from training.arena import Arena
+from training.shard import LocalShard
 
 
 @pytest.fixture
@@ -57,9 +58,9 @@ def test_bad_actions_are_refused(actions):
 
 def open_arena(config, opponent, count, **options):
     settings = load_settings(config)
-    arena = Arena(Batch(settings, (agent_coach(settings), opponent), count), **options)
-    arena.reset(np.arange(count))
-    return arena
+    shard = LocalShard(Batch(settings, (agent_coach(settings), opponent), count), **options)
+    shard.reset(np.arange(count))
+    return shard
 
 
 def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config, tmp_path):
@@ -79,14 +80,14 @@ def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config,
 
 
 def test_a_held_play_ends_when_the_ball_changes_hands():
-    arena = open_arena({"scenario": "open_play"}, load_coach("scripted"), 24, hold=4, lean=True)
+    shard = open_arena({"scenario": "open_play"}, load_coach("scripted"), 24, hold=4, lean=True)
     control, played = (
-        arena.batch.reports["observations"]["control"][:, 0],
-        arena.batch.matches["steps"],
+        shard.batch.reports["observations"]["control"][:, 0],
+        shard.batch.matches["steps"],
     )
-    arena.step(np.zeros(24, int))
+    shard.step(np.zeros(24, int))
     control_before, played_before = control.copy(), played.copy()
-    outcome = arena.step(np.zeros(24, int))
+    outcome = shard.step(np.zeros(24, int))
     cut_short = played - played_before < 4
     assert 0 < cut_short.sum() < 24 and outcome.steps == (played - played_before).sum()
     assert (control * np.sign(control_before))[cut_short & (abs(control_before) > 0.4)].max() < -0.4
@@ -104,12 +105,12 @@ class Stubborn:
 
 def test_each_pool_member_is_asked_once_a_step_and_matches_meet_them_in_turn(config):
     config |= {"scenario": config["scenario"].replace("both", "short")}
-    arena = open_arena(config, Coach("pool", Kind.CALLER, load_coach("random").playbook), 6)
+    shard = open_arena(config, Coach("pool", Kind.CALLER, load_coach("random").playbook), 6)
     pool = [Stubborn(1), Stubborn(2)]
-    arena.set_pool(pool)
+    shard.set_pool(pool)
     called = []
     for _ in range(8):
-        arena.step(np.zeros(6, int))
-        called.append(arena.batch.requests["plays"][:, THEIRS].tolist())
+        shard.step(np.zeros(6, int))
+        called.append(shard.batch.requests["plays"][:, THEIRS].tolist())
     assert called == [[1, 2] * 3] * 7 + [[2, 1] * 3]
     assert [member.batch_sizes for member in pool] == [[3] * 8] * 2

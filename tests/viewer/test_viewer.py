@@ -9,16 +9,16 @@ import pytest
 from agents.analysis.gaps import gap_score
 from sim.referee.state import own_end
 from ssl_gym import PlaySelectionEnv
-from ssl_gym.batch import Batch
 from ssl_gym.cli import main
-from ssl_gym.coaches import load_coach
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.recording.cached import CachedRecording
 from ssl_gym.recording.files import read_recording, write_recording
+from ssl_gym.recording.scene import Scene
 from ssl_gym.recording.source import Event
-from ssl_gym.recording.tape import Tape
-from ssl_gym.scene import Scene
-from ssl_gym.settings import load_settings
-from ssl_gym.timeline import Timeline
-from ssl_gym.viewer import app, desk
+from ssl_gym.recording.timeline import Timeline
+from ssl_gym.viewer import app, controller
 from ssl_gym.viewer.maps import map_of
 from ssl_gym.viewer.picture import rgb_of
 from ssl_gym.viewer.window import Window
@@ -42,15 +42,15 @@ def simulation(ours="play:shoot_on_sight", theirs="scripted", scenario="open_pla
     batch.reset(1)
     timeline = Timeline(batch, batch.save())
     timeline.reach(10**6)
-    return desk.Desk(timeline, settings, coaches)
+    return controller.Controller(timeline, settings, coaches)
 
 
 def as_replay(simulated, path):
     source = simulated.playback.source
     write_recording(path, ((source.header, rows) for rows in source.chunks(0, len(source))))
-    tape = Tape(read_recording(path), path)
-    tape.reach(10**6)
-    return desk.Desk(tape, simulated.settings, simulated.coaches)
+    cached = CachedRecording(read_recording(path), path)
+    cached.reach(10**6)
+    return controller.Controller(cached, simulated.settings, simulated.coaches)
 
 
 def opened(on_desk):
@@ -65,7 +65,7 @@ def viewer(request, tmp_path):
     viewer = opened(
         as_replay(simulated, tmp_path / "m.npz") if request.param == "replay" else simulated
     )
-    viewer.desk.playback.seek(len(viewer.desk.playback.source) - 200)
+    viewer.controller.playback.seek(len(viewer.controller.playback.source) - 200)
     viewer.frame(0.0)
     yield viewer
     viewer.close()
@@ -105,9 +105,9 @@ def wait_for(viewer, condition):
 
 
 def moved_in(viewer, seconds):
-    before = viewer.desk.playback.index
+    before = viewer.controller.playback.index
     viewer.frame(seconds)
-    return viewer.desk.playback.index - before
+    return viewer.controller.playback.index - before
 
 
 def test_pause_speed_and_reverse(viewer):
@@ -126,7 +126,7 @@ def test_pause_speed_and_reverse(viewer):
 
 
 def test_a_step_back_shows_the_same_picture_again(viewer):
-    playback, before = viewer.desk.playback, field(viewer)
+    playback, before = viewer.controller.playback, field(viewer)
     start = playback.index
     press(viewer, pygame.K_RIGHT)
     assert (playback.index, playback.paused) == (start + 1, True)
@@ -135,14 +135,14 @@ def test_a_step_back_shows_the_same_picture_again(viewer):
     press(viewer, pygame.K_RIGHT, shift=True)
     decision = playback.index
     assert decision > start
-    assert viewer.desk.match is None or viewer.desk.match.step_ticks_left == 0
+    assert viewer.controller.match is None or viewer.controller.match.step_ticks_left == 0
     press(viewer, pygame.K_RIGHT, shift=True)
     press(viewer, pygame.K_LEFT, shift=True)
     assert playback.index == decision
 
 
 def test_scrubbing_stays_within_the_match(viewer):
-    playback, track = viewer.desk.playback, viewer.panels.track
+    playback, track = viewer.controller.playback, viewer.panels.track
     last = len(playback.source) - 1
     drag(viewer, track.center)
     assert playback.index == pytest.approx(last / 2, abs=2)
@@ -174,13 +174,13 @@ def test_marks_are_the_same_in_a_replay_and_keys_jump_to_them(tmp_path):
 
 @pytest.mark.parametrize("key", [pygame.K_1, pygame.K_2, pygame.K_3, pygame.K_4, pygame.K_5])
 def test_an_overlay_draws_and_goes_away_and_changes_no_state(viewer, key):
-    source = viewer.desk.playback.source
+    source = viewer.controller.playback.source
     rows = source.rows(0, len(source))
-    viewer.desk.playback.seek(int(np.hypot(*rows["ball"][:, 3:5].T).argmax()))
+    viewer.controller.playback.seek(int(np.hypot(*rows["ball"][:, 3:5].T).argmax()))
     viewer.frame(0.0)
     before = field(viewer)
     press(viewer, key)
-    wait_for(viewer, lambda: key < pygame.K_4 or viewer.desk.heat_map() is not None)
+    wait_for(viewer, lambda: key < pygame.K_4 or viewer.controller.heat_map() is not None)
     assert not np.array_equal(field(viewer), before)
     press(viewer, key)
     assert np.array_equal(field(viewer), before)
@@ -189,7 +189,7 @@ def test_an_overlay_draws_and_goes_away_and_changes_no_state(viewer, key):
 
 def test_the_keepers_destination_shows_during_a_shot():
     viewer = opened(simulation(scenario="match"))
-    playback = viewer.desk.playback
+    playback = viewer.controller.playback
     chunks = playback.source.chunks(0, len(playback.source))
     times = next(t for r in chunks if len(t := r["t"][~np.isnan(r["virtual"]).all((1, 2))]))
     playback.seek(round(times[0] * 60))
@@ -211,36 +211,42 @@ def test_the_gap_map_lies_the_right_way_round_for_each_team(colour):
 def test_a_policys_likeliest_play_is_the_one_it_calls():
     viewer = opened(simulation(linear_coach()))
     press(viewer, pygame.K_RIGHT, shift=True)
-    chances = viewer.desk.probabilities()
+    chances = viewer.controller.probabilities()
     press(viewer, pygame.K_RIGHT)
-    assert viewer.desk.playback.scene().plays[0] == viewer.desk.plays[chances.argmax()]
+    assert viewer.controller.playback.scene().plays[0] == viewer.controller.plays[chances.argmax()]
     press(viewer, pygame.K_TAB)
-    assert viewer.desk.probabilities() is None
+    assert viewer.controller.probabilities() is None
 
 
 def test_a_click_forces_a_play_and_backspace_undoes_it(viewer):
-    original = viewer.desk.playback
-    index, last = original.index, len(viewer.desk.plays) - 1
+    original = viewer.controller.playback
+    index, last = original.index, len(viewer.controller.plays) - 1
     drag(viewer, viewer.panels.buttons[1 + last][0].center)
-    branch = viewer.desk.playback
+    branch = viewer.controller.playback
     branch.source.reach(branch.index + 100)
     viewer.frame(1.5)
-    assert branch.scene().plays[0] == viewer.desk.plays[last]
+    assert branch.scene().plays[0] == viewer.controller.plays[last]
     press(viewer, pygame.K_a)
-    viewer.desk.playback.source.reach(branch.index + 1000)
+    viewer.controller.playback.source.reach(branch.index + 1000)
     press(viewer, pygame.K_END)
-    assert viewer.desk.playback.scene().plays[0] == "shoot_on_sight"
+    assert viewer.controller.playback.scene().plays[0] == "shoot_on_sight"
     press(viewer, pygame.K_BACKSPACE)
     press(viewer, pygame.K_BACKSPACE)
-    assert (viewer.desk.playback, original.index) == (original, index)
+    assert (viewer.controller.playback, original.index) == (original, index)
 
 
 def test_dragging_moves_the_ball_or_a_robot_and_play_goes_on(viewer):
     pitch = viewer.painter.pitch
-    drag(viewer, pitch.pixel(viewer.desk.playback.scene().frame.ball.pos), pitch.pixel(2 + 2j))
-    assert viewer.desk.playback.scene().frame.ball.pos == pytest.approx(2 + 2j)
-    drag(viewer, pitch.pixel(viewer.desk.playback.scene().frame.yellow[0].pos), pitch.pixel(99j))
-    playback = viewer.desk.playback
+    drag(
+        viewer, pitch.pixel(viewer.controller.playback.scene().frame.ball.pos), pitch.pixel(2 + 2j)
+    )
+    assert viewer.controller.playback.scene().frame.ball.pos == pytest.approx(2 + 2j)
+    drag(
+        viewer,
+        pitch.pixel(viewer.controller.playback.scene().frame.yellow[0].pos),
+        pitch.pixel(99j),
+    )
+    playback = viewer.controller.playback
     dropped = playback.scene().frame.yellow[0].pos
     assert dropped == pytest.approx(3.21j)
     playback.source.reach(playback.index + 100)
@@ -259,11 +265,11 @@ def test_a_branch_keeps_its_past_and_rewinds_exactly():
 
 
 def test_what_if_answers_while_frames_go_on(viewer, monkeypatch):
-    monkeypatch.setattr(desk, "ROLLOUTS", 2)
+    monkeypatch.setattr(controller, "ROLLOUTS", 2)
     press(viewer, pygame.K_w)
-    wait_for(viewer, lambda: not viewer.desk.what_if.running)
-    done, outcomes = viewer.desk.what_if.answer
-    assert (done, tuple(outcomes)) == (2, viewer.desk.plays)
+    wait_for(viewer, lambda: not viewer.controller.what_if.running)
+    done, outcomes = viewer.controller.what_if.answer
+    assert (done, tuple(outcomes)) == (2, viewer.controller.plays)
 
 
 def test_s_saves_a_scenario_that_an_env_accepts(viewer):
@@ -271,7 +277,9 @@ def test_s_saves_a_scenario_that_an_env_accepts(viewer):
     env = PlaySelectionEnv(scenario="scenario-1.toml")
     env.reset(seed=0)
     ball = env.batch.matches[0].game.world.ball.pos
-    assert abs(ball) == pytest.approx(abs(viewer.desk.playback.scene().frame.ball.pos), abs=1e-3)
+    assert abs(ball) == pytest.approx(
+        abs(viewer.controller.playback.scene().frame.ball.pos), abs=1e-3
+    )
 
 
 def test_help_resizing_and_quitting(viewer):
@@ -292,9 +300,9 @@ def test_closing_the_window_keeps_what_was_watched(monkeypatch, tmp_path):
     frame = app.Viewer.frame
 
     def hurried(self, _):
-        self.desk.playback.source.reach(100)
+        self.controller.playback.source.reach(100)
         frame(self, 0.5)
-        if self.desk.playback.index >= 60:
+        if self.controller.playback.index >= 60:
             pygame.event.post(pygame.Event(pygame.QUIT))
 
     monkeypatch.setattr(app.Viewer, "frame", hurried)
@@ -315,7 +323,7 @@ def test_human_mode_follows_the_env_without_changing_it():
     for _ in range(9):
         post_key(pygame.K_UP)
     assert play(env, [2, 3, 4]) == play(twin, [2, 3, 4])
-    playback = env._screen.viewer.desk.playback
+    playback = env._screen.viewer.controller.playback
     assert playback.index >= 90
     assert playback.source.state_at(playback.index) == env.batch.save()
     env.rewind(2), twin.rewind(2)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sim.view import Call
+from sim.view import RefereeCommand
 from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
 from ssl_gym.wire.geometry import Camera, ChipModel, Geometry, StraightModel
 from ssl_gym.wire.parsing import MalformedPacket
@@ -88,10 +88,10 @@ def test_tracked_round_trip():
 
 def test_referee_round_trip():
     state = RefereeState(
-        *(Call.BALL_PLACEMENT_BLUE, 9, 4),
+        *(RefereeCommand.BALL_PLACEMENT_BLUE, 9, 4),
         TeamInfo("Tigres ü", 2, 15, 5, 1, 0, (12.5,), 3),
         TeamInfo(),
-        *(False, -1.5, 30.0, 1 - 2j, Call.DIRECT_FREE_BLUE, 1e9, 1e9 - 1, "gc"),
+        *(False, -1.5, 30.0, 1 - 2j, RefereeCommand.DIRECT_FREE_BLUE, 1e9, 1e9 - 1, "gc"),
     )
     assert decode_referee(encode_referee(state)) == state
 
@@ -109,7 +109,7 @@ def test_an_unknown_command_halts_and_an_empty_packet_is_no_command():
     message = Referee.FromString(encode_referee(RefereeState()))
     message.command, message.blue.name = 99, "a\x1b[2Jb"
     state = decode_referee(message.SerializeToString())
-    assert (state.command, state.blue.name) == (Call.HALT, "a[2Jb")
+    assert (state.command, state.blue.name) == (RefereeCommand.HALT, "a[2Jb")
     with pytest.raises(MalformedPacket):
         decode_referee(b"")
 

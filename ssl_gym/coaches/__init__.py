@@ -1,0 +1,1 @@
+"""Whatever picks plays: the COACH strings, and trained policies."""

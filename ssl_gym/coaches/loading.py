@@ -1,0 +1,89 @@
+"""COACH strings: what each one stands for."""
+
+from pathlib import Path
+
+from agents.coach import Kind
+from agents.playbook import Playbook, load_playbook
+from agents.styles import load_styles
+from sim.config.table import choose, plain
+from sim.errors import InputError, unknown_name
+from ssl_gym.coaches.policy import CHAMPION, Policy
+from ssl_gym.engine.coach import Coach, remote_coach
+
+PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE")
+
+
+def coach_names() -> list[str]:
+    """The coaches that need no file, apart from the PATTERNS."""
+    return [*load_styles(), "mixed", "random", "idle", "champion"]
+
+
+def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) -> Coach:
+    """The coach that a COACH string names.
+
+    Only `random`, `play:` and `pair:` pick from `playbook`. The scripted coaches always use the
+    built-in plays, and a policy the plays that it was trained with.
+    """
+    if isinstance(coach, Coach):
+        return coach
+    name, styles = plain(coach), load_styles()
+    if isinstance(coach, Path) or (name not in coach_names() and Path(str(coach)).exists()):
+        return _from_file(Path(coach))
+    if name in styles or name == "mixed":
+        chosen = tuple(styles) if name == "mixed" else (name,)
+        return Coach(name, Kind.STYLE, load_playbook(), styles=chosen)
+    if name in ("random", "idle"):
+        return Coach(name, Kind[name.upper()], load_playbook(playbook))
+    if name.startswith("play:"):
+        return _fixed(name.removeprefix("play:"), load_playbook(playbook))
+    if name.startswith("pair:"):
+        return _pair(_listed(name), load_playbook(playbook))
+    if name.startswith("mixed:"):
+        chosen = tuple(dict.fromkeys(choose("style", style, styles) for style in _listed(name)))
+        return Coach(f"mixed:{','.join(chosen)}", Kind.STYLE, load_playbook(), styles=chosen)
+    if name == "champion":
+        return policy_coach(Policy.load(CHAMPION), name)
+    if Path(str(coach)).suffix or len(Path(str(coach)).parts) > 1:
+        raise InputError(f"{coach}: no such policy file or run folder")
+    raise unknown_name("coach", coach, [*coach_names(), *PATTERNS, "a policy file", "a run folder"])
+
+
+def load_coach_or_remote(coach: str, playbook: str | Path | None = None) -> Coach:
+    """As `load_coach`, for the commands in which a COACH may also be `remote`."""
+    return remote_coach() if plain(coach) == "remote" else load_coach(coach, playbook)
+
+
+def load_policy(coach: str | Path) -> Policy:
+    """The trained policy that `champion`, a policy file or a run folder stands for."""
+    if not isinstance(policy := load_coach(coach).policy, Policy):
+        raise InputError(f"{coach} is not a policy; give champion, a policy file or a run folder")
+    return policy
+
+
+def policy_coach(policy: Policy, name: str) -> Coach:
+    """The coach that asks `policy`."""
+    return Coach(name, Kind.CALLER, policy.playbook, policy=policy)
+
+
+def _from_file(path: Path) -> Coach:
+    return policy_coach(Policy.load(path / "policy.onnx" if path.is_dir() else path), str(path))
+
+
+def _listed(name: str) -> list[str]:
+    """The names after the colon. `plain` has made underscores of the spaces around them."""
+    return [part.strip("_") for part in name.partition(":")[2].replace(";", ",").split(",")]
+
+
+def _pair(plays: list[str], playbook: Playbook) -> Coach:
+    if len(plays) != 2:
+        raise InputError("pair: takes two plays, as in pair:WITH_THE_BALL,WITHOUT_IT")
+    if not set(plays) <= set(playbook.names) and set(plays) <= set(load_playbook().names):
+        playbook = load_playbook()
+    pair = playbook.index(plays[0]), playbook.index(plays[1])
+    return Coach(f"pair:{','.join(plays)}", Kind.STYLE, playbook, pair=pair)
+
+
+def _fixed(play: str, playbook: Playbook) -> Coach:
+    if play not in playbook.names and play in load_playbook().names:
+        playbook = load_playbook()
+    return Coach(f"play:{play}", Kind.FIXED, playbook, play=playbook.index(play))

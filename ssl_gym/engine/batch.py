@@ -1,0 +1,237 @@
+"""A batch of matches, and the Python side of the kernel that advances them."""
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from agents.coach import Kind
+from agents.observation import OBSERVATION_SIZE
+from agents.playbook import load_playbook
+from agents.state import Planner
+from sim.config.conditions import conditions_of
+from sim.config.scenario_record import load_scenarios
+from sim.errors import InputError
+from sim.record import new, new_array
+from sim.robot import NOBODY
+from sim.scenario import OURS, THEIRS
+from sim.view import BLUE
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
+from ssl_gym.engine.compiled.match import Match, Setup, Side
+from ssl_gym.engine.compiled.rewards import RewardWeights
+from ssl_gym.engine.settings import Settings, TeamSettings
+
+MAX_MATCHES = 100_000  # in a batch: about 5 GB
+UNLIMITED = 2**40  # ticks or steps
+CHUNKS_PER_THREAD = 8  # steps with stoppages take long, so threads take work as they come free
+Selection = Any  # whatever indexes a NumPy array
+EVERY = slice(None)
+VIEWS = ("observations", "terms")  # into the reports
+
+
+def agent_coach(settings: Settings) -> Coach:
+    """The side whose plays the caller of `step` gives."""
+    return Coach("agent", Kind.CALLER, load_playbook(settings.playbook))
+
+
+def make_setup(settings: Settings, coaches: Sequence[Coach]) -> Setup:
+    """All that the kernel needs to know of the settings and the two coaches."""
+    weights = new(RewardWeights, **settings.reward.model_dump())
+    setup = new(Setup, conditions=conditions_of(settings), rewards=weights)
+    scenarios = load_scenarios(settings.scenario, settings)
+    setup.scenario_count = len(scenarios)
+    for index, scenario in enumerate(scenarios):
+        setup.scenarios[index] = scenario
+    _fill_side(setup.sides[OURS], coaches[OURS], settings.team)
+    _fill_side(setup.sides[THEIRS], coaches[THEIRS], settings.opponent_team)
+    return setup
+
+
+def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
+    side.playbook = coach.playbook.record
+    side.coach.kind, side.coach.play = coach.kind, coach.play
+    tables = coach.style_tables()
+    side.coach.style_count = len(tables)
+    for index, table in enumerate(tables):
+        side.coach.styles[index] = table
+    side.options.overshoot = team.overshoot
+    side.options.planner = Planner[team.planner.upper()]
+    side.options.dribbler_sensor = team.ball_sensor == "dribbler"
+
+
+def usable_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checked_count(name: str, value: Any, most: int) -> int:
+    """`value`, if it is a whole number from 1 to `most`."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 1 <= value <= most:
+        raise InputError(f"{name} is a whole number from 1 to {most}, not {value!r}")
+    return int(value)
+
+
+class Batch:
+    """Matches between two coaches under one set of settings.
+
+    `matches` is the whole state. `reports` and `observations` are overwritten by each call.
+    """
+
+    def __init__(
+        self, settings: Settings, coaches: Sequence[Coach], count: int = 1, threads: int = 1
+    ) -> None:
+        self.settings, self.coaches = settings, tuple(coaches)
+        self.threads = checked_count("threads", threads, 1024)
+        self.setup = make_setup(settings, coaches)
+        self.matches = new_array(Match, checked_count("the number of matches", count, MAX_MATCHES))
+        self.requests, self.reports = new_array(Request, count), new_array(Report, count)
+        self._make_views()
+
+    def _make_views(self) -> None:
+        flat = self.reports["observations"][..., np.newaxis].view(np.float32)
+        self.observations = flat.reshape(len(self), 2, OBSERVATION_SIZE)  # by match and side
+        self.terms = self.reports["terms"][:, np.newaxis].view(np.float64)  # by match and term
+        self._bytes = self.matches.view(np.uint8).reshape(len(self), -1)
+        self._setups = np.asarray(self.setup).reshape(1)  # Numba is slow to take in a bare record
+        self._tasks, self._plays = self.requests["task"], self.requests["plays"]
+        self._steps, self._ticks = self.requests["steps"], self.requests["ticks"]
+        self._pool: tuple[int, ThreadPoolExecutor] | None = None
+
+    def __len__(self) -> int:
+        return len(self.matches)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {k: v for k, v in vars(self).items() if k[0] != "_" and k not in VIEWS}
+        # As bytes: NumPy copies a record field by field, which is slow and leaves its gaps unset.
+        return {**state, "setup": np.asarray(self.setup).tobytes(), "matches": self.save()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.setup = np.frombuffer(bytearray(state["setup"]), new_array(Setup, 0).dtype)[0]
+        self.matches = np.frombuffer(bytearray(state["matches"]), new_array(Match, 0).dtype)
+        for name, record in (("requests", Request), ("reports", Report)):
+            setattr(self, name, state[name].view(new_array(record, 0).dtype))
+        self._make_views()
+
+    def fork(self, count: int = 1, threads: int = 1) -> "Batch":
+        """Another batch of the same game, whose matches are still to be loaded or reset."""
+        other = object.__new__(Batch)
+        other.settings, other.coaches, other.setup = self.settings, self.coaches, self.setup
+        other.threads, other.matches = threads, new_array(Match, count)
+        other.requests, other.reports = new_array(Request, count), new_array(Report, count)
+        other._make_views()
+        return other
+
+    def replace_coaches(self, coaches: Sequence[Coach], setup: Setup) -> None:
+        """Go on with the matches under other coaches. `setup` is their `make_setup`."""
+        self.close()
+        self.coaches, self.setup = tuple(coaches), setup
+        self._make_views()
+
+    def save(self, where: slice = EVERY) -> bytes:
+        """A copy of the matches' whole state, for `load` in this version of the program only."""
+        return self._bytes[where].tobytes()
+
+    def load(self, state: bytes) -> None:
+        """Put back what `save` gave. The state of one match goes into all."""
+        self._bytes[:] = np.frombuffer(state, np.uint8).reshape(-1, self.matches.itemsize)
+        self.perform(Task.REPORT)
+
+    def reset(
+        self, seeds: Any = None, where: Selection = EVERY, colour: Any = BLUE, our_end: Any = 0
+    ) -> None:
+        """Begin episodes: the first of `seeds`, or with no seeds each match's next one."""
+        self.prepare_reset(seeds, where, colour, our_end)
+        self.perform(Task.RESET, where)
+
+    def prepare_reset(
+        self, seeds: Any, where: Selection, colour: Any = BLUE, our_end: Any = 0
+    ) -> None:
+        """Write what a RESET of these matches needs into their Requests."""
+        requests, matches = self.requests, self.matches
+        requests["seed"][where] = matches["seed"][where] if seeds is None else seeds
+        requests["episode"][where] = matches["episode"][where] + 1 if seeds is None else 0
+        requests["colour"][where], requests["our_end"][where] = colour, our_end
+
+    def step(
+        self, plays: Any = None, where: Selection = EVERY, steps: int = 1, ticks: int = UNLIMITED
+    ) -> None:
+        """Play on until `steps` steps have ended or `ticks` ticks have passed.
+
+        `plays` are ours, and override our coach. A step that is under way keeps its plays.
+        """
+        self.prepare_step(plays, steps, ticks)
+        self.perform(Task.PLAY, where)
+
+    def prepare_step(self, plays: Any = None, steps: int = 1, ticks: int = UNLIMITED) -> None:
+        """Write the plays of the next step into the Requests, asking any policies for theirs."""
+        if plays is not None:
+            self._plays[:, OURS] = self.checked_plays(plays)
+        for side in (OURS, THEIRS) if plays is None else (THEIRS,):
+            policy = self.coaches[side].policy
+            self._plays[:, side] = policy.choose(self.observations[:, side]) if policy else NOBODY
+        self._steps[:], self._ticks[:] = steps, ticks
+
+    def checked_plays(self, plays: Any) -> np.ndarray:
+        """`plays` as an array, if each is an index into our playbook."""
+        array, names = np.asarray(plays), self.coaches[OURS].playbook.names
+        if array.size != len(self) or array.dtype.kind not in "iu":
+            raise InputError(f"expected {len(self)} whole number(s) as actions, not {plays!r}")
+        array = array.reshape(-1)
+        if array.size == 1 and 0 <= array.item() < len(names):  # spares a single env 5 us a step
+            return array
+        if len(bad := array[(array < 0) | (array >= len(names))]):
+            choices = ", ".join(f"{index} {name}" for index, name in enumerate(names))
+            raise InputError(f"action {bad[0]} is out of range; choose from: {choices}")
+        return array
+
+    def perform(self, task: Any, where: Selection = EVERY) -> None:
+        """Carry out a Task, or one for each match, with the Requests as they stand."""
+        if where is not EVERY:
+            self._tasks[:] = Task.SKIP
+        self._tasks[where] = task
+        if self.threads == 1 or len(self) == 1:
+            run(self.matches, self._setups, self.requests, self.reports)
+            return
+        size = -(-len(self) // (self.threads * CHUNKS_PER_THREAD))
+        chunks = iter([slice(start, start + size) for start in range(0, len(self), size)])
+        helpers = [self._workers().submit(self._work, chunks) for _ in range(self.threads - 1)]
+        try:
+            self._work(chunks)
+        finally:
+            for helper in helpers:
+                helper.result()
+
+    def _work(self, chunks: Iterator[slice]) -> None:
+        for chunk in chunks:
+            run(self.matches[chunk], self._setups, self.requests[chunk], self.reports[chunk])
+
+    def _workers(self) -> ThreadPoolExecutor:
+        if self._pool is None or self._pool[0] != os.getpid():  # threads do not survive a fork
+            self._pool = os.getpid(), ThreadPoolExecutor(self.threads - 1, "ssl-gym")
+        return self._pool[1]
+
+    @property
+    def rewards(self) -> np.ndarray:
+        """Each match's reward for the steps that the last call finished: the sum of its terms."""
+        return self.terms.sum(axis=1)
+
+    @property
+    def done(self) -> np.ndarray:
+        """Which episodes have ended."""
+        return self.reports["terminated"] | self.reports["truncated"]
+
+    def play_out(self) -> None:
+        """Play every episode to its end."""
+        asks_policy = any(coach.policy for coach in self.coaches)
+        while not self.done.all():
+            self.step(steps=1 if asks_policy else 20)
+
+    def close(self) -> None:
+        """Let the worker threads go."""
+        if self._pool is not None:
+            self._pool[1].shutdown(wait=False)
+            self._pool = None

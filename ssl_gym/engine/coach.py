@@ -1,0 +1,54 @@
+"""A Coach as the engine sees one. `ssl_gym.coaches` makes them from COACH strings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from agents.coach import Branch, Kind, Style
+from agents.playbook import Playbook, load_playbook
+from agents.styles import load_styles
+from sim.record import new
+
+WITH_BALL = (Branch.ATTACK, Branch.OUR_RESTART)
+
+
+class PlayPolicy(Protocol):
+    """What the engine needs of a trained policy."""
+
+    model: bytes  # its file
+    digest: str
+
+    def choose(self, observations: np.ndarray) -> np.ndarray:
+        """The best play for each observation."""
+
+    def probabilities(self, observations: np.ndarray) -> np.ndarray:
+        """How much it favours each play."""
+
+
+@dataclass(frozen=True)
+class Coach:
+    """Whatever picks one side's plays, with the playbook that it picks from."""
+
+    name: str
+    kind: Kind
+    playbook: Playbook
+    play: int = 0  # for Kind.FIXED
+    styles: Sequence[str] = ()  # for Kind.STYLE
+    policy: PlayPolicy | None = None  # for Kind.CALLER, unless the caller is the env's agent
+    pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
+
+    def style_tables(self) -> list[Style]:
+        """The score tables of which a Kind.STYLE coach draws one for each episode."""
+        if self.pair is None:
+            return [load_styles()[name] for name in self.styles]
+        style = new(Style)
+        for branch in Branch:
+            style.branches[branch].plays[self.pair[branch not in WITH_BALL]].listed = True
+        return [style]
+
+
+def remote_coach() -> Coach:
+    """The side whose commands an outside program gives."""
+    return Coach("remote", Kind.REMOTE, load_playbook())

@@ -1,0 +1,161 @@
+"""The one entry point into compiled code: carry out a Request on each match of a batch.
+
+Training, the viewer and a live match all come through here, so they run the same machine code
+and share one compile.
+"""
+
+from enum import IntEnum
+from typing import Annotated, Any
+
+from agents.coach import Kind
+from agents.observation import Observation, observe
+from agents.team import act, perceive, stand_still
+from sim.clock import TICK
+from sim.game import is_decided, is_out_of_time
+from sim.jit import compiled, kernel
+from sim.record import Array, Record, UInt64, clear
+from sim.referee.judge import tell
+from sim.scenario import OURS
+from sim.sensing import start_afresh
+from sim.spectator.following import referee_tick, watch_tick
+from ssl_gym.engine.compiled.match import (
+    STEP_TICKS,
+    Match,
+    Setup,
+    decide,
+    is_over,
+    look_around,
+    move,
+    reseed,
+    reset,
+    think,
+)
+from ssl_gym.engine.compiled.rewards import Terms, pay
+
+
+class Task(IntEnum):
+    """What a Request asks for."""
+
+    SKIP = 0  # leave the match and its Report alone
+    PLAY = 1  # up to `steps` decisions and `ticks` ticks, whichever ends first
+    RESET = 2
+    REPORT = 3  # only fill in the Report
+    RESEED = 4  # keep the position, and draw fresh luck
+    THINK = 5  # write the next tick's Commands, so that they can be read or replaced before it
+    REFRESH = 6  # after the World was changed by hand: show the teams
+    # For a live match, which has no Game: only our team's part of the record is used.
+    PERCEIVE = 7  # the View that the caller has filled in
+    DECIDE = 8
+    ACT = 9
+    STAND_STILL = 10
+    # For a match that is played elsewhere, once the caller has filled in the next camera frame.
+    WATCH = 11  # count it
+    REFEREE = 12  # judge and count it
+
+
+class Request(Record):
+    """What to do with one match."""
+
+    task: int
+    plays: Annotated[Array[int], 2]  # by side; NOBODY leaves the choice to the side's coach
+    steps: int
+    ticks: int
+    seed: UInt64  # for RESET and RESEED
+    episode: int  # for RESET
+    colour: int  # ours, for RESET
+    our_end: float  # for RESET: the sign of our goal's x, or 0 for a toss
+
+
+class Report(Record):
+    """How a match stands after its Request."""
+
+    observations: Annotated[Array[Observation], 2]  # by side; theirs only for a coach outside
+    terms: Terms  # of the reward for the steps that the Request finished
+    terminated: bool
+    truncated: bool
+    sim_time: float  # s since the reset, stoppages included
+    score: Annotated[Array[int], 2]  # by side
+
+
+@kernel
+def run(matches: Any, setups: Any, requests: Any, reports: Any) -> None:
+    """`setups` holds one Setup; the other arrays have an entry for each match."""
+    for index in range(len(matches)):
+        if requests[index].task != Task.SKIP:
+            _serve(matches[index], setups[0], requests[index], reports[index])
+
+
+@compiled
+def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None:
+    clear(report.terms)
+    if request.task == Task.PLAY:
+        _play(match, setup, request, report.terms)
+    elif request.task == Task.RESET:
+        reset(match, setup, request.seed, request.episode, request.colour, request.our_end)
+    elif request.task == Task.RESEED:
+        reseed(match, request.seed, 0)
+    elif request.task == Task.THINK:
+        _begin_tick(match, setup, request)
+    elif request.task == Task.REFRESH:
+        start_afresh(match.game.sensing, match.game.world)
+        look_around(match)
+    elif request.task == Task.WATCH:
+        watch_tick(match.game, match.spectator)
+    elif request.task == Task.REFEREE:
+        _referee(match)
+    elif request.task >= Task.PERCEIVE:
+        _serve_live(match, setup, request)
+    _report(match, setup, report)
+
+
+@compiled
+def _play(match: Match, setup: Setup, request: Request, earned: Terms) -> None:
+    last_step = match.steps + request.steps
+    for _ in range(request.ticks):
+        if match.steps == last_step or (match.step_ticks_left == 0 and is_over(match)):
+            return
+        _begin_tick(match, setup, request)
+        move(match)
+        if match.step_ticks_left == 0 or is_over(match):
+            match.step_ticks_left, match.steps = 0, match.steps + 1
+            pay(match.game, match.us, setup.rewards, match.measures, is_decided(match.game), earned)
+
+
+@compiled
+def _begin_tick(match: Match, setup: Setup, request: Request) -> None:
+    if match.step_ticks_left == 0:
+        match.step_ticks_left = STEP_TICKS
+        for side in range(2):
+            decide(match, setup, side, request.plays[side])
+    think(match, setup)
+
+
+@compiled
+def _referee(match: Match) -> None:
+    referee_tick(match.game, match.spectator)
+    for colour in range(2):
+        tell(match.game.referee, colour, match.teams[colour].seen.referee)
+
+
+@compiled
+def _serve_live(match: Match, setup: Setup, request: Request) -> None:
+    team = match.teams[match.us]
+    if request.task == Task.PERCEIVE:
+        perceive(team)
+    elif request.task == Task.DECIDE:
+        decide(match, setup, OURS, request.plays[OURS])
+    elif request.task == Task.ACT:
+        act(team)
+    else:
+        stand_still(team)
+
+
+@compiled
+def _report(match: Match, setup: Setup, report: Report) -> None:
+    for side in range(2):
+        report.score[side] = match.game.referee.sheets[match.us ^ side].score
+        if side == OURS or setup.sides[side].coach.kind == Kind.CALLER:
+            observe(match.teams[match.us ^ side], report.observations[side])
+    report.terminated = is_decided(match.game)
+    report.truncated = is_out_of_time(match.game) and not report.terminated
+    report.sim_time = match.game.world.tick * TICK

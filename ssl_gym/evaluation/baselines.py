@@ -1,0 +1,67 @@
+"""The coaches that a policy has to beat, and the search for the best pair of plays."""
+
+import itertools
+from collections.abc import Iterable
+
+from agents.playbook import load_playbook
+from agents.styles import load_styles
+from sim.config.table import plain
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import Settings
+from ssl_gym.evaluation.display import match_bar
+from ssl_gym.evaluation.results import Result
+from ssl_gym.evaluation.seeds import Purpose, first_seed
+from ssl_gym.evaluation.series import Runner, Series, play_series
+
+BEST_PAIR = "best_pair"
+KEPT_SHARE = 3  # one pair in so many goes on to the next round
+MAX_SEARCH_MATCHES = 200  # the most that `matches` counts for in the search
+GOAL_WEIGHT = 0.1  # goal difference tells more than wins do while matches are few
+
+
+def expand(names: Iterable[str], settings: Settings) -> list[str]:
+    """COACH strings, with `styles`, `plays` and `baselines` replaced by their members."""
+    styles = list(load_styles())
+    plays = [f"play:{name}" for name in load_playbook(settings.playbook).names]
+    groups = {
+        "styles": styles,
+        "plays": plays,
+        "baselines": [*styles, "random", *plays, BEST_PAIR],
+        BEST_PAIR: [BEST_PAIR],
+    }
+    return list(dict.fromkeys(one for name in names for one in groups.get(plain(name), [name])))
+
+
+def load_coaches(
+    names: Iterable[str], settings: Settings, runner: Runner, matches: int, seed: int
+) -> list[Coach]:
+    """The coaches of `expand`ed names. Every name is checked before any search begins."""
+    known = [None if name == BEST_PAIR else load_coach(name, settings.playbook) for name in names]
+    return [coach or best_pair(settings, runner, matches, seed) for coach in known]
+
+
+def best_pair(settings: Settings, runner: Runner, matches: int, seed: int) -> Coach:
+    """The `pair:` coach that does best against `scripted`, found by successive halving.
+
+    Each round shares about twice `matches` between the pairs that are left.
+    """
+    names, rival = load_playbook(settings.playbook).names, load_coach("scripted")
+    pairs = [load_coach(f"pair:{a},{b}", settings.playbook) for a in names for b in names]
+    played: dict[str, list[Result]] = {pair.name: [] for pair in pairs}
+    for round_number in itertools.count(1):
+        if len(pairs) == 1:
+            break
+        each = 2 * max(round(min(matches, MAX_SEARCH_MATCHES) / len(pairs)), 1)
+        start = first_seed(Purpose.SEARCH, seed, round_number)
+        series = [Series(settings, pair, rival, each, start) for pair in pairs]
+        with match_bar(f"Searching among {len(pairs)} pairs", each * len(pairs)) as advance:
+            for result in play_series(series, runner, advance):
+                played[result.coach].append(result)
+        pairs.sort(key=lambda pair: -_merit(Result.joined(played[pair.name])))
+        pairs = pairs[: -(-len(pairs) // KEPT_SHARE)]
+    return pairs[0]
+
+
+def _merit(result: Result) -> float:
+    return float(result.points.mean() + GOAL_WEIGHT * result.goal_differences.mean())

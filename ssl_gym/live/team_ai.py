@@ -1,0 +1,247 @@
+"""The team that training used, driven by tracked frames and referee packets instead of a World."""
+
+from functools import partial
+from math import cos, sin
+from typing import Any
+
+import numpy as np
+
+from agents.coach import Kind
+from sim.clock import TICK, ticks
+from sim.config.settings import BallSettings
+from sim.config.table import Table
+from sim.referee.state import Phase
+from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS
+from sim.scenario import OURS
+from sim.view import BLUE, RefereeCommand
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch, make_setup
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.compiled.match import STEP_TICKS, PlayCounts
+from ssl_gym.engine.record_writer import RecordWriter
+from ssl_gym.engine.settings import Settings, load_settings
+from ssl_gym.live.notices import log
+from ssl_gym.wire.frames import Frame, Robot
+from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.referee import RefereeState
+from ssl_gym.wire.simulation import Drive
+
+NO_COUNT = {"count": None}
+MAX_LATENCY = 0.25  # s that the team can make up for
+USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
+UNTIMED = 150.0  # s left in the stage, likewise
+_new_drive = partial(tuple.__new__, Drive)  # from a Command's fields, with no Python code run
+
+
+class TeamAI:
+    """One team's mind. Creating it compiles or loads the kernel, so no later call is slow.
+
+    The settings describe the robots and stand in for the field until a geometry packet comes.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        coach: Coach,
+        colour: int,
+        max_speed: float | None = None,
+        latency: float | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.colour, self.coach = colour, coach
+        self._settings, self._max_speed, self._latency = settings, max_speed, latency
+        idle = Coach("idle", Kind.IDLE, coach.playbook)
+        self._batch = Batch(settings, (coach, idle))
+        self._fallback = load_coach("scripted"), idle
+        self._fallback_setup = make_setup(settings, self._fallback)  # too slow for a tick
+        self._batch.reset(seed, colour=colour)
+        self.team = self._batch.matches[0].teams[colour]
+        # Reaching a record's field as an attribute takes microseconds, so each tick's are kept.
+        self._view: Any = self.team.seen
+        self._ball, self._message = self._view.ball, self._view.referee
+        self._squads = [
+            (one, RecordWriter(one["robots"])) for one in (self._view.ours, self._view.theirs)
+        ]
+        self._phase: Any = np.asarray(self.team.situation)["phase"]
+        self._commands: Any = self.team.commands.by_id
+        self._ids: list[int] = []
+        self._geometry: Geometry | None = None
+        self._step_ticks_left = 0
+        self._heard: tuple[object, ...] = ()
+        self._counter = 1000  # above any that the reset has shown the team
+        self._command_time = 0.0
+        self._brief("")
+        _take_means(self.team.ball_model, settings.ball)
+
+    @property
+    def play(self) -> str:
+        """The name of the play in force."""
+        index = self.team.play_index
+        return "none" if index == NOBODY else self.coach.playbook.names[index]
+
+    @property
+    def play_counts(self) -> PlayCounts:
+        """How often each play has been called."""
+        return self._batch.matches[0].play_counts[OURS]
+
+    def learn(self, geometry: Geometry) -> None:
+        """Take the field from a geometry packet, and whatever the settings leave at its default."""
+        known, self._geometry = self._geometry, geometry
+        if known is geometry or (known and known == geometry._replace(cameras=known.cameras)):
+            return
+        self._learn_field(geometry)
+        if self._settings.ball == BallSettings.model_validate({}):
+            model = self.team.ball_model
+            if geometry.straight:
+                model.slide, model.roll, model.switch = geometry.straight
+            if geometry.chip:
+                model.chip_first_hop, model.chip_other_hops, vertical = geometry.chip
+                model.chip_vertical = min(vertical, 0.9)
+        self._brief(geometry.simulator)
+
+    def see(self, frame: Frame, turn: float, holders: set[int], strangers: set[int]) -> None:
+        """Fill in the View. `turn` is -1 to turn the field by 180 degrees, or 1.
+
+        `holders` of ours feel the ball. `strangers` wear our colour but are not ours to command.
+        """
+        ours, theirs = (frame.blue, frame.yellow)[:: 1 if self.colour == BLUE else -1]
+        if strangers:
+            theirs = [*theirs, *(robot for robot in ours if robot.id in strangers)][:MAX_ROBOTS]
+            ours = [robot for robot in ours if robot.id not in strangers]
+        self._ids = [robot.id for robot in ours]
+        _fill_squad(*self._squads[0], ours, turn, holders)
+        _fill_squad(*self._squads[1], theirs, turn, set())
+        if (ball := frame.ball) is not None:
+            _fill(self._ball, pos=ball.pos * turn, vel=ball.vel * turn, z=ball.z, vz=ball.vz)
+
+    def hear(self, state: RefereeState, turn: float, now: float) -> None:
+        """Fill in the referee's part of the View, after `see`."""
+        ours, theirs = (state.blue, state.yellow)[:: 1 if self.colour == BLUE else -1]
+        # A restarted game controller counts from 0 again, so the counter alone is not enough.
+        if (heard := (state.source, state.counter, state.command)) != self._heard:
+            self._heard, self._command_time = heard, now
+            self._counter += 1
+        usual_time_left = USUAL_ACTION_TIME - (now - self._command_time)
+        _fill(
+            self._message,
+            command=state.command,
+            counter=self._counter,
+            next_command=_given(state.next_command, NOBODY),
+            stage=state.stage,
+            stage_time_left=_given(state.stage_time_left, UNTIMED),
+            action_time_left=_given(state.action_time_left, usual_time_left),
+            spot=self._spot(state, turn),
+            our_score=ours.score,
+            their_score=theirs.score,
+            keeper_id=ours.keeper if ours.keeper < MAX_ROBOTS else NOBODY,
+            their_keeper_id=theirs.keeper if theirs.keeper < MAX_ROBOTS else NOBODY,
+            robot_limit=_given(ours.max_robots, MAX_ROBOTS),
+        )
+
+    def think(self) -> dict[int, Drive]:
+        """One tick, as in training: the commands for the robots in the View."""
+        self._batch.perform(Task.PERCEIVE)
+        if self._step_ticks_left == 0:
+            self._step_ticks_left = STEP_TICKS
+            self._decide()
+        self._batch.perform(Task.ACT)
+        if Phase.RESTARTING <= self._phase.item() <= Phase.PENALTY:  # the clock runs
+            self._step_ticks_left -= 1
+        commands = self._commands.tolist()
+        drives = {number: _new_drive(commands[number]) for number in self._ids}
+        if self._max_speed is None:
+            return drives
+        return {number: _capped(drive, self._max_speed) for number, drive in drives.items()}
+
+    def rest(self) -> None:
+        """One tick in which the robots are being stopped, with the View as it last was."""
+        self.team.tick += 1
+        self._batch.perform(Task.STAND_STILL)
+
+    def _spot(self, state: RefereeState, turn: float) -> complex:
+        if state.designated_position is not None:
+            return state.designated_position * turn
+        kickoff = state.next_command in (
+            RefereeCommand.PREPARE_KICKOFF_BLUE,
+            RefereeCommand.PREPARE_KICKOFF_YELLOW,
+        )
+        return 0j if kickoff else self._ball["pos"]
+
+    def _decide(self) -> None:
+        play = NOBODY
+        if self.coach.policy is not None:
+            try:
+                play = int(self.coach.policy.choose(self._batch.observations[:, OURS])[0])
+            except Exception as error:  # whatever it is, the match goes on
+                log.warning("the policy failed, so `scripted` takes over: %s", error)
+                self.coach = self._fallback[OURS]
+                self._batch.replace_coaches(self._fallback, self._fallback_setup)
+                self.team.play_index = NOBODY
+        self._batch.requests["plays"][0, OURS] = play
+        self._batch.perform(Task.DECIDE)
+
+    def _brief(self, simulator: str) -> None:
+        """Tell the team of its robots and delay. A known simulator's stand in for the defaults."""
+        team, robots, realism = self.team, self._settings.robots, self._settings.realism
+        if simulator and "world" not in self._settings.model_fields_set:
+            usual, there = load_settings(), load_settings(world=simulator)
+            robots = there.robots if robots.model_copy(update=NO_COUNT) == usual.robots else robots
+            realism = there.realism if realism == usual.realism else realism
+        latency = ticks(sum(realism.vision_delay) / 2) + ticks(sum(realism.command_delay) / 2)
+        _take_means(team.spec, robots)
+        _take_means(team.their_spec, self._settings.opponent_robots or robots)
+        if self._max_speed is not None:
+            team.spec.max_speed = min(team.spec.max_speed, self._max_speed)
+            team.spec.max_spin = min(team.spec.max_spin, self._max_speed / ROBOT_RADIUS)
+        team.latency = latency if self._latency is None else ticks(self._latency)
+        spec = team.spec
+        self.latency = int(team.latency) * TICK  # s
+        self.acceleration = float(spec.acceleration + spec.braking) / 2
+        self.spin_acceleration, self.front = float(spec.spin_acceleration), float(spec.front)
+
+    def _learn_field(self, geometry: Geometry) -> None:
+        field = self.team.field
+        along = geometry.length / 2 / field.half_length
+        across = geometry.width / 2 / field.half_width
+        field.half_length, field.half_width = geometry.length / 2, geometry.width / 2
+        field.goal_half_width, field.goal_depth = geometry.goal_width / 2, geometry.goal_depth
+        field.area_depth = geometry.defense_depth or field.area_depth * along
+        width = geometry.defense_width
+        field.area_half_width = width / 2 if width else field.area_half_width * across
+        field.penalty_distance *= along
+        field.wall_x = field.half_length + geometry.boundary
+        field.wall_y = field.half_width + geometry.boundary
+
+
+def _capped(drive: Drive, max_speed: float) -> Drive:
+    if (speed := abs(drive.velocity)) <= max_speed:
+        return drive
+    return drive._replace(velocity=drive.velocity * (max_speed / speed))
+
+
+def _given(value: float | None, otherwise: float) -> float:
+    return otherwise if value is None else value
+
+
+def _take_means(record: object, table: Table) -> None:
+    """Real robots and carpets are not drawn from a range, so take its middle."""
+    for name, value in table:
+        if isinstance(value, tuple):
+            setattr(record, name, sum(value) / 2)
+
+
+def _fill(record: Any, **values: object) -> None:
+    for name, value in values.items():
+        record[name] = value
+
+
+def _fill_squad(
+    squad: Any, rows: RecordWriter, robots: list[Robot], turn: float, holders: set[int]
+) -> None:
+    squad["count"], values = len(robots), []
+    for number, pos, heading, vel, spin in robots:  # to the fields of a `sim.robot.Robot`
+        motion = turn * pos.real, turn * pos.imag, turn * vel.real, turn * vel.imag
+        facing = turn * cos(heading), turn * sin(heading)
+        values.append((*motion, *facing, spin, number, number in holders))
+    rows.write(values)

@@ -1,0 +1,73 @@
+"""A Scene: one moment as a spectator sees it, from the simulator, a replay or real cameras."""
+
+from typing import NamedTuple
+
+from sim.field import CENTRE_CIRCLE_RADIUS, Field
+from sim.view import BLUE, RefereeCommand
+from ssl_gym.wire.frames import Frame, Robot
+from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.referee import RefereeState, TeamInfo
+
+DIVISION_B = Geometry(9.0, 6.0, 1.0, 0.18, 0.3, 1.0, 2.0, CENTRE_CIRCLE_RADIUS)
+DIVISION_A = Geometry(12.0, 9.0, 1.8, 0.18, 0.3, 1.8, 3.6, CENTRE_CIRCLE_RADIUS)
+
+
+class Plan(NamedTuple):
+    """What one robot means to do."""
+
+    colour: int
+    id: int
+    role: str
+    target: complex | None  # None while it steers with no path
+    virtual: complex | None = None  # where a keeper heads, so as to cross its target in time
+
+
+class Scene(NamedTuple):
+    """In SI units and the vision frame. None stands for what is not known."""
+
+    frame: Frame
+    referee: RefereeState | None = None
+    geometry: Geometry | None = None
+    plays: tuple[str, str] = ("", "")  # blue's and yellow's
+    plans: tuple[Plan, ...] = ()
+
+    @property
+    def field(self) -> Geometry:
+        """The geometry, or division B's for want of one."""
+        return self.geometry or DIVISION_B
+
+    @property
+    def summary(self) -> str:
+        """The score and the time, in a line."""
+        blue, yellow = self.team(BLUE), self.team(1 - BLUE)
+        names = [team.name if team.name.isprintable() else "" for team in (blue, yellow)]
+        score = f"{names[0] or 'blue'} {blue.score} - {yellow.score} {names[1] or 'yellow'}"
+        return f"{score if self.referee else 'no referee'} after {self.frame.time:.1f} s"
+
+    def robots(self, colour: int) -> list[Robot]:
+        """One team's robots."""
+        return self.frame.blue if colour == BLUE else self.frame.yellow
+
+    def team(self, colour: int) -> TeamInfo:
+        """What the referee says of one team."""
+        referee = self.referee or RefereeState()
+        return referee.blue if colour == BLUE else referee.yellow
+
+
+def geometry_of(field: Field) -> Geometry:
+    """A simulated field as the league describes one."""
+    return Geometry(
+        float(2 * field.half_length),
+        float(2 * field.half_width),
+        float(2 * field.goal_half_width),
+        float(field.goal_depth),
+        round(float(field.wall_y - field.half_width), 6),
+        float(field.area_depth),
+        float(2 * field.area_half_width),
+        CENTRE_CIRCLE_RADIUS,
+    )
+
+
+def called_team(call: RefereeCommand) -> int | None:
+    """The colour that a referee's command names, if it names one."""
+    return {"BLUE": BLUE, "YELLOW": 1 - BLUE}.get(call.name.rpartition("_")[2])

@@ -1,0 +1,166 @@
+"""One simulated match in which any tick can be reached, and branched from.
+
+It keeps a copy of the match every few seconds, and replays from the nearest. The coaches are
+deterministic, so only the plays that a person forced need to be remembered.
+"""
+
+import copy
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from operator import itemgetter
+
+import numpy as np
+
+from agents.team import call_play
+from sim.clock import ticks
+from sim.record import dtype_of
+from sim.robot import NOBODY
+from sim.scenario import OURS
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.compiled.match import STEP_TICKS, Match
+from ssl_gym.recording.capture import header_of, rows_of
+from ssl_gym.recording.source import COUNTERS, Event, Mark, Source
+
+KEYFRAME_TICKS = ticks(5.0)
+_INDEX = itemgetter(0)
+
+
+class Timeline(Source):
+    """Plays on from one saved match of `batch`, which it leaves alone. Frame 0 is that match."""
+
+    def __init__(self, batch: Batch, state: bytes) -> None:
+        self._take_batch(batch)
+        self._load(0, state)
+        self.us, self._first_tick = int(self._match.us), self._tick.item()
+        self.header, self.marks = header_of(self._match, batch.coaches), []
+        self.keyframes = [(0, state)]
+        self.front = 0, state  # the last frame that is known
+        self.complete = self._over()
+        self._forced: list[tuple[int, int | None]] = [(0, None)]  # our play, from each frame on
+        self._decisions: list[int] = []
+
+    def _take_batch(self, like: Batch) -> None:
+        """Scratch, which holds the frame asked for last. Views are far faster than attributes."""
+        self.batch = like.fork()
+        matches = self.batch.matches
+        self._match: Match = matches[0]
+        self._tick, self._ticks_left = matches["game"]["world"]["tick"], matches["step_ticks_left"]
+        self._sheets = matches["game"]["referee"]["sheets"][0]
+        self._plays = matches["teams"]["play_index"][0]
+
+    def __len__(self) -> int:
+        return self.front[0] + 1
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the keyframes."""
+        return sum(len(state) for _, state in self.keyframes)
+
+    def forced(self, index: int) -> int | None:
+        """The play that overrides our coach at a frame."""
+        return self._forced[bisect_right(self._forced, index, key=_INDEX) - 1][1]
+
+    def match_at(self, index: int) -> Match:
+        """The match at a known frame. The record is overwritten by the next call of any method."""
+        start, state = self.keyframes[bisect_right(self.keyframes, index, key=_INDEX) - 1]
+        if not start <= self._index <= index:
+            self._load(start, state)
+        while self._index < min(index, self.front[0]):
+            self._advance(index - self._index)
+        return self._match
+
+    def state_at(self, index: int) -> bytes:
+        """A saved copy of the match at a known frame."""
+        self.match_at(index)
+        return self.batch.save()
+
+    def rows(self, start: int, stop: int) -> np.ndarray:
+        """The known frames in this range."""
+        states = b"".join(map(self.state_at, range(start, min(stop, len(self)))))
+        return rows_of(np.frombuffer(states, dtype_of(Match)))
+
+    def decision_near(self, index: int, direction: int) -> int:
+        """The frame of the next decision (1) or the previous one (-1)."""
+        if direction < 0:
+            before = bisect_left(self._decisions, index)
+            return self._decisions[before - 1] if before else 0
+        after = bisect_right(self._decisions, index)
+        return self._decisions[after] if after < len(self._decisions) else len(self) - 1
+
+    def grow(self) -> None:
+        """Play on for half a second at most, marking what happens."""
+        if self.complete:
+            return
+        start = self.front[0]
+        self._load(*self.front)
+        before = self._counts()
+        if self._ticks_left.item() == 0:
+            self._decisions.append(start)
+        self._advance(STEP_TICKS)
+        end, after = self._index, self._counts()
+        self.front, self.complete = (end, self.batch.save()), self._over()
+        for event in Event:
+            for colour in np.flatnonzero(after[event] != before[event]).tolist():
+                if event != Event.PLAY:
+                    self._mark_first_change(event, colour, before[event][colour], start, end)
+                elif before[event][colour] != NOBODY:
+                    self.marks.append(Mark(start + 1, event, colour))
+        self.marks.sort(key=_INDEX)
+        if end - self.keyframes[-1][0] >= KEYFRAME_TICKS:
+            self.keyframes.append(self.front)
+
+    def follow(self, play: int) -> None:
+        """Grow by the one step in which an agent called `play`."""
+        self._forced.append((self.front[0], play))
+        self.grow()
+        while not self.complete and self.match_at(self.front[0]).step_ticks_left:
+            self.grow()
+
+    def branch(
+        self, index: int, play: int | None, edit: Callable[[Match], None] | None = None
+    ) -> "Timeline":
+        """One with the same past, in which from `index` on we hold `play` (None: our coach picks).
+
+        `edit` first changes the World by hand. This timeline stays as it is.
+        """
+        other, state = copy.copy(self), self.state_at(index)
+        other._take_batch(self.batch)
+        other._load(index, state)
+        match = other._match
+        if play is not None:
+            call_play(match.teams[match.us], self.batch.coaches[OURS].playbook.record, play)
+        if edit is not None:
+            edit(match)
+            other.batch.perform(Task.REFRESH)
+        other.front, other.complete = (index, other.batch.save()), other._over()
+        other.keyframes = [*(kept for kept in self.keyframes if kept[0] < index), other.front]
+        other._forced = [*(since for since in self._forced if since[0] < index), (index, play)]
+        other._decisions = self._decisions[: bisect_left(self._decisions, index)]
+        other.marks = self.marks[: bisect_right(self.marks, index, key=_INDEX)]
+        if play is not None and play != self._plays[self.us]:
+            other.marks.append(Mark(index, Event.PLAY, self.us))
+        return other
+
+    def _load(self, index: int, state: bytes) -> None:
+        self.batch.load(state)
+        self._index = index
+
+    def _advance(self, most: int) -> None:
+        """Play up to `most` ticks, but not past the end of the step."""
+        self.batch.step(self.forced(self._index), ticks=most)
+        self._index = self._tick.item() - self._first_tick
+
+    def _over(self) -> bool:
+        return bool(self.batch.done[0])
+
+    def _counts(self) -> dict[Event, np.ndarray]:
+        counts = self._sheets["score"].copy(), self._sheets["fouls"].sum(-1), self._plays.copy()
+        return dict(zip(COUNTERS, counts, strict=True))
+
+    def _mark_first_change(self, event: Event, colour: int, old: int, start: int, end: int) -> None:
+        for index in range(start + 1, end + 1):
+            self.match_at(index)
+            if self._counts()[event][colour] != old:
+                self.marks.append(Mark(index, event, colour))
+                return

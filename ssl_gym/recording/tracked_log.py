@@ -1,0 +1,61 @@
+"""A league log as a stream of tracked frames, for watching, converting and measuring."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from sim.errors import InputError
+from ssl_gym.tracking.tracker import Tracker
+from ssl_gym.wire.frames import Frame
+from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.logfile import Kind, read_log
+from ssl_gym.wire.parsing import MalformedPacket
+from ssl_gym.wire.referee import RefereeState, decode_referee
+
+MAX_GAP = 0.5  # s without vision that are filled with frames; longer gaps are skipped
+
+
+class Moment(NamedTuple):
+    """One frame of a log, with the latest referee and geometry packets, if any have come."""
+
+    frame: Frame
+    referee: RefereeState | None
+    geometry: Geometry | None
+
+
+def track_log(path: str | Path, rate: float = 60.0) -> Iterator[Moment]:
+    """The log at `rate` frames a second, from time 0 at its first image, in constant memory.
+
+    Tracked vision is used while the log has it, and raw vision otherwise. Packets that cannot be
+    read are skipped; a log with no vision at all raises `InputError`.
+    """
+    due: list[Moment] = []
+    count, newest = 0, 0.0  # the next frame is that of the time count / rate
+    referee: RefereeState | None = None
+
+    def catch_up(time: float) -> None:
+        """Make the frames that an image of this time comes too late for."""
+        nonlocal count, newest
+        while (count + 0.5) / rate < min(time, newest + MAX_GAP):
+            due.append(Moment(tracker.frame(count / rate), referee, tracker.geometry))
+            count += 1
+        if time > newest + MAX_GAP:
+            count = round(time * rate)
+        newest = max(newest, time)
+
+    tracker = Tracker(before_frame=catch_up)
+    for time_ns, kind, payload in read_log(path):
+        with suppress(MalformedPacket):
+            if kind == Kind.REFEREE:
+                referee = decode_referee(payload)
+            elif kind == Kind.VISION:
+                tracker.add_vision(payload, time_ns / 1e9)
+            elif kind == Kind.TRACKED:
+                tracker.add_tracked(payload, time_ns / 1e9)
+        yield from due
+        due.clear()
+    if tracker.clocks.arrival is None:
+        raise InputError(f"{path}: the log holds no vision frames")
+    catch_up(newest + 1 / rate)
+    yield from due

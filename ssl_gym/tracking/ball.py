@@ -1,0 +1,159 @@
+"""Decides which detections are the ball, and where it is while no camera sees it."""
+
+from cmath import rect
+from collections.abc import Callable
+
+from sim.ball import BALL_RADIUS
+from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS
+from ssl_gym.tracking.ball_filter import TOP_SPEED, BallFilter, BallState
+from ssl_gym.tracking.flight import Sighting
+from ssl_gym.tracking.kalman import Cameras, History
+from ssl_gym.wire.frames import Ball, Robot
+
+CONTACT_DISTANCE = (
+    ROBOT_RADIUS + BALL_RADIUS
+)  # m between the centres of a robot and a ball that touch
+MOUTH_DISTANCE = 0.095  # m from a robot's centre to a ball on its dribbler
+MOUTH_REACH = 0.05  # m about that point
+KICK_RANGE = 0.6  # m from a kicker within which its chip is first seen
+MIN_GATE = 0.08  # m from the prediction within which a detection is the ball
+GATE_TIME = 0.035  # s of the fastest kick by which the gate can grow
+HIDDEN_AFTER = 0.05  # s
+MAX_COAST = 2.0  # s for which an unseen ball is taken to roll on
+# A detection elsewhere becomes the ball when it has persisted and ours has not been seen.
+RIVAL_SIGHTINGS = 3
+RIVAL_LIFETIME = 0.12  # s unseen
+DOUBTFUL_WAIT = 1.0  # s, if it looks like a dribbler's reflection or was there all along
+MAX_RIVALS = 16
+
+
+class _Rival:
+    """A chain of detections by one camera that are not where the ball should be."""
+
+    def __init__(self, sighting: Sighting) -> None:
+        self.born = sighting.time
+        self.sightings = [sighting]
+
+    def extend(self, sighting: Sighting) -> bool:
+        last = self.sightings[-1]
+        dt = sighting.time - last.time
+        if sighting.camera != last.camera or dt <= 0 or abs(sighting.pos - last.pos) > _gate(dt):
+            return False
+        self.sightings = [*self.sightings[1 - RIVAL_SIGHTINGS :], sighting]
+        return True
+
+
+class BallTrack:
+    """The one ball in play."""
+
+    def __init__(self, noise: Callable[[], float]) -> None:
+        self.filter = BallFilter(noise)
+        self.mouth_distance = MOUTH_DISTANCE  # m; a team that knows its robots puts it right
+        self._history: History[BallState, Sighting] | None = None
+        self._cameras = Cameras(0, 0.0)
+        self._rivals: list[_Rival] = []
+        self._hidden: tuple[float, Ball] | None = None  # when and where a robot had it unseen
+
+    def see(self, sightings: list[Sighting], robots: list[Robot]) -> None:
+        """Take in the ball candidates of one image. `robots` are those in the same image."""
+        if self._history is None:
+            self._start([min(sightings, key=lambda sighting: _doubt(sighting, robots))])
+            return
+        misses = [self._miss(self._history.state, sighting) for sighting in sightings]
+        best = sightings[misses.index(min(misses))]
+        if min(misses) <= _gate(abs(best.time - self._cameras.seen)):
+            self._accept(self._history, best, robots)
+            sightings = [sighting for sighting in sightings if sighting is not best]
+        for sighting in sightings:
+            self._add_rival(sighting, robots)
+
+    def at(self, time: float) -> Ball | None:
+        """The ball at a time near its last sighting."""
+        if self._history is None:
+            return None
+        if self._hidden is not None:
+            return self._hidden[1]
+        state = self._history.state
+        if time - state.time > MAX_COAST:
+            return Ball(self.filter.at(state, state.time + MAX_COAST).pos)
+        ball = self.filter.at(state, time)
+        return ball if ball.z else ball._replace(pos=ball.pos + self._cameras.shift())
+
+    def hidden(self, time: float) -> bool:
+        """Whether no camera has seen the ball lately."""
+        return self._history is None or time - self._cameras.seen > HIDDEN_AFTER
+
+    def follow_unseen(self, time: float, robots: list[Robot], holder: Robot | None) -> None:
+        """Keep a hidden ball on the dribbler that has it, and stop it at a robot in its way.
+
+        `holder` is a robot whose ball sensor is triggered.
+        """
+        ball = self.at(time)
+        if ball is None or ball.z > ROBOT_HEIGHT or not robots:
+            return
+        if self._hidden is not None:
+            ball = ball._replace(pos=ball.pos + ball.vel * min(time - self._hidden[0], 0.1))
+        robot = holder or min(robots, key=lambda robot: abs(robot.pos - ball.pos))
+        arm = rect(self.mouth_distance, robot.heading)
+        if holder or abs(robot.pos + arm - ball.pos) < MOUTH_REACH:
+            self._hidden = time, Ball(robot.pos + arm, robot.vel + 1j * robot.spin * arm)
+        elif self._hidden is not None or abs(robot.pos - ball.pos) < CONTACT_DISTANCE:
+            self._hidden = time, Ball(ball.pos)
+
+    def _miss(self, state: BallState, sighting: Sighting) -> float:
+        if self._hidden is not None:
+            return abs(sighting.pos - self._hidden[1].pos)
+        return self.filter.miss(state, sighting)
+
+    def _accept(
+        self, history: History[BallState, Sighting], sighting: Sighting, robots: list[Robot]
+    ) -> None:
+        if self._hidden is not None:
+            self._start([sighting._replace(kicked=True)], self._hidden[1])
+        elif self._cameras.leads(sighting.camera, sighting.time):
+            reach = CONTACT_DISTANCE + 0.02 + abs(sighting.pos - history.state.last.pos)
+            near = [robot for robot in robots if abs(robot.pos - sighting.pos) < KICK_RANGE]
+            touched = any(abs(robot.pos - sighting.pos) < reach for robot in near)
+            kicked = any(_ahead_of(robot, sighting.pos) for robot in near)
+            history.add(sighting._replace(touched=touched, kicked=kicked))
+        elif not (ball := self.filter.at(history.state, sighting.time)).z:
+            self._cameras.compare(sighting.camera, sighting.time, sighting.pos - ball.pos)
+
+    def _start(self, sightings: list[Sighting], guess: Ball | None = None) -> None:
+        first, last = sightings[0], sightings[-1]
+        guess = guess or Ball(first.pos)
+        self._history = History(self.filter.start(first, guess.pos, guess.vel), self.filter.step)
+        for sighting in sightings[1:]:
+            self._history.add(sighting)
+        self._cameras, self._hidden = Cameras(last.camera, last.time), None
+
+    def _add_rival(self, sighting: Sighting, robots: list[Robot]) -> None:
+        oldest = sighting.time - RIVAL_LIFETIME
+        self._rivals = [rival for rival in self._rivals if rival.sightings[-1].time > oldest]
+        self._rivals.sort(key=lambda rival: abs(rival.sightings[-1].pos - sighting.pos))
+        sighting = sighting._replace(kicked=any(_ahead_of(r, sighting.pos) for r in robots))
+        rival = next((rival for rival in self._rivals if rival.extend(sighting)), None)
+        if rival is None:
+            self._rivals = [_Rival(sighting), *self._rivals[: MAX_RIVALS - 1]]
+            return
+        doubtful = rival.born < self._cameras.seen - HIDDEN_AFTER or _doubt(sighting, robots)
+        wait = DOUBTFUL_WAIT if doubtful else HIDDEN_AFTER * 0.9
+        if len(rival.sightings) >= RIVAL_SIGHTINGS and sighting.time - self._cameras.seen > wait:
+            self._rivals.remove(rival)
+            self._start(rival.sightings)
+
+
+def _gate(dt: float) -> float:
+    return MIN_GATE + TOP_SPEED * min(dt, GATE_TIME)
+
+
+def _ahead_of(robot: Robot, pos: complex) -> bool:
+    offset = pos - robot.pos
+    return abs(offset) < KICK_RANGE and (offset * rect(1.0, -robot.heading)).real > 0.7 * abs(
+        offset
+    )
+
+
+def _doubt(sighting: Sighting, robots: list[Robot]) -> bool:
+    """Whether it lies on a robot, whose dribbler or markers can look like a ball."""
+    return any(abs(robot.pos - sighting.pos) < CONTACT_DISTANCE for robot in robots)

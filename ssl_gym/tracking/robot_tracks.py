@@ -1,0 +1,209 @@
+"""Which detection is which robot, from which camera, and when: the compiled side of `robots`."""
+
+import math
+from typing import Annotated, Any
+
+from sim.jit import compiled, kernel
+from sim.record import Array, Record, clear, copy_into
+from sim.robot import MAX_ROBOTS
+from sim.vec import NEVER, clamp, greater, lesser, norm
+from ssl_gym.tracking.kalman import (
+    HANDOVER_TIME,
+    HISTORY,
+    MAX_DISAGREEMENT,
+    OFFSET_GAIN,
+    OFFSET_LIFETIME,
+)
+from ssl_gym.tracking.robot_filter import Noise, OrderLog, Sighting, State, roll, step, wrapped
+
+CONFIRMING_SIGHTINGS = 3  # before a new robot is believed
+START_UP = 0.05  # s after the first frame during which one sighting is enough
+LOST_AFTER = 0.5  # s unseen
+MOVED_AFTER = 0.04  # s unseen, before a robot is believed to be somewhere else
+MAX_JUMP = 0.25  # m from the prediction; further off it is another robot, or this one was moved
+MAX_COAST = 0.25  # s for which an unseen robot is taken to drive on
+NEW_SPEED, NEW_SPIN = 1.0, 4.0  # m/s and rad/s, the doubt about a robot seen for the first time
+CAMERA_SLOTS = 8
+MAX_HEADING = 1e5
+NOISE_RATE = 1.01
+MEDIAN_1D, MEDIAN_2D = 1.15, 2.0  # change between two innovations, in deviations of the noise
+
+
+class Report(Record):
+    """A robot going in or coming out: a `wire.frames.Robot`, field for field."""
+
+    id: int
+    pos: complex
+    heading: float  # MAX_HEADING if it is not known
+    vel: complex
+    spin: float
+
+
+class Past(Record):
+    """A sighting, and the state before it."""
+
+    before: State
+    sighting: Sighting
+
+
+class Offset(Record):
+    """How far from the filter's position another camera puts the robot."""
+
+    shift: complex
+    time: float
+
+
+class Track(Record):
+    """One robot. One camera leads its filter, as `kalman.Cameras` explains."""
+
+    sightings: int  # 0 for a robot that has never been seen
+    seen: float  # by the lead camera
+    lead: int
+    state: State
+    steps: int
+    past: Annotated[Array[Past], HISTORY]  # a ring
+    offsets: Annotated[Array[Offset], CAMERA_SLOTS]
+
+
+class Tracks(Record):
+    """Both teams, by colour and id."""
+
+    noise: Noise
+    limit: complex  # the corner of the box in which a robot may appear
+    logs: Annotated[Array[OrderLog], 2]
+    tracks: Annotated[Array[Track], 2 * MAX_ROBOTS]
+    sighting: Sighting  # scratch
+    state: State  # scratch
+
+
+@kernel
+def see_image(box: Any, reports: Any, blue: int, count: int, camera: int, time: float) -> None:
+    """Take in the first `count` reports, of which the first so many are `blue`."""
+    tracks = box[0]
+    for index in range(count):
+        colour, report = int(index >= blue), reports[index]
+        track = tracks.tracks[colour * MAX_ROBOTS + report.id]
+        distance, nearest = norm(_offset(track, report.pos, time)), True
+        for other in range(blue if colour else 0, count if colour else blue):  # ids come twice
+            if other != index and reports[other].id == report.id:
+                rival = norm(_offset(track, reports[other].pos, time))
+                nearest = nearest and (distance < rival or (distance == rival and index < other))
+        if nearest:
+            sighting = tracks.sighting
+            sighting.time, sighting.camera, sighting.pos = time, camera, report.pos
+            sighting.heading, sighting.has_heading = report.heading, report.heading < MAX_HEADING
+            _see(tracks, track, colour, report.id)
+
+
+@kernel
+def robots_at(box: Any, time: float, reports: Any) -> tuple[int, int]:
+    """Write the robots that are believed in, blue first. Returns how many are blue, and in all."""
+    tracks, blue, count = box[0], 0, 0
+    for index in range(2 * MAX_ROBOTS):
+        track = tracks.tracks[index]
+        if track.sightings >= CONFIRMING_SIGHTINGS and time - track.seen < LOST_AFTER:
+            reports[count].id = index % MAX_ROBOTS
+            _report(tracks, track, index // MAX_ROBOTS, time, reports[count])
+            count += 1
+            blue += index < MAX_ROBOTS
+    return blue, count
+
+
+@compiled
+def _offset(track: Track, pos: complex, time: float) -> complex:
+    state = track.state
+    return pos - state.pos - state.vel * lesser(time - state.time, MAX_COAST)
+
+
+@compiled
+def _see(tracks: Tracks, track: Track, colour: int, robot_id: int) -> None:
+    sighting = tracks.sighting
+    unseen = sighting.time - track.seen if track.sightings else NEVER
+    offset = _offset(track, sighting.pos, sighting.time)
+    if unseen >= LOST_AFTER or norm(offset) > MAX_JUMP:
+        pos, limit = sighting.pos, tracks.limit
+        if unseen > MOVED_AFTER and abs(pos.real) < limit.real and abs(pos.imag) < limit.imag:
+            _start(track, sighting, tracks.noise, track.sightings if unseen < LOST_AFTER else 1)
+    elif sighting.camera != track.lead and unseen < HANDOVER_TIME:
+        _compare(track.offsets[sighting.camera % CAMERA_SLOTS], offset, sighting.time)
+    else:
+        if sighting.camera != track.lead:
+            _lead(track, sighting.camera)
+        track.seen, track.sightings = greater(track.seen, sighting.time), track.sightings + 1
+        miss, turn_miss = track.state.miss, track.state.turn_miss
+        _insert(track, sighting, tracks.logs[colour], robot_id, tracks.noise)
+        # The difference of two innovations is free of any slow error of the model.
+        _learn(tracks.noise, norm(track.state.miss - miss), abs(track.state.turn_miss - turn_miss))
+
+
+@compiled
+def _start(track: Track, sighting: Sighting, noise: Noise, sightings: int) -> None:
+    clear(track)
+    track.sightings = CONFIRMING_SIGHTINGS if sighting.time < START_UP else sightings
+    _lead(track, sighting.camera)
+    state = track.state
+    track.seen = state.time = sighting.time
+    state.camera, state.pos = sighting.camera, sighting.pos
+    state.heading = sighting.heading if sighting.has_heading else 0.0
+    state.spread.pp, state.spread.vv = noise.position**2, NEW_SPEED**2
+    state.turn_spread.pp = noise.heading**2 if sighting.has_heading else math.pi**2
+    state.turn_spread.vv = NEW_SPIN**2
+
+
+@compiled
+def _lead(track: Track, camera: int) -> None:
+    track.lead = camera
+    for slot in range(CAMERA_SLOTS):
+        track.offsets[slot].time = -NEVER
+
+
+@compiled
+def _compare(slot: Offset, offset: complex, time: float) -> None:
+    if norm(offset) < MAX_DISAGREEMENT:
+        slot.shift += (offset - slot.shift) * (
+            OFFSET_GAIN if time - slot.time < OFFSET_LIFETIME else 1.0
+        )
+        slot.time = time
+
+
+@compiled
+def _insert(track: Track, sighting: Sighting, log: OrderLog, robot_id: int, noise: Noise) -> None:
+    """Apply a sighting at its own time, and redo any later ones. One that is too old is dropped."""
+    place = track.steps
+    oldest = max(track.steps - HISTORY + 1, 0)
+    while place > oldest and track.past[(place - 1) % HISTORY].sighting.time > sighting.time:
+        place -= 1
+    before = track.past[place % HISTORY].before if place < track.steps else track.state
+    if before.time > sighting.time:
+        return
+    copy_into(track.state, before)
+    for index in range(track.steps, place, -1):
+        copy_into(track.past[index % HISTORY].sighting, track.past[(index - 1) % HISTORY].sighting)
+    copy_into(track.past[place % HISTORY].sighting, sighting)
+    track.steps += 1
+    for index in range(place, track.steps):
+        past = track.past[index % HISTORY]
+        copy_into(past.before, track.state)
+        step(track.state, past.sighting, log, robot_id, noise)
+
+
+@compiled
+def _learn(noise: Noise, change: float, turn_change: float) -> None:
+    """Follow the medians, which manoeuvres do not disturb."""
+    rate = NOISE_RATE if change > MEDIAN_2D * noise.position else 1.0 / NOISE_RATE
+    noise.position = clamp(noise.position * rate, 0.001, 0.02)
+    rate = NOISE_RATE if turn_change > MEDIAN_1D * noise.heading else 1.0 / NOISE_RATE
+    noise.heading = clamp(noise.heading * rate, 0.005, 0.2)
+
+
+@compiled
+def _report(tracks: Tracks, track: Track, colour: int, time: float, report: Report) -> None:
+    state, dt = tracks.state, time - track.state.time
+    copy_into(state, track.state)
+    roll(state, tracks.logs[colour], report.id, lesser(dt, MAX_COAST))
+    shift, cameras = 0j, 1.0
+    for slot in range(CAMERA_SLOTS):
+        if track.seen - track.offsets[slot].time < OFFSET_LIFETIME:
+            shift, cameras = shift + track.offsets[slot].shift, cameras + 1.0
+    report.pos, report.heading = state.pos + shift * (1.0 / cameras), wrapped(state.heading)
+    report.vel, report.spin = (state.vel, state.spin) if dt <= MAX_COAST else (0j, 0.0)

@@ -1,0 +1,163 @@
+"""Training matches against one opponent, each begun anew in the step in which it ends.
+
+Nothing here needs torch, so that a cluster's workers stay light.
+"""
+
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from agents.coach import Kind
+from sim.scenario import OURS, THEIRS
+from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.compiled.rewards import TERM_NAMES
+from ssl_gym.engine.statistics import ball_owners
+from ssl_gym.envs.base import episode_metrics
+
+Info = dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    """What a step gave. Where an episode ended, the observation is already the next one's."""
+
+    observations: np.ndarray
+    rewards: np.ndarray
+    dones: np.ndarray
+    infos: dict[int, Info]  # by match; a lean LocalShard lists only those that ended
+    reset_infos: dict[int, Info]
+    steps: int = 0  # played in all the matches together
+
+
+class Shard(Protocol):
+    """A part of the training environment: a LocalShard, here or on another machine."""
+
+    def __len__(self) -> int: ...
+
+    def reset(self, seeds: np.ndarray | None) -> Outcome:
+        """Begin the first episodes of `seeds`, or with none each match's next one."""
+
+    def begin_step(self, plays: np.ndarray) -> None:
+        """Hand over the learner's plays."""
+
+    def end_step(self) -> Outcome:
+        """Wait for what came of them."""
+
+    def set_pool(self, pool: Sequence[Policy]) -> None:
+        """Name the policies that a self-play opponent is drawn from."""
+
+    def close(self) -> None:
+        """Let threads and workers go."""
+
+
+class LocalShard:
+    """A Batch as a Shard.
+
+    Each play is held for `hold` steps, or until the ball changes hands. Their rewards are summed
+    with the reward's discount.
+    An opponent of Kind.CALLER that has no policy of its own plays from the pool.
+    """
+
+    def __init__(self, batch: Batch, hold: int = 1, lean: bool = False) -> None:
+        self.batch, self.hold, self.lean = batch, hold, lean
+        opponent = batch.coaches[THEIRS]
+        self._self_play = opponent.kind == Kind.CALLER and opponent.policy is None
+        self._pool: Sequence[Policy] = ()
+        self._plays = np.zeros(len(batch), np.int64)
+        self._earned = np.zeros((len(batch), len(TERM_NAMES)))  # in the episodes so far
+        self._opened = time.time()
+
+    def __len__(self) -> int:
+        return len(self.batch)
+
+    def set_pool(self, pool: Sequence[Policy]) -> None:
+        """Name the policies that a self-play opponent is drawn from."""
+        self._pool = tuple(pool)
+
+    def reset(self, seeds: np.ndarray | None) -> Outcome:
+        """Begin the first episodes of `seeds`, or with none each match's next one."""
+        self.batch.reset(seeds)
+        self._earned[:] = 0
+        nothing = np.zeros(len(self), np.float32)
+        infos = {index: self._standing(index) for index in range(len(self))}
+        return Outcome(self._observations(), nothing, nothing.astype(bool), {}, infos)
+
+    def begin_step(self, plays: np.ndarray) -> None:
+        """Hand over the learner's plays."""
+        self._plays = plays
+
+    def end_step(self) -> Outcome:
+        """Play them."""
+        return self.step(self._plays)
+
+    def step(self, plays: np.ndarray) -> Outcome:
+        """Play `plays`, and begin anew where that ends the episode."""
+        batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
+        control = batch.reports["observations"]["control"][:, OURS]  # each step renews it
+        first_owners, holding, steps = ball_owners(control), np.ones(len(self), bool), 0
+        for held in range(self.hold):
+            self._play(plays, holding)
+            weight, earned = batch.settings.reward.discount**held, batch.terms[holding]
+            rewards[holding] += weight * batch.rewards[holding]
+            terms[holding] += weight * earned
+            self._earned[holding] += earned
+            steps += int(holding.sum())
+            owners = ball_owners(control)
+            holding &= ~batch.done & ((owners == first_owners) | (owners == 0))
+            if not holding.any():
+                break
+        dones = batch.done
+        ended = np.flatnonzero(dones).tolist()
+        infos = {i: self._info(i, terms[i]) for i in (ended if self.lean else range(len(self)))}
+        for index in ended:
+            infos[index] |= self._last_info(index)
+        if ended:
+            batch.reset(None, dones)
+            self._earned[dones] = 0
+        reset_infos = {index: self._standing(index) for index in ended}
+        return Outcome(
+            self._observations(), rewards.astype(np.float32), dones, infos, reset_infos, steps
+        )
+
+    def _play(self, plays: np.ndarray, where: np.ndarray) -> None:
+        self.batch.prepare_step(plays)
+        if self._self_play:
+            self._ask_pool()
+        self.batch.perform(Task.PLAY, where)
+
+    def _ask_pool(self) -> None:
+        """A match meets the members in turn, an episode each. Each is asked once for all."""
+        batch, size = self.batch, len(self._pool)
+        turns = ((batch.matches["seed"] % size).astype(np.int64) + batch.matches["episode"]) % size
+        for turn, policy in enumerate(self._pool):
+            if len(mine := np.flatnonzero(turns == turn)):
+                seen = batch.observations[mine, THEIRS]
+                batch.requests["plays"][mine, THEIRS] = policy.choose(seen)
+
+    def _observations(self) -> np.ndarray:
+        return self.batch.observations[:, OURS].copy()
+
+    def _standing(self, index: int) -> Info:
+        report = self.batch.reports[index]
+        return {"sim_time": float(report["sim_time"]), "score": tuple(report["score"].tolist())}
+
+    def _info(self, index: int, terms: np.ndarray) -> Info:
+        return self._standing(index) | {
+            "reward_terms": dict(zip(TERM_NAMES, terms.tolist(), strict=True)),
+            "TimeLimit.truncated": bool(self.batch.reports["truncated"][index]),
+        }
+
+    def _last_info(self, index: int) -> Info:
+        earned, steps = self._earned[index], int(self.batch.matches["steps"][index])
+        return episode_metrics(self.batch, index) | {
+            "terminal_observation": self.batch.observations[index, OURS].copy(),
+            "episode": {"r": float(earned.sum()), "l": steps, "t": time.time() - self._opened},
+            "episode_terms": dict(zip(TERM_NAMES, earned.tolist(), strict=True)),
+        }
+
+    def close(self) -> None:
+        """Let the threads go."""
+        self.batch.close()
