@@ -7,7 +7,7 @@ then scores its plays by where the ball is, how pressed we are, and the score an
 from enum import IntEnum
 from typing import Annotated
 
-from agents.observation import urgency
+from agents.observations.version_1 import urgency
 from agents.play import MAX_PLAYS
 from agents.situation import in_play
 from agents.state import PassState, Team

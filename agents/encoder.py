@@ -9,10 +9,11 @@ from agents.state import Order, Team, order_of
 from sim.jit import compiled
 from sim.record import clear
 from sim.robot import CHIP_ANGLE, Robot, attainable, kick_bonus
-from sim.vec import greater, lesser, local
+from sim.vec import greater, lesser, local, norm
 
 DRIBBLER_RPM = 10_000.0
 LEAST_KICK = 0.5  # m/s
+ARRIVAL_DOUBT = 0.07  # share of an arriving ball's speed that a kicker may add unforeseen
 
 
 @compiled
@@ -31,12 +32,15 @@ def encode(team: Team, robot: Robot) -> None:
 @compiled
 def _kicker_speed(team: Team, robot: Robot, order: Order) -> float:
     """What to ask of the kicker, given what robot and ball add. A chip keeps its range."""
-    bonus, speed = kick_bonus(robot, team.spec, team.ball.vel, order.chip).real, order.kick_speed
+    gain, speed = kick_bonus(robot, team.spec, team.ball.vel, order.chip), order.kick_speed
+    bonus = gain.real
     if order.chip:
         rise = 0.5 * (math.sqrt(bonus * bonus + 2.0 * speed * speed) - bonus)
         legal = 0.5 * (math.sqrt(greater(2.0 * SHOT_SPEED**2 - bonus * bonus, 0.0)) - bonus)
         return greater(math.sqrt(2.0) * lesser(rise, legal), LEAST_KICK)
-    return greater(lesser(speed, SHOT_SPEED) - bonus, LEAST_KICK)
+    limit = SHOT_SPEED - ARRIVAL_DOUBT * norm(team.ball.vel - robot.vel)
+    legal = math.sqrt(greater(limit * limit - gain.imag * gain.imag, 0.0))
+    return greater(lesser(speed, legal) - bonus, LEAST_KICK)
 
 
 @compiled

@@ -10,7 +10,8 @@ from typing import Annotated, Any
 import tomli_w
 from pydantic import BeforeValidator, Field
 
-from agents.play import MAX_PLAYS, Formation, Plays, Tactic
+from agents.play import MAX_PLAYS, Formation, Plays
+from agents.tactics.table import TACTIC_NAMES
 from sim.config.table import (
     Document,
     Table,
@@ -36,7 +37,7 @@ Place = Annotated[float, Field(ge=-1, le=1)]
 class RoleTable(Table):
     """A role. A tactic's name alone may stand for it."""
 
-    tactic: Annotated[str, one_of("tactic", [tactic.name.lower() for tactic in Tactic])]
+    tactic: Annotated[str, one_of("tactic", TACTIC_NAMES)]
     x: Place = 0.0
     y: Place = 0.0
     follow: Place = 0.3
@@ -122,10 +123,9 @@ def _fill_formation(formation: Formation, roles: list[RoleTable]) -> None:
     walls = count(1)
     for index, slot in enumerate(formation.roles):
         lap, role = index // len(roles), roles[index % len(roles)]
-        tactic = Tactic[role.tactic.upper()]
-        if tactic == Tactic.WALL and next(walls) > MAX_WALL and lap > 0:
-            tactic = Tactic.MARKER
-        slot.tactic, slot.follow = tactic, role.follow
+        surplus = role.tactic == "wall" and next(walls) > MAX_WALL and lap > 0
+        slot.tactic = TACTIC_NAMES.index("marker" if surplus else role.tactic)
+        slot.follow = role.follow
         slot.x = max(role.x - 0.2 * lap, -1.0)
         slot.y = role.y * (-0.7) ** lap + (0.3 * (-1) ** lap if lap and not role.y else 0.0)
 

@@ -2,9 +2,10 @@
 
 from agents.assignment import Assignment, CostRow, assign
 from agents.play import Formation
-from agents.situation import in_play
+from agents.situation import clock_runs, in_play
 from agents.state import OUR_END, Choice, Team, is_keeper
 from agents.tactics.jobs import place_job
+from agents.tactics.table import KEEPER, STRIKER
 from sim.clock import ticks
 from sim.field import area_intrusion
 from sim.jit import compiled
@@ -110,6 +111,20 @@ def hand_out_roles(team: Team) -> None:
         player = team.players[problem.rows[problem.columns[job].row].robot_id]
         if player.job != job:
             player.job, player.think_tick = job, team.tick
+    for index in range(team.ours.count):
+        _note_role(team, team.ours.robots[index])
+
+
+@compiled
+def _note_role(team: Team, robot: Robot) -> None:
+    player = team.players[robot.id]
+    role = NOBODY if player.job == NOBODY else int(team.jobs[player.job].role.tactic)
+    if is_keeper(team, robot):
+        role = KEEPER
+    elif robot.id == team.attack.striker_id:
+        role = STRIKER
+    team.changes.roles += player.role != NOBODY and player.role != role and clock_runs(team)
+    player.role = role
 
 
 @compiled

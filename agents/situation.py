@@ -135,6 +135,12 @@ def in_play(team: Team) -> bool:
 
 
 @compiled
+def clock_runs(team: Team) -> bool:
+    """Whether this is playing time: open play, or a restart that may be taken."""
+    return Phase.RESTARTING <= team.situation.phase <= Phase.PENALTY
+
+
+@compiled
 def lining_up_for(team: Team, restart: int) -> bool:
     """Whether a restart of this kind is due or has not yet been taken."""
     situation = team.situation

@@ -179,6 +179,7 @@ class Player(Record):
     held_back: bool  # by a reflex, when they last looked
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
+    role: int  # index into ROLE_NAMES; NOBODY before it has had one
     felt_tick: int  # when its ball sensor last fired
     reference: Reference
     detector: Detector
@@ -231,6 +232,13 @@ class Obstacle(Record):
     vel: complex
 
 
+class Changes(Record):
+    """How often a team has changed its mind."""
+
+    plays: int
+    roles: int  # of all its robots together, while the clock ran
+
+
 class Team(Record):
     """What a team is told, what it believes, what it means to do and what it says."""
 
@@ -261,6 +269,7 @@ class Team(Record):
     leaver_id: int  # drives off the field for a card, or NOBODY
     roles_tick: int  # when roles are next handed out
     squad_signature: int  # changes when a robot comes or goes
+    changes: Changes
     job_count: int
     jobs: Annotated[Array[Job], MAX_ROBOTS]
     players: Annotated[Array[Player], MAX_ROBOTS]  # by id

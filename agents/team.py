@@ -32,13 +32,14 @@ def wake(team: Team) -> None:
     team.play_index = team.leaver_id = team.situation.counter = team.situation.barred_id = NOBODY
     team.attack.striker_id = team.attack.receiver_id = team.attack.intent.receiver_id = NOBODY
     for robot_id in range(MAX_ROBOTS):
-        team.players[robot_id].job = NOBODY
+        team.players[robot_id].job = team.players[robot_id].role = NOBODY
 
 
 @compiled
 def call_play(team: Team, playbook: Plays, index: int) -> None:
     """Switch to one of the playbook's plays, or stand still for NOBODY."""
     if index != team.play_index:
+        team.changes.plays += team.play_index != NOBODY
         team.play_index, team.roles_tick = index, team.tick
         if index != NOBODY:
             copy_into(team.play, playbook.plays[index])

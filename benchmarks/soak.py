@@ -89,7 +89,7 @@ def soak(config: dict[str, Any], seeds: np.ndarray, every: int) -> tuple[set[str
         batch.step(steps=UNLIMITED, ticks=every)
         for fault, where in misplaced(worlds):
             faults |= {f"seed {seed}: {fault}" for seed in seeds[where]}
-        if not np.isfinite(batch.observations).all():
+        if not np.isfinite(batch.observations[0]).all():
             faults.add("an observation is not finite")
         if look % 50 == 0 or batch.done.all():
             faults |= {f"{name} is not finite" for name in not_finite(batch.matches, "match")}

@@ -1,4 +1,4 @@
-"""The one exception that stands for a user's mistake."""
+"""The exceptions that stand for a user's mistake."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause; commands print it as it is."""
+
+
+class CoachError(InputError):
+    """A Python coach has failed. That is a fault in code, so commands show its traceback."""
 
 
 def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:

@@ -3,29 +3,66 @@
 Importing this package registers `SSLPlaySelection-v0`. The simulator loads when first needed.
 """
 
+import logging
+import sys
 from importlib import import_module
-from typing import Any
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
-from sim.errors import InputError
+if TYPE_CHECKING:
+    from sim.errors import InputError
+    from ssl_gym.coaches.loading import load_policy
+    from ssl_gym.engine.state import State
+    from ssl_gym.env import PlaySelectionEnv
+    from ssl_gym.evaluation.api import evaluate
+    from ssl_gym.vector_env import PlaySelectionVectorEnv
 
 ENV_ID = "SSLPlaySelection-v0"
-__all__ = ["InputError", "PlaySelectionEnv", "PlaySelectionVectorEnv", "load_policy"]
+__all__ = [
+    "InputError",
+    "PlaySelectionEnv",
+    "PlaySelectionVectorEnv",
+    "State",
+    "evaluate",
+    "load_policy",
+]
 _HOMES = {
-    "PlaySelectionEnv": "ssl_gym.envs.play_selection",
-    "PlaySelectionVectorEnv": "ssl_gym.envs.play_selection_vector",
+    "InputError": "sim.errors",
+    "PlaySelectionEnv": "ssl_gym.env",
+    "PlaySelectionVectorEnv": "ssl_gym.vector_env",
+    "State": "ssl_gym.engine.state",
+    "evaluate": "ssl_gym.evaluation.api",
     "load_policy": "ssl_gym.coaches.loading",
 }
-
-gymnasium.register(
-    ENV_ID,
-    entry_point="ssl_gym.env:PlaySelectionEnv",
-    vector_entry_point="ssl_gym.vector_env:PlaySelectionVectorEnv",
-)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'ssl_gym' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def _check_unshadowed(package: str) -> None:
+    """Our other packages have common names, and Python prefers a file in the working folder."""
+    spec, ours = PathFinder.find_spec(package), Path(__file__).resolve().parents[1] / package
+    if spec is None or spec.origin is None or Path(spec.origin).resolve().parent == ours:
+        return
+    message = f"{spec.origin} hides ssl-gym's own package {package!r}; rename it"
+    if package == "training":  # the envs work without it
+        logging.getLogger("ssl_gym").warning("ssl-gym: %s", message)
+    elif Path(sys.argv[0]).stem in ("-m", "ssl-gym"):  # a command, which shows no traceback
+        sys.exit(f"ssl-gym: {message}")
+    else:
+        raise ImportError(message)
+
+
+for _package in ("sim", "agents", "training"):
+    _check_unshadowed(_package)
+gymnasium.register(
+    ENV_ID,
+    entry_point="ssl_gym.env:PlaySelectionEnv",
+    vector_entry_point="ssl_gym.vector_env:PlaySelectionVectorEnv",
+)

@@ -4,7 +4,12 @@ The commands are `python -m training.train`, `.evaluate`, `.report` and `.export
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import ssl_gym  # noqa: F401 (it says if a user's file hides one of our packages)
+
+if TYPE_CHECKING:
+    from training.vec_env import make_vec_env
 
 __all__ = ["make_vec_env"]
 

@@ -3,18 +3,23 @@
 `PPO.load` opens one as it is. Like every such file it holds pickles, so open only those you trust.
 """
 
+import inspect
 import io
 import json
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from pydantic import BaseModel
 from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.policies import BasePolicy
+from stable_baselines3.common.save_util import load_from_zip_file
 from stable_baselines3.common.vec_env import VecEnv
 
-from agents.observation import OBSERVATION_VERSION
+from agents.observations.versions import checked_version
 from agents.playbook import Playbook, parse_playbook
 from sim.errors import InputError
 from ssl_gym.coaches.policy import Policy
@@ -35,7 +40,7 @@ class Notes(BaseModel):
     """What a checkpoint says about itself."""
 
     format: int = CHECKPOINT_FORMAT
-    observation_version: int = OBSERVATION_VERSION
+    observation_version: int
     playbook: str
     history: Progress
 
@@ -46,6 +51,7 @@ class Checkpoint:
 
     model: BaseAlgorithm
     playbook: Playbook | None
+    observation: int = 1  # its version
     history: Progress = field(default_factory=Progress)
     pool: list[Policy] = field(default_factory=list)
 
@@ -54,7 +60,11 @@ class Checkpoint:
         assert self.playbook is not None
         buffer = io.BytesIO()
         self.model.save(buffer, exclude=REBUILT)
-        notes = Notes(playbook=self.playbook.to_toml(), history=self.history)
+        notes = Notes(
+            observation_version=self.observation,
+            playbook=self.playbook.to_toml(),
+            history=self.history,
+        )
         with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(NOTES, notes.model_dump_json())
             for index, policy in enumerate(self.pool):
@@ -62,29 +72,78 @@ class Checkpoint:
         return buffer.getvalue()
 
 
+@dataclass
+class SavedModel:
+    """The network of any Stable-Baselines3 file, whatever algorithm trained it."""
+
+    path: Path
+    policy: BasePolicy
+    data: dict[str, Any]  # the learner's attributes
+    playbook: Playbook | None  # if `train` made it
+
+
 def load_checkpoint(path: Path, env: VecEnv | None = None) -> Checkpoint:
-    """Open a checkpoint; with `env`, to train on."""
+    """Open a checkpoint of PPO, A2C or DQN; with `env`, to train on."""
+    with _opened(path) as (archive, notes):
+        return _unpack(archive, notes, path, env)
+
+
+def load_saved_model(path: Path) -> SavedModel:
+    """Open any file that a learner's `save` wrote, for its network."""
+    with _opened(path) as (_, notes):
+        data, weights, _ = load_from_zip_file(path, device="cpu")
+        assert data is not None
+        kind, arguments = data["policy_class"], dict(data.get("policy_kwargs") or {})
+        if "lr_schedule" in inspect.signature(kind).parameters:
+            arguments["lr_schedule"] = lambda _: 0.0
+        policy = kind(data["observation_space"], data["action_space"], **arguments)
+        policy.load_state_dict(weights["policy"])
+        return SavedModel(
+            path, policy, data, parse_playbook(notes.playbook, path) if notes else None
+        )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, Notes | None]]:
+    """Only a file that fails its checksums, or lacks a learner, is called damaged."""
     try:
         file = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+    with file, _whole_archive(file, path) as archive:
+        try:
+            ours = NOTES in archive.namelist()
+            yield archive, _notes(json.loads(archive.read(NOTES)), path) if ours else None
+        except InputError:
+            raise
+        except ModuleNotFoundError as error:
+            raise InputError(
+                f"{path}: it needs the module {error.name!r}; install it, or run this in its folder"
+            ) from None
+        except Exception as error:  # JSON, pickle and torch errors share no base class
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+            raise InputError(f"{path}: the file is whole, but cannot be loaded: {cause}") from None
+
+
+def _whole_archive(file: IO[bytes], path: Path) -> zipfile.ZipFile:
     try:
-        with file, zipfile.ZipFile(file) as archive:
-            return _unpack(archive, path, env)
-    except InputError:
-        raise
-    except Exception:  # zip, JSON, pickle and torch errors share no base class
-        raise DamagedError(f"{path}: damaged, or not a checkpoint") from None
-
-
-def _unpack(archive: zipfile.ZipFile, path: Path, env: VecEnv | None) -> Checkpoint:
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_CHECKPOINT_BYTES:
+        archive = zipfile.ZipFile(file)
+        too_large = sum(entry.file_size for entry in archive.infolist()) > MAX_CHECKPOINT_BYTES
+        # A file that was cut short can open as one of torch's zip files inside it.
+        whole = too_large or (archive.testzip() is None and "data" in archive.namelist())
+    except Exception:  # zip and zlib errors share no base class
+        whole = too_large = False
+    if too_large:
         raise InputError(f"{path}: larger than the limit of {MAX_CHECKPOINT_BYTES // 10**9} GB")
-    if archive.testzip() is not None:
-        raise zipfile.BadZipFile
-    # Read first: a file that was cut short can open as one of torch's zip files inside it.
+    if not whole:
+        raise DamagedError(f"{path}: damaged, or not a checkpoint")
+    return archive
+
+
+def _unpack(
+    archive: zipfile.ZipFile, notes: Notes | None, path: Path, env: VecEnv | None
+) -> Checkpoint:
     data = json.loads(archive.read("data"))
-    notes = _notes(json.loads(archive.read(NOTES)), path) if NOTES in archive.namelist() else None
     playbook = parse_playbook(notes.playbook, path) if notes else None
     if env is not None and (playbook is None or list(playbook.names) != env.get_attr("plays")[0]):
         raise InputError(f"{path}: its plays are not those of the run's playbook.toml")
@@ -94,15 +153,17 @@ def _unpack(archive: zipfile.ZipFile, path: Path, env: VecEnv | None) -> Checkpo
         return Checkpoint(model, None)
     members = sorted(name for name in archive.namelist() if name.startswith("pool/"))
     pool = [Policy(archive.read(name), f"{path} ({name})") for name in members]
-    return Checkpoint(model, playbook, notes.history, pool)
+    return Checkpoint(model, playbook, notes.observation_version, notes.history, pool)
 
 
 def _notes(values: dict[str, Any], path: Path) -> Notes:
-    known = {"format": CHECKPOINT_FORMAT, "observation_version": OBSERVATION_VERSION}
-    for key, version in known.items():
-        if values[key] != version:
-            raise InputError(
-                f"{path}: its {key.replace('_', ' ')} is {values[key]!r}, but this ssl-gym knows "
-                f"{version}; use the release that made it"
-            )
+    if values["format"] != CHECKPOINT_FORMAT:
+        raise InputError(
+            f"{path}: its format is {values['format']!r}, but this ssl-gym knows "
+            f"{CHECKPOINT_FORMAT}; use the release that made it"
+        )
+    try:
+        checked_version(values["observation_version"])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     return Notes.model_validate(values)

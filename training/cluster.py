@@ -48,6 +48,8 @@ def connect(address: str) -> Iterator["Cluster"]:
         raise InputError(f"--ray {address}: {' '.join(str(error).split())}") from None
     try:
         yield Cluster()
+    except ray.exceptions.RayTaskError:  # code has raised, and this holds its traceback
+        raise
     except ray.exceptions.RayError as error:
         raise _failure(error) from None
     finally:

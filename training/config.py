@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sim.config.table import Table, plain, plain_keys, validate
+from sim.config.table import Table, choose, plain, plain_keys, validate
 from sim.errors import InputError
 from ssl_gym.coaches.loading import coach_names
+from ssl_gym.coaches.python_coach import split_file_coach
 from ssl_gym.engine.settings import Settings, load_settings
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
@@ -28,6 +29,11 @@ Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str)
 class TrainSettings(Table):
     """What all algorithms share. A step is 0.5 s of play; a sample is up to `hold` steps."""
 
+    sb3_names: ClassVar[dict[str, str]] = {
+        "total_timesteps": "steps",
+        "n_envs": "envs",
+        "net_arch": "net",
+    }
     algorithm: str
     steps: Steps = 2_400_000
     seed: int = Field(default=0, ge=0, lt=2**32)
@@ -46,6 +52,22 @@ class TrainSettings(Table):
     evaluate_every: Steps = 1_200_000
     evaluation_matches: int = Field(default=48, ge=2, le=10_000)
 
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """Take Stable-Baselines3's own names too, with `net_arch` in `policy_kwargs` or not."""
+        if not isinstance(value, Mapping):
+            return value
+        values = plain_keys(value)
+        if isinstance(nested := values.get("policy_kwargs"), Mapping):
+            del values["policy_kwargs"]
+            values |= {choose("key", key, ["net_arch"]): item for key, item in nested.items()}
+        for theirs, ours in cls.sb3_names.items():
+            if theirs in values and ours in values:
+                raise InputError(f"{theirs} and {ours} are the same key; give just one of them")
+            if theirs in values:
+                values[ours] = values.pop(theirs)
+        return values
+
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if not 2 <= self.envs * self.rollout <= MAX_ROLLOUT:
@@ -63,6 +85,7 @@ class TrainSettings(Table):
 class OnPolicySettings(TrainSettings):
     """What PPO and A2C share."""
 
+    sb3_names = TrainSettings.sb3_names | {"n_steps": "rollout", "ent_coef": "entropy"}
     gae_lambda: Share = 0.6
     entropy: Share = 0.02
     final_entropy: Share = 0.001
@@ -71,6 +94,7 @@ class OnPolicySettings(TrainSettings):
 class PpoSettings(OnPolicySettings):
     """PPO."""
 
+    sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
     rollout: Count = 32
     batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
     epochs: int = Field(default=4, ge=1, le=100)
@@ -91,6 +115,14 @@ class A2cSettings(OnPolicySettings):
 class DqnSettings(TrainSettings):
     """DQN."""
 
+    sb3_names = TrainSettings.sb3_names | {
+        "train_freq": "rollout",
+        "n_steps": "lookahead",
+        "learning_starts": "warm_up",
+        "target_update_interval": "target_every",
+        "exploration_fraction": "exploration_share",
+        "exploration_final_eps": "final_exploration",
+    }
     net: Net = [64, 64]
     learning_rate: Rate = 5e-4
     final_learning_rate: Share = 1e-5
@@ -136,11 +168,14 @@ class Plan:
         return self.game.model_copy(update={"train": self.train.model_dump()}).to_toml()
 
 
-def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any) -> Plan:
+def load_plan(
+    algorithm: str, game_options: Mapping[str, Any], allow_code: bool = False, **overrides: Any
+) -> Plan:
     """The plan of the settings file `game_options["config"]`, with the options that override it.
 
     The world is TRAINING_WORLD, the scenario `mix` and the reward TRAINING_REWARD, unless they are
-    given. The reward's discount is the learner's gamma.
+    given. The reward's discount is the learner's gamma. An opponent that the file names may be
+    Python code only with `allow_code`.
     """
     game = load_settings(default_world=TRAINING_WORLD, **game_options)
     config = game_options.get("config")
@@ -157,6 +192,8 @@ def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any)
     values = train.model_dump()
     if isinstance(config, str | Path):
         values["opponents"] = [_located(name, Path(config).parent) for name in train.opponents]
+    if overrides.get("opponents") is None and not allow_code:
+        _refuse_code(train.opponents, source)
     values |= {key: value for key, value in overrides.items() if value is not None}
     own_weights = game.reward.model_fields_set & {*TRAINING_REWARD, "result"}
     reward = {"discount": train.gamma} | ({} if own_weights else TRAINING_REWARD)
@@ -166,7 +203,16 @@ def load_plan(algorithm: str, game_options: Mapping[str, Any], **overrides: Any)
     return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
 
 
+def _refuse_code(opponents: list[str], source: str) -> None:
+    for name in filter(split_file_coach, opponents):
+        raise InputError(
+            f"{source}: opponents: {name} is Python code; if you trust it, add --allow-code"
+        )
+
+
 def _located(coach: str, folder: Path) -> str:
     """The paths in a settings file count from its folder."""
+    if code := split_file_coach(coach):
+        return f"{folder / code[0]}:{code[1]}"
     is_path = plain(coach) not in coach_names() and (folder / coach).exists()
     return str(folder / coach) if is_path else coach

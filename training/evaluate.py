@@ -1,7 +1,8 @@
 """Play matches between coaches, from both sides and on seeds that training never uses.
 
 A COACH is scripted, a style, mixed, random, idle, play:NAME, pair:NAME,NAME, champion, a policy
-file or a run folder. --against also takes best_pair and the groups styles, plays and baselines.
+file, a run folder or FILE.py:NAME. --against also takes best_pair and the groups styles, plays and
+baselines.
 """
 
 import argparse

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sim.errors import InputError
 from ssl_gym.cli.common import Parser, checked_output, run_command
 
 
@@ -15,25 +14,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("checkpoint", type=Path, metavar="CHECKPOINT", help="a zip file you trust, or a run folder")
     add("policy", type=Path, metavar="POLICY.onnx")
-    add("--playbook", metavar="FILE", help="for a model that your own script trained and saved")
+    add("--playbook", metavar="FILE", help="for a model that does not name its plays")
+    add("--normalize", type=Path, metavar="VECNORMALIZE.pkl", help="statistics to fold in")
     args = parser.parse_args(argv)
     return run_command("export", lambda: _run(args))
 
 
 def _run(args: argparse.Namespace) -> None:
     target = checked_output(args.policy, ".onnx")
-    from agents.playbook import load_playbook
-    from training.checkpoints import load_checkpoint
+    from training.checkpoints import load_saved_model
+    from training.model_origin import playbook_of, statistics_for, version_of
     from training.network import check_export, real_observations, to_policy
     from training.run_folder import model_file, write_file
 
-    source = model_file(args.checkpoint)
-    checkpoint = load_checkpoint(source)
-    if checkpoint.playbook and args.playbook:
-        raise InputError(f"{source} holds its own playbook; leave out --playbook")
-    playbook = checkpoint.playbook or load_playbook(args.playbook)
-    policy, observations = to_policy(checkpoint.model, playbook), real_observations(playbook)
-    check_export(checkpoint.model, policy, observations)
+    saved = load_saved_model(model_file(args.checkpoint))
+    version, statistics = version_of(saved), statistics_for(saved, args.normalize)
+    playbook, assumption = playbook_of(saved, args.playbook)
+    policy = to_policy(saved.policy, playbook, version, statistics)
+    observations = real_observations(playbook, version)
+    check_export(saved.policy, policy, observations, statistics)
+    if assumption:
+        print(assumption, file=sys.stderr)
     write_file(target, policy.model)
     print(f"Wrote {target}. It picks the model's play on {len(observations)} real observations.")
 

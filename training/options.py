@@ -20,11 +20,11 @@ def add_backend_options(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def open_backend(args: argparse.Namespace) -> Iterator["Backend"]:
     """The place that `add_venue_options` chose."""
-    from ssl_gym.engine.batch import checked_count
+    from ssl_gym.engine.batch import MAX_THREADS, checked_count
     from training.backend import LocalBackend
 
     if args.ray is None:
-        yield LocalBackend(args.threads and checked_count("--threads", args.threads, 1024))
+        yield LocalBackend(args.threads and checked_count("--threads", args.threads, MAX_THREADS))
         return
     from training.cluster import connect
 

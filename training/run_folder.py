@@ -1,4 +1,4 @@
-"""A run's folder. It holds copies of the user's files, so it needs nothing outside itself."""
+"""A run's folder. It holds copies of the user's files, Python coaches aside."""
 
 import itertools
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from sim.config.table import read_toml
 from sim.errors import InputError
 from sim.files import atomic_path
 from ssl_gym.coaches.loading import load_coach
+from ssl_gym.coaches.python_coach import split_file_coach
 from training.config import Plan, load_plan
 
 RUNS = Path("runs")
@@ -111,6 +112,8 @@ class RunFolder:
         return name
 
     def _keep_opponent(self, plan: Plan, opponent: str) -> str:
+        if code := split_file_coach(opponent):  # it may need the files beside it, so it stays
+            return f"{code[0].resolve()}:{code[1]}"
         coach = load_coach(opponent, plan.game.playbook)
         if coach.policy is None:
             return coach.name
@@ -119,8 +122,8 @@ class RunFolder:
         return name
 
     def plan(self, algorithm: str) -> Plan:
-        """The run's plan, from its own files."""
-        return load_plan(algorithm, {"config": self.path / SETTINGS})
+        """The run's plan, from the files that `store` has just written."""
+        return load_plan(algorithm, {"config": self.path / SETTINGS}, allow_code=True)
 
     def set_steps(self, steps: int) -> None:
         """Change how long the run is to be."""

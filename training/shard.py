@@ -58,13 +58,13 @@ class LocalShard:
 
     Each play is held for `hold` steps, or until the ball changes hands. Their rewards are summed
     with the reward's discount.
-    An opponent of Kind.CALLER that has no policy of its own plays from the pool.
+    An opponent of Kind.CALLER that has no policy or program of its own plays from the pool.
     """
 
     def __init__(self, batch: Batch, hold: int = 1, lean: bool = False) -> None:
         self.batch, self.hold, self.lean = batch, hold, lean
         opponent = batch.coaches[THEIRS]
-        self._self_play = opponent.kind == Kind.CALLER and opponent.policy is None
+        self._self_play = opponent.kind == Kind.CALLER and opponent.outside_kernel is None
         self._pool: Sequence[Policy] = ()
         self._plays = np.zeros(len(batch), np.int64)
         self._earned = np.zeros((len(batch), len(TERM_NAMES)))  # in the episodes so far
@@ -80,6 +80,10 @@ class LocalShard:
     def reset(self, seeds: np.ndarray | None) -> Outcome:
         """Begin the first episodes of `seeds`, or with none each match's next one."""
         self.batch.reset(seeds)
+        return self.opening()
+
+    def opening(self) -> Outcome:
+        """What the learner gets once every match has been reset."""
         self._earned[:] = 0
         nothing = np.zeros(len(self), np.float32)
         infos = {index: self._standing(index) for index in range(len(self))}
@@ -96,7 +100,7 @@ class LocalShard:
     def step(self, plays: np.ndarray) -> Outcome:
         """Play `plays`, and begin anew where that ends the episode."""
         batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
-        control = batch.reports["observations"]["control"][:, OURS]  # each step renews it
+        control = batch.reports["observations"]["v1"]["control"][:, OURS]  # each step renews it
         first_owners, holding, steps = ball_owners(control), np.ones(len(self), bool), 0
         for held in range(self.hold):
             self._play(plays, holding)
@@ -123,7 +127,7 @@ class LocalShard:
         )
 
     def _play(self, plays: np.ndarray, where: np.ndarray) -> None:
-        self.batch.prepare_step(plays)
+        self.batch.prepare_step(plays, where=where)
         if self._self_play:
             self._ask_pool()
         self.batch.perform(Task.PLAY, where)
@@ -134,11 +138,11 @@ class LocalShard:
         turns = ((batch.matches["seed"] % size).astype(np.int64) + batch.matches["episode"]) % size
         for turn, policy in enumerate(self._pool):
             if len(mine := np.flatnonzero(turns == turn)):
-                seen = batch.observations[mine, THEIRS]
+                seen = batch.observations[THEIRS][mine]
                 batch.requests["plays"][mine, THEIRS] = policy.choose(seen)
 
     def _observations(self) -> np.ndarray:
-        return self.batch.observations[:, OURS].copy()
+        return self.batch.observations[OURS].copy()
 
     def _standing(self, index: int) -> Info:
         report = self.batch.reports[index]
@@ -153,7 +157,7 @@ class LocalShard:
     def _last_info(self, index: int) -> Info:
         earned, steps = self._earned[index], int(self.batch.matches["steps"][index])
         return episode_metrics(self.batch, index) | {
-            "terminal_observation": self.batch.observations[index, OURS].copy(),
+            "terminal_observation": self.batch.observations[OURS][index].copy(),
             "episode": {"r": float(earned.sum()), "l": steps, "t": time.time() - self._opened},
             "episode_terms": dict(zip(TERM_NAMES, earned.tolist(), strict=True)),
         }

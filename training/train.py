@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sim.errors import InputError
+from sim.errors import CoachError, InputError
 from ssl_gym.cli.common import (
     EXIT_INTERRUPTED,
     Parser,
@@ -49,6 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--self-play", type=float, metavar="SHARE", help="of matches against earlier checkpoints")
     add("--start", type=Path, metavar="RUN", help="begin with the weights of a run or checkpoint")
     add("--resume", action="store_true", help="carry on with the run in --out, or the latest")
+    add("--allow-code", action="store_true", help="let a settings file name a Python coach")
     add_match_options(parser)
     add_backend_options(parser)
     args = parser.parse_args(argv)
@@ -62,7 +63,9 @@ def _begin(args: argparse.Namespace) -> int:
     from training.run_folder import RunFolder
 
     given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
-    plan = load_plan(args.algorithm, match_options(args), steps=args.steps, **given)
+    plan = load_plan(
+        args.algorithm, match_options(args), args.allow_code, steps=args.steps, **given
+    )
     for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
         make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
     start = args.start and _starting_model(args.start, plan)
@@ -96,7 +99,8 @@ def _resume(args: argparse.Namespace) -> int:
         note = f"A resumed run keeps its own settings. Not used: {', '.join(unused)}"
         print(note, file=sys.stderr)
     with folder.locked(), open_backend(args) as backend:
-        plan = load_plan(args.algorithm, {"config": folder.path / SETTINGS}, steps=args.steps)
+        stored = {"config": folder.path / SETTINGS}
+        plan = load_plan(args.algorithm, stored, args.allow_code, steps=args.steps)
         if args.steps:
             folder.set_steps(args.steps)
         return _train(folder, plan, backend)
@@ -107,12 +111,14 @@ def _train(
 ) -> int:
     import torch
 
+    from ssl_gym.coaches.python_coach import split_file_coach
     from training.pictures import draw_curve
     from training.trainer import Trainer
 
     torch.set_num_threads(1)  # the net is small, and torch's idle threads would slow the matches
     train, out = plan.train, shlex.quote(str(folder.path))
     resume = f"python -m training.train {train.algorithm} --out {out} --resume"
+    resume += " --allow-code" * any(map(split_file_coach, train.opponents))
     rivals = ", ".join(
         [*dict.fromkeys(train.opponents), *["earlier checkpoints"] * bool(train.self_play)]
     )
@@ -123,6 +129,8 @@ def _train(
     try:
         with _stopping_gently(trainer.stop), _showing_progress(trainer):
             trainer.run()
+    except CoachError:
+        raise
     except InputError as error:
         raise InputError(
             f"{error}. Earlier checkpoints are safe; carry on with: {resume}"

@@ -4,13 +4,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
-from agents.coach import Kind
 from sim.errors import InputError
 from ssl_gym.coaches.loading import load_coach, policy_coach
 from ssl_gym.coaches.policy import Policy
@@ -40,14 +40,14 @@ def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> PlaySe
     shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
     groups = [(coach, len(share)) for coach, share in zip(opponents, shares, strict=True)]
     if train.self_play_envs:
-        groups.append((Coach("pool", Kind.CALLER, agent.playbook), train.self_play_envs))
+        groups.append((replace(agent, name="pool"), train.self_play_envs))
     shards = []
     for opponent, count in groups:
         parts = min(-(-count * backend.hosts // train.envs), count)
         for part in np.array_split(np.arange(count), parts):
             batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
             shards.append(backend.host(LocalShard(batch, train.hold, lean=True)))
-    return PlaySelectionVecEnv(shards, agent.playbook.names)
+    return PlaySelectionVecEnv(shards, agent)
 
 
 class Trainer(BaseCallback):
@@ -63,10 +63,10 @@ class Trainer(BaseCallback):
         self.folder, self.plan, self.backend = folder, plan, backend
         self.playbook = agent_coach(plan.game).playbook
         self.opponents = [load_coach(name, plan.game.playbook) for name in plan.train.opponents]
-        self.observations = real_observations(self.playbook)
+        self.observations = real_observations(self.playbook, plan.game.observation)
         self.env = open_env(plan, self.opponents, backend)
         self.state = self._restore() or Checkpoint(
-            algorithms.new_model(plan.train, self.env), self.playbook
+            algorithms.new_model(plan.train, self.env), self.playbook, plan.game.observation
         )
         self.state.playbook = self.playbook  # the user may have tuned the run's copy
         self.model, self.history = self.state.model, self.state.history
@@ -150,8 +150,8 @@ class Trainer(BaseCallback):
 
     def policy(self) -> Policy:
         """The greedy policy as it is now, checked against the learner."""
-        policy = to_policy(self.model, self.playbook)
-        check_export(self.model, policy, self.observations)
+        policy = to_policy(self.model.policy, self.playbook, self.plan.game.observation)
+        check_export(self.model.policy, policy, self.observations)
         return policy
 
     def _set_pool(self, pool: list[Policy]) -> None:

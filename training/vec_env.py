@@ -3,19 +3,31 @@
 from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from gymnasium import spaces
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from sim.errors import InputError
 from sim.scenario import OURS
-from ssl_gym.engine.batch import usable_cores
+from ssl_gym.coaches.loading import CoachLike
+from ssl_gym.engine.batch import Batch, checked_seed, usable_cores
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import Config
-from ssl_gym.envs.base import checked_seed, observation_space, open_batch
+from ssl_gym.engine.state import State
+from ssl_gym.envs.base import (
+    RENDER_FPS,
+    RENDER_MODES,
+    checked_options,
+    checked_render_mode,
+    open_batch,
+    scenarios_of,
+)
+from ssl_gym.envs.spaces import action_space, note_given, observation_space
 from training.shard import Info, LocalShard, Outcome, Shard
+
+if TYPE_CHECKING:
+    from ssl_gym.viewer.screen import Screen
 
 
 def make_vec_env(
@@ -24,21 +36,45 @@ def make_vec_env(
     *,
     threads: int | None = None,
     division: str | None = None,
-    opponent: str | Path | Coach = "scripted",
+    opponent: CoachLike = "scripted",
     scenario: str | Path | None = None,
     realism: str | None = None,
     playbook: str | Path | None = None,
+    render_mode: str | None = None,
     config: Config = None,
     world: str | None = None,
+    observation: int | None = None,
 ) -> VecEnv:
-    """`n_envs` environments in one compiled batch, with the options of the single one.
+    """Many matches in one compiled batch, as a Stable-Baselines3 `VecEnv`.
 
-    It behaves as a `DummyVecEnv` of `Monitor`ed single environments does.
+    It behaves as a `DummyVecEnv` of `Monitor`ed single environments does. It also has `plays`, and
+    `state(truth=False)` as `PlaySelectionVectorEnv` has.
+
+    Args:
+        n_envs: How many matches.
+        seed: Env `i` gets `seed + i` at the first reset.
+        threads: That share the matches; by default one for each core.
+        division: `"A"` (11 a side) or `"B"` (6 a side, the default).
+        opponent: Any COACH, such as `"scripted"`, a policy file or a function of a `State`.
+        scenario: How episodes begin and end: a name or a file. The default is `"match"`.
+        realism: A preset of noise and delay, in place of the world's.
+        playbook: A TOML file of plays, in place of the twelve built-in ones.
+        render_mode: `"rgb_array"` for pictures, or `"human"` for the viewer.
+        config: A settings file or mapping, for all that the other options leave out.
+        world: `"standard"` (the default), `"erforce"`, `"grsim"` or `"varied"`.
+        observation: The version of the observation. The default is 1.
     """
-    options = {"division": division, "scenario": scenario, "realism": realism, "playbook": playbook}
+    options: dict[str, Any] = {
+        "division": division,
+        "scenario": scenario,
+        "realism": realism,
+        "playbook": playbook,
+    }
     threads = usable_cores() if threads is None else threads
-    batch = open_batch(n_envs, threads, opponent, config, world=world, **options)
-    env = PlaySelectionVecEnv([LocalShard(batch)], batch.coaches[OURS].playbook.names)
+    batch = open_batch(
+        n_envs, threads, opponent, config, world=world, observation=observation, **options
+    )
+    env = BatchVecEnv(batch, checked_render_mode(render_mode))
     if seed is not None:
         env.seed(checked_seed(seed))
     return env
@@ -47,28 +83,34 @@ def make_vec_env(
 class PlaySelectionVecEnv(VecEnv):
     """Shards side by side. The environments share one set of attributes: this object's."""
 
-    def __init__(self, shards: Sequence[Shard], plays: Sequence[str]) -> None:
-        self.shards, self.plays, self.render_mode = shards, list(plays), None
+    def __init__(
+        self, shards: Sequence[Shard], agent: Coach, render_mode: str | None = None
+    ) -> None:
+        self.shards, self.plays, self.render_mode = shards, list(agent.playbook.names), render_mode
         self._starts = [0, *accumulate(len(shard) for shard in shards)]
         self._started = False
         self.last_steps = 0  # of 0.5 s, that the latest `step` played in all the matches together
-        super().__init__(self._starts[-1], observation_space(), spaces.Discrete(len(plays)))
+        spaces = observation_space(agent.observation), action_space(agent.playbook)
+        super().__init__(self._starts[-1], *spaces)
+        self.metadata: dict[str, Any] = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}
 
     def reset(self) -> np.ndarray:
         """Begin the first episodes of the last `seed()`, or else each env's next episode."""
         seeds: Sequence[np.ndarray | None] = [None] * len(self.shards)
         if self._seeds[0] is not None or not self._started:
             seeds = self._split(np.array([checked_seed(seed) for seed in self._seeds], np.uint64))
-        outcomes = [shard.reset(part) for shard, part in zip(self.shards, seeds, strict=True)]
+        outcomes = self._reset_shards(seeds)
         self._reset_seeds()
         self._reset_options()
         self._started = True
         return self._joined(outcomes)[0]
 
+    def _reset_shards(self, seeds: Sequence[np.ndarray | None]) -> list[Outcome]:
+        return [shard.reset(part) for shard, part in zip(self.shards, seeds, strict=True)]
+
     def step_async(self, actions: np.ndarray) -> None:
         """Hand each shard its plays."""
-        if not self._started:
-            raise InputError("call reset() before step()")
+        self._check_started("step")
         if np.size(actions) != self.num_envs:
             raise InputError(f"expected {self.num_envs} actions, not {np.size(actions)}")
         for shard, plays in zip(self.shards, self._split(np.ravel(actions)), strict=True):
@@ -79,6 +121,10 @@ class PlaySelectionVecEnv(VecEnv):
         outcomes = [shard.end_step() for shard in self.shards]
         self.last_steps = sum(outcome.steps for outcome in outcomes)
         return self._joined(outcomes)
+
+    def _check_started(self, call: str) -> None:
+        if not self._started:
+            raise InputError(f"call reset() before {call}()")
 
     def _split(self, values: np.ndarray) -> list[np.ndarray]:
         return np.split(values, self._starts[1:-1])
@@ -91,6 +137,7 @@ class PlaySelectionVecEnv(VecEnv):
             for index, info in outcome.reset_infos.items():
                 self.reset_infos[start + index] = info
         observations = np.concatenate([outcome.observations for outcome in outcomes])
+        note_given(self.observation_space, observations[0])
         rewards = np.concatenate([outcome.rewards for outcome in outcomes])
         return observations, rewards, np.concatenate([one.dones for one in outcomes]), infos
 
@@ -118,3 +165,60 @@ class PlaySelectionVecEnv(VecEnv):
     def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
         """Only `Monitor` counts, whose episode statistics the batch gives itself."""
         return [wrapper_class.__name__ == "Monitor" for _ in self._get_indices(indices)]
+
+
+class BatchVecEnv(PlaySelectionVecEnv):
+    """One shard in this process, which can therefore be read, drawn and given scenarios."""
+
+    def __init__(self, batch: Batch, render_mode: str | None) -> None:
+        self._batch, self._shard = batch, LocalShard(batch)
+        self._screen: Screen | None = None
+        super().__init__([self._shard], batch.coaches[OURS], render_mode)
+
+    def state(self, truth: bool = False) -> State:
+        """Every match in one State: as our team believes it, or with `truth` as it is."""
+        self._check_started("state")
+        return self._batch.states(OURS, truth)
+
+    def _reset_shards(self, seeds: Sequence[np.ndarray | None]) -> list[Outcome]:
+        """Each env may have a scenario of its own, from `set_options`."""
+        options = [checked_options(given, "scenario") for given in self._options]
+        kinds = [one for index, one in enumerate(options) if one not in options[:index]]
+        scenarios = [scenarios_of(kind, self._batch) for kind in kinds]
+        for kind, chosen in zip(kinds, scenarios, strict=True):
+            where = np.array([one == kind for one in options])
+            self._batch.reset(
+                None if seeds[0] is None else seeds[0][where], where, scenarios=chosen
+            )
+        return [self._shard.opening()]
+
+    def step_wait(self) -> VecEnvStepReturn:
+        """Play the step, and for `human` show it."""
+        result = super().step_wait()
+        if self.render_mode == "human":
+            self.render()
+        return result
+
+    def get_images(self) -> Sequence[np.ndarray | None]:
+        """A picture of each match."""
+        return self._open_screen().pictures()
+
+    def render(self, mode: str | None = None) -> np.ndarray | None:
+        """For `rgb_array`, all the pictures tiled. `human` shows the first match in the viewer."""
+        if (mode or self.render_mode) != "human":
+            return super().render(mode)
+        self._open_screen().show()
+        return None
+
+    def close(self) -> None:
+        """Let the threads and any window go."""
+        super().close()
+        if self._screen is not None:
+            self._screen.close()
+
+    def _open_screen(self) -> "Screen":
+        from ssl_gym.viewer.screen import Screen  # pygame is slow to import
+
+        self._check_started("render")
+        self._screen = self._screen or Screen(self._batch)
+        return self._screen

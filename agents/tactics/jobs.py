@@ -1,11 +1,9 @@
 """The robots off the ball: each goes where its job's tactic says, and watches the ball."""
 
-from agents.play import Tactic
 from agents.situation import in_play
 from agents.skills.move import move_to, turn_to
 from agents.state import THEIR_END, Job, Team
-from agents.tactics.defence import block_lane, hold_zone, mark, press, stand_in_wall
-from agents.tactics.supporter import support
+from agents.tactics.table import run_tactic
 from sim.ball import BALL_RADIUS
 from sim.field import goal_centre
 from sim.jit import compiled
@@ -20,19 +18,7 @@ ALERT_RANGE = 3.0  # m
 @compiled
 def place_job(team: Team, job: Job) -> None:
     """Work out where a job's robot should be."""
-    tactic = job.role.tactic
-    if tactic == Tactic.SUPPORTER:
-        support(team, job)
-    elif tactic == Tactic.DEFENDER:
-        hold_zone(team, job)
-    elif tactic == Tactic.WALL:
-        stand_in_wall(team, job)
-    elif tactic == Tactic.MARKER:
-        mark(team, job)
-    elif tactic == Tactic.BLOCKER:
-        block_lane(team, job)
-    else:
-        press(team, job)
+    run_tactic(job.role.tactic, team, job)
 
 
 @compiled

@@ -3,6 +3,7 @@
 from agents.analysis.gaps import gap_score
 from agents.analysis.passes import goal_threat
 from agents.state import Job, Team
+from agents.tactics.places import role_place
 from sim.clock import ticks
 from sim.field import onto_field
 from sim.jit import compiled
@@ -13,21 +14,11 @@ SEARCH_TICKS = ticks(0.5)
 SAMPLES = 3
 ROAM = 0.4  # of half the field's width, from its place
 STEADY_FACTOR = 1.2  # in favour of the gap that it has
-PLACE_MARGIN, GAP_MARGIN = 0.4, 0.3  # m that they keep from the lines
+GAP_MARGIN = 0.3  # m that a gap keeps from the lines
 TOO_CLOSE, FAR_ENOUGH = 0.6, 1.5  # m from the ball
 SPACING = 1.3  # m from another supporter, within which a gap loses worth
 ROAMING_LOSS = 0.3  # share of its worth that it loses at the edge of the roaming range
 THREAT_WEIGHT = 3.0  # of the chance to score from there
-
-
-@compiled
-def role_place(team: Team, job: Job) -> complex:
-    """The place that the play gives a job, moved with the ball."""
-    role, field = job.role, team.field
-    x = role.x * field.half_length + role.follow * team.situation.focus.real
-    return onto_field(
-        field, complex(x, role.y * field.half_width * team.reading.flank), PLACE_MARGIN
-    )
 
 
 @compiled

@@ -1,7 +1,9 @@
 """From scenario files to the records that compiled code reads, fitted to the field and teams."""
 
 import cmath
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from sim.clock import ticks
 from sim.config.conditions import field_of
@@ -18,6 +20,7 @@ from sim.config.scenario_file import (
     scenario_path,
 )
 from sim.config.settings import GameSettings
+from sim.config.table import validate
 from sim.errors import InputError
 from sim.record import new
 from sim.robot import MAX_ROBOTS
@@ -27,10 +30,14 @@ from sim.view import Stage
 MAX_SCENARIOS = 32  # in a mix
 
 
-def load_scenarios(name: str | Path, settings: GameSettings) -> list[Scenario]:
-    """The scenario of that name or file, or all those of a mix, with weights that sum to 1."""
-    path = scenario_path(name)
-    scenario = read_scenario(path)
+def load_scenarios(name: str | Path | Mapping[str, Any], settings: GameSettings) -> list[Scenario]:
+    """The scenario of a name, file or mapping, or those of a mix, with weights that sum to 1."""
+    if isinstance(name, Mapping):
+        path = Path("scenario")  # names it in an error
+        scenario = validate(ScenarioFile, name, path)
+    else:
+        path = scenario_path(name)
+        scenario = read_scenario(path)
     if not scenario.mix:
         return [_fitted(scenario, path, settings, 1.0)]
     if extra := scenario.model_fields_set - {"format", "description", "mix"}:

@@ -25,6 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "ninf", 
 # Functions with less bytecode than this are always inlined. At 700 the compile does not finish.
 _INLINED_BYTES = 200
 _NOTICE = "ssl-gym: compiling the simulator. This takes about a minute, on the first run only."
+_compiled: set[object] = set()
 
 
 def compiled(function: Function) -> Function:
@@ -33,7 +34,13 @@ def compiled(function: Function) -> Function:
     options = {**_OPTIONS, "pipeline_class": FragmentCompiler, "no_cfunc_wrapper": True}
     options["forceinline"] = len(function.__code__.co_code) < _INLINED_BYTES
     calls.register(function, options)
+    _compiled.add(function)
     return function
+
+
+def is_compiled(function: object) -> bool:
+    """Whether `function` was marked `@compiled`."""
+    return function in _compiled
 
 
 def kernel(function: Function) -> Function:

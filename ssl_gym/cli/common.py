@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sim.errors import InputError
+from sim.errors import CoachError, InputError
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -31,6 +31,8 @@ def run_command(prog: str, command: Callable[[], int | None]) -> int:
         status = command() or 0
         sys.stdout.flush()
         return status
+    except CoachError:
+        raise
     except InputError as error:
         print(f"{prog}: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT

@@ -93,5 +93,5 @@ def _make_client(args: argparse.Namespace, stack: ExitStack) -> "TeamClient":
     tracked = parse_address(args.tracked) if args.tracked else None
     inputs = stack.enter_context(closing(Inputs(parse_address(args.vision), referee, tracked)))
     output = stack.enter_context(closing(open_output(args.output, colour)))
-    ai = TeamAI(settings, coach, colour, args.max_speed, args.latency)
+    ai = stack.enter_context(closing(TeamAI(settings, coach, colour, args.max_speed, args.latency)))
     return TeamClient(ai, inputs, output, ENDS.get(args.own_goal), args.keeper)

@@ -66,8 +66,7 @@ def run(args: argparse.Namespace) -> None:
 def _simulation(
     args: argparse.Namespace, settings: "Settings", coaches: "tuple[Coach, Coach]"
 ) -> "Source":
-    from ssl_gym.engine.batch import Batch
-    from ssl_gym.envs.base import checked_seed
+    from ssl_gym.engine.batch import Batch, checked_seed
     from ssl_gym.recording.timeline import Timeline
 
     batch = Batch(settings, coaches)

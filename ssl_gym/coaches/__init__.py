@@ -1,1 +1,1 @@
-"""Whatever picks plays: the COACH strings, and trained policies."""
+"""Whatever picks plays: COACH strings, trained policies and users' own Python."""

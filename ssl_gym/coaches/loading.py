@@ -1,6 +1,8 @@
 """COACH strings: what each one stands for."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from agents.coach import Kind
 from agents.playbook import Playbook, load_playbook
@@ -8,9 +10,11 @@ from agents.styles import load_styles
 from sim.config.table import choose, plain
 from sim.errors import InputError, unknown_name
 from ssl_gym.coaches.policy import CHAMPION, Policy
+from ssl_gym.coaches.python_coach import PythonCoach, load_file_coach, split_file_coach
 from ssl_gym.engine.coach import Coach, remote_coach
 
-PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE")
+PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE", "FILE.py:NAME")
+CoachLike = str | Path | Callable[..., Any] | Policy | Coach
 
 
 def coach_names() -> list[str]:
@@ -18,14 +22,20 @@ def coach_names() -> list[str]:
     return [*load_styles(), "mixed", "random", "idle", "champion"]
 
 
-def load_coach(coach: str | Path | Coach, playbook: str | Path | None = None) -> Coach:
-    """The coach that a COACH string names.
+def load_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
+    """The coach that a COACH stands for.
 
-    Only `random`, `play:` and `pair:` pick from `playbook`. The scripted coaches always use the
-    built-in plays, and a policy the plays that it was trained with.
+    Only `random`, `play:`, `pair:` and Python coaches pick from `playbook`. The scripted coaches
+    always use the built-in plays, and a policy the plays that it was trained with.
     """
     if isinstance(coach, Coach):
         return coach
+    if isinstance(coach, Policy):
+        return policy_coach(coach, coach.source)
+    if callable(coach):
+        return _python_coach(PythonCoach(coach, load_playbook(playbook)))
+    if code := split_file_coach(coach):
+        return _python_coach(load_file_coach(*code, load_playbook(playbook)))
     name, styles = plain(coach), load_styles()
     if isinstance(coach, Path) or (name not in coach_names() and Path(str(coach)).exists()):
         return _from_file(Path(coach))
@@ -54,7 +64,14 @@ def load_coach_or_remote(coach: str, playbook: str | Path | None = None) -> Coac
 
 
 def load_policy(coach: str | Path) -> Policy:
-    """The trained policy that `champion`, a policy file or a run folder stands for."""
+    """Open a trained policy. It needs no torch.
+
+    Args:
+        coach: `"champion"`, a policy file or a run folder.
+
+    Returns:
+        A `Policy`.
+    """
     if not isinstance(policy := load_coach(coach).policy, Policy):
         raise InputError(f"{coach} is not a policy; give champion, a policy file or a run folder")
     return policy
@@ -62,7 +79,11 @@ def load_policy(coach: str | Path) -> Policy:
 
 def policy_coach(policy: Policy, name: str) -> Coach:
     """The coach that asks `policy`."""
-    return Coach(name, Kind.CALLER, policy.playbook, policy=policy)
+    return Coach(name, Kind.CALLER, policy.playbook, policy=policy, observation=policy.observation)
+
+
+def _python_coach(program: PythonCoach) -> Coach:
+    return Coach(program.name, Kind.CALLER, program.playbook, program=program)
 
 
 def _from_file(path: Path) -> Coach:

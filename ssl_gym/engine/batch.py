@@ -1,14 +1,13 @@
 """A batch of matches, and the Python side of the kernel that advances them."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.coach import Kind
-from agents.observation import OBSERVATION_SIZE
 from agents.playbook import load_playbook
 from agents.state import Planner
 from sim.config.conditions import conditions_of
@@ -16,15 +15,18 @@ from sim.config.scenario_record import load_scenarios
 from sim.errors import InputError
 from sim.record import new, new_array
 from sim.robot import NOBODY
-from sim.scenario import OURS, THEIRS
+from sim.scenario import OURS, THEIRS, Scenario
 from sim.view import BLUE
-from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.coach import Coach, Program
 from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
 from ssl_gym.engine.compiled.match import Match, Setup, Side
 from ssl_gym.engine.compiled.rewards import RewardWeights
 from ssl_gym.engine.settings import Settings, TeamSettings
+from ssl_gym.engine.state import State, one_of_many, read_states
 
 MAX_MATCHES = 100_000  # in a batch: about 5 GB
+MAX_THREADS = 1024
+MAX_SEED = 2**64 - 1
 UNLIMITED = 2**40  # ticks or steps
 CHUNKS_PER_THREAD = 8  # steps with stoppages take long, so threads take work as they come free
 Selection = Any  # whatever indexes a NumPy array
@@ -32,26 +34,37 @@ EVERY = slice(None)
 VIEWS = ("observations", "terms")  # into the reports
 
 
+class Answerer(NamedTuple):
+    """A Python coach's function or instance, for one match."""
+
+    episode: tuple[int, int]  # its seed and number
+    call: Callable[[State], Any]
+
+
 def agent_coach(settings: Settings) -> Coach:
     """The side whose plays the caller of `step` gives."""
-    return Coach("agent", Kind.CALLER, load_playbook(settings.playbook))
+    playbook = load_playbook(settings.playbook)
+    return Coach("agent", Kind.CALLER, playbook, observation=settings.observation)
 
 
 def make_setup(settings: Settings, coaches: Sequence[Coach]) -> Setup:
     """All that the kernel needs to know of the settings and the two coaches."""
     weights = new(RewardWeights, **settings.reward.model_dump())
     setup = new(Setup, conditions=conditions_of(settings), rewards=weights)
-    scenarios = load_scenarios(settings.scenario, settings)
-    setup.scenario_count = len(scenarios)
-    for index, scenario in enumerate(scenarios):
-        setup.scenarios[index] = scenario
+    _fill_scenarios(setup, load_scenarios(settings.scenario, settings))
     _fill_side(setup.sides[OURS], coaches[OURS], settings.team)
     _fill_side(setup.sides[THEIRS], coaches[THEIRS], settings.opponent_team)
     return setup
 
 
+def _fill_scenarios(setup: Setup, scenarios: Sequence[Scenario]) -> None:
+    setup.scenario_count = len(scenarios)
+    for index, scenario in enumerate(scenarios):
+        setup.scenarios[index] = scenario
+
+
 def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
-    side.playbook = coach.playbook.record
+    side.playbook, side.observation = coach.playbook.record, coach.observation
     side.coach.kind, side.coach.play = coach.kind, coach.play
     tables = coach.style_tables()
     side.coach.style_count = len(tables)
@@ -74,25 +87,44 @@ def checked_count(name: str, value: Any, most: int) -> int:
     return int(value)
 
 
+def checked_seed(seed: Any) -> int:
+    """`seed` as the simulator's 64 bits; fresh entropy for None."""
+    if seed is None:
+        return int(np.random.default_rng().integers(2**63))
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"a seed is a whole number of 0 or more, not {seed!r}")
+    return int(seed) & MAX_SEED
+
+
 class Batch:
     """Matches between two coaches under one set of settings.
 
     `matches` is the whole state. `reports` and `observations` are overwritten by each call.
+    An episode is truncated after `max_steps`, unless that is 0.
     """
 
     def __init__(
-        self, settings: Settings, coaches: Sequence[Coach], count: int = 1, threads: int = 1
+        self,
+        settings: Settings,
+        coaches: Sequence[Coach],
+        count: int = 1,
+        threads: int = 1,
+        max_steps: int = 0,
     ) -> None:
         self.settings, self.coaches = settings, tuple(coaches)
-        self.threads = checked_count("threads", threads, 1024)
+        self.threads = checked_count("threads", threads, MAX_THREADS)
         self.setup = make_setup(settings, coaches)
+        self.setup.max_steps = max_steps
+        self.answerers: dict[tuple[int, int], Answerer] = {}  # by side and match
         self.matches = new_array(Match, checked_count("the number of matches", count, MAX_MATCHES))
         self.requests, self.reports = new_array(Request, count), new_array(Report, count)
         self._make_views()
 
     def _make_views(self) -> None:
-        flat = self.reports["observations"][..., np.newaxis].view(np.float32)
-        self.observations = flat.reshape(len(self), 2, OBSERVATION_SIZE)  # by match and side
+        self.observations = [  # by side, in its coach's version, then by match
+            self.reports["observations"][f"v{coach.observation}"][:, side, None].view(np.float32)
+            for side, coach in enumerate(self.coaches)
+        ]
         self.terms = self.reports["terms"][:, np.newaxis].view(np.float64)  # by match and term
         self._bytes = self.matches.view(np.uint8).reshape(len(self), -1)
         self._setups = np.asarray(self.setup).reshape(1)  # Numba is slow to take in a bare record
@@ -120,16 +152,22 @@ class Batch:
         """Another batch of the same game, whose matches are still to be loaded or reset."""
         other = object.__new__(Batch)
         other.settings, other.coaches, other.setup = self.settings, self.coaches, self.setup
-        other.threads, other.matches = threads, new_array(Match, count)
+        other.threads, other.matches, other.answerers = threads, new_array(Match, count), {}
         other.requests, other.reports = new_array(Request, count), new_array(Report, count)
         other._make_views()
         return other
 
-    def replace_coaches(self, coaches: Sequence[Coach], setup: Setup) -> None:
-        """Go on with the matches under other coaches. `setup` is their `make_setup`."""
+    def replace_coach(self, side: int, coach: Coach, record: Side) -> None:
+        """Go on under another coach on one side. `record` is from a `make_setup` with it."""
         self.close()
-        self.coaches, self.setup = tuple(coaches), setup
+        self.coaches = tuple(coach if n == side else old for n, old in enumerate(self.coaches))
+        self.setup.sides[side] = record
         self._make_views()
+
+    def states(self, side: int, truth: bool = False) -> State:
+        """What one side believes in every match, or with `truth` how their Worlds stand."""
+        plays = list(self.coaches[side].playbook.names)
+        return read_states(self.matches, side, self.observations[side], plays, truth)
 
     def save(self, where: slice = EVERY) -> bytes:
         """A copy of the matches' whole state, for `load` in this version of the program only."""
@@ -141,11 +179,26 @@ class Batch:
         self.perform(Task.REPORT)
 
     def reset(
-        self, seeds: Any = None, where: Selection = EVERY, colour: Any = BLUE, our_end: Any = 0
+        self,
+        seeds: Any = None,
+        where: Selection = EVERY,
+        colour: Any = BLUE,
+        our_end: Any = 0,
+        scenarios: Sequence[Scenario] = (),
     ) -> None:
-        """Begin episodes: the first of `seeds`, or with no seeds each match's next one."""
+        """Begin episodes: the first of `seeds`, or with no seeds each match's next one.
+
+        `scenarios` replace those of the settings for these episodes alone.
+        """
         self.prepare_reset(seeds, where, colour, our_end)
-        self.perform(Task.RESET, where)
+        usual = self._setups
+        if scenarios:
+            self._setups = np.frombuffer(bytearray(usual.tobytes()), usual.dtype)
+            _fill_scenarios(self._setups[0], scenarios)
+        try:
+            self.perform(Task.RESET, where)
+        finally:
+            self._setups = usual
 
     def prepare_reset(
         self, seeds: Any, where: Selection, colour: Any = BLUE, our_end: Any = 0
@@ -163,17 +216,35 @@ class Batch:
 
         `plays` are ours, and override our coach. A step that is under way keeps its plays.
         """
-        self.prepare_step(plays, steps, ticks)
+        self.prepare_step(plays, steps, ticks, where)
         self.perform(Task.PLAY, where)
 
-    def prepare_step(self, plays: Any = None, steps: int = 1, ticks: int = UNLIMITED) -> None:
-        """Write the plays of the next step into the Requests, asking any policies for theirs."""
+    def prepare_step(
+        self, plays: Any = None, steps: int = 1, ticks: int = UNLIMITED, where: Selection = EVERY
+    ) -> None:
+        """Write the plays of the next step into the Requests, asking policies and Python coaches.
+
+        `where` are the matches that will play it.
+        """
         if plays is not None:
             self._plays[:, OURS] = self.checked_plays(plays)
         for side in (OURS, THEIRS) if plays is None else (THEIRS,):
-            policy = self.coaches[side].policy
-            self._plays[:, side] = policy.choose(self.observations[:, side]) if policy else NOBODY
+            policy, program = self.coaches[side].policy, self.coaches[side].program
+            self._plays[:, side] = policy.choose(self.observations[side]) if policy else NOBODY
+            if program:
+                self._ask(program, side, where)
         self._steps[:], self._ticks[:] = steps, ticks
+
+    def _ask(self, program: Program, side: int, where: Selection) -> None:
+        """It may keep state, so it is asked exactly once for each step that is about to begin."""
+        matches, states = self.matches, self.states(side)
+        due = (matches["step_ticks_left"] == 0) & ~self.done
+        seeds, numbers, steps = (matches[name].tolist() for name in ("seed", "episode", "steps"))
+        for index in np.arange(len(self))[where][due[where]].tolist():
+            episode, known = (seeds[index], numbers[index]), self.answerers.get((side, index))
+            if known is None or known.episode != episode or steps[index] == 0:
+                known = self.answerers[side, index] = Answerer(episode, program.begin_match())
+            self._plays[index, side] = program.ask(known.call, one_of_many(states, index))
 
     def checked_plays(self, plays: Any) -> np.ndarray:
         """`plays` as an array, if each is an index into our playbook."""
@@ -226,9 +297,9 @@ class Batch:
 
     def play_out(self) -> None:
         """Play every episode to its end."""
-        asks_policy = any(coach.policy for coach in self.coaches)
+        asks_python = any(coach.outside_kernel for coach in self.coaches)
         while not self.done.all():
-            self.step(steps=1 if asks_policy else 20)
+            self.step(steps=1 if asks_python else 20)
 
     def close(self) -> None:
         """Let the worker threads go."""

@@ -1,8 +1,8 @@
 """A Coach as the engine sees one. `ssl_gym.coaches` makes them from COACH strings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from agents.coach import Branch, Kind, Style
 from agents.playbook import Playbook, load_playbook
 from agents.styles import load_styles
 from sim.record import new
+from ssl_gym.engine.state import State
 
 WITH_BALL = (Branch.ATTACK, Branch.OUR_RESTART)
 
@@ -27,6 +28,18 @@ class PlayPolicy(Protocol):
         """How much it favours each play."""
 
 
+class Program(Protocol):
+    """What the engine needs of a coach that is written in Python."""
+
+    digest: str
+
+    def begin_match(self) -> Callable[[State], Any]:
+        """What answers for one match."""
+
+    def ask(self, answerer: Callable[[State], Any], state: State) -> int:
+        """The index of the play that `answerer` calls."""
+
+
 @dataclass(frozen=True)
 class Coach:
     """Whatever picks one side's plays, with the playbook that it picks from."""
@@ -37,7 +50,14 @@ class Coach:
     play: int = 0  # for Kind.FIXED
     styles: Sequence[str] = ()  # for Kind.STYLE
     policy: PlayPolicy | None = None  # for Kind.CALLER, unless the caller is the env's agent
+    program: Program | None = None  # likewise
     pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
+    observation: int = 1  # the version that it sees
+
+    @property
+    def outside_kernel(self) -> PlayPolicy | Program | None:
+        """What Python must ask before each step, if anything."""
+        return self.policy or self.program
 
     def style_tables(self) -> list[Style]:
         """The score tables of which a Kind.STYLE coach draws one for each episode."""

@@ -30,7 +30,7 @@ class Keyframe(NamedTuple):
     """The state after a step."""
 
     state: bytes
-    reseeded: bool = False  # replay cannot make it, so it must be kept
+    irreplaceable: bool = False  # replay cannot make it, so it must be kept
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Past:
 
     seeds: np.ndarray  # of each match before the log's first row,
     episodes: np.ndarray  # and its episode then
-    log: bytearray  # for each step and match: our play, and theirs if a policy picks it
+    log: bytearray  # for each step and match: our play, and theirs if Python picks it
     first: int = 0  # the step of the log's first row
     earliest: int = 0  # the first step that can still be rebuilt
     now: int = 0
@@ -67,7 +67,7 @@ class History:
 
     def __init__(self, batch: Batch, keeps_keyframes: bool, depth: int | None = None) -> None:
         self.batch, self.keeps_keyframes, self.depth = batch, keeps_keyframes, depth
-        self._sides = 2 if batch.coaches[THEIRS].policy else 1
+        self._sides = 2 if batch.coaches[THEIRS].outside_kernel else 1
         self._width = len(batch) * self._sides  # bytes a step
         self.begin()
 
@@ -76,10 +76,12 @@ class History:
         """The size of the log and the keyframes."""
         return len(self.past.log) + sum(len(frame.state) for frame in self.past.keyframes.values())
 
-    def begin(self) -> None:
-        """Forget the past: every match has just been reset."""
+    def begin(self, replayable: bool = True) -> None:
+        """Forget the past, after a reset. It is `replayable` if it was given no options."""
         matches, log = self.batch.matches, np.full(self._width, RESET, np.int8)
         self.past = Past(matches["seed"].copy(), matches["episode"] - 1, bytearray(log))
+        if not replayable:
+            self._keep(0, Keyframe(self.batch.save(), irreplaceable=True))
 
     def record(self, were_reset: np.ndarray | None = None) -> None:
         """Note the step that the batch has just made."""
@@ -110,7 +112,7 @@ class History:
         if seeds is not None:
             self.batch.requests["seed"] = seeds
             self.batch.perform(Task.RESEED)
-            self._keep(self.past.now, Keyframe(self.batch.save(), reseeded=True))
+            self._keep(self.past.now, Keyframe(self.batch.save(), irreplaceable=True))
         elif self.past.now not in self.past.keyframes:
             self._keep(self.past.now, Keyframe(snapshot.state))
 
@@ -173,7 +175,7 @@ class History:
         keyframes[step] = keyframe
         most = max(KEYFRAME_BYTES // len(keyframe.state), MIN_KEYFRAMES)
         if len(keyframes) > most:
-            for old in [step for step, kept in keyframes.items() if not kept.reseeded][:-most]:
+            for old in [step for step, kept in keyframes.items() if not kept.irreplaceable][:-most]:
                 del keyframes[old]
 
     def _forget_before(self, step: int) -> None:
@@ -193,8 +195,8 @@ class History:
     @functools.cached_property
     def _conditions(self) -> dict[str, Any]:
         """What a snapshot must agree with, by the words for a difference."""
-        batch, policy = self.batch, self.batch.coaches[THEIRS].policy
-        opponent = _digest(batch.setup.sides[THEIRS].coach), policy and policy.digest
+        batch, outside = self.batch, self.batch.coaches[THEIRS].outside_kernel
+        opponent = _digest(batch.setup.sides[THEIRS].coach), outside and outside.digest
         return {
             "another version of the simulator": _layout(),
             "another number of matches": len(batch),

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import tomli_w
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from agents.observations.versions import checked_version
 from agents.state import Planner
 from sim.config.scenario_file import FOLDER, scenario_path
 from sim.config.settings import WORLD_TABLES, GameSettings
@@ -45,6 +46,7 @@ class Settings(GameSettings):
 
     scenario: str = "match"
     playbook: str | None = None
+    observation: Annotated[int, BeforeValidator(checked_version)] = 1
     team: TeamSettings = Field(default_factory=TeamSettings)
     opponent_team: TeamSettings = Field(default_factory=TeamSettings)
     reward: RewardSettings = Field(default_factory=RewardSettings)

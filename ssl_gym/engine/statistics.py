@@ -7,7 +7,7 @@ import numpy as np
 from agents.coach import SURE_CONTROL
 from sim.metrics.state import REBOUND_BIN, SpeedSums, Tally
 from sim.referee.state import Foul
-from ssl_gym.engine.compiled.match import Match
+from ssl_gym.engine.compiled.match import DECISION_PERIOD, Match
 
 # Each ratio with its two counts, so that a mean over matches can weigh all cases alike.
 RATIOS = {
@@ -43,7 +43,10 @@ def team_metrics(match: Match, side: int, play_names: Sequence[str]) -> dict[str
         "no_progress_stops": referee.no_progress_stops,
     }
     metrics |= {f"fouls/{foul.name.lower()}": fouls[foul] for foul in Foul}
-    steps = max(sum(calls), 1)
+    steps, changes = max(sum(calls), 1), match.teams[team].changes
+    minutes, robots = steps * DECISION_PERIOD / 60, max(match.game.world.squads[team].count, 1)
+    metrics["play_changes"] = changes.plays / minutes
+    metrics["role_changes"] = changes.roles / minutes / robots
     metrics |= {f"plays/{name}": calls[index] / steps for index, name in enumerate(play_names)}
     return seen_metrics(match, team) | {name: float(value) for name, value in metrics.items()}
 

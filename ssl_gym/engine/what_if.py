@@ -22,11 +22,18 @@ ROUND = 8  # rollouts of each play at a time, which bounds the memory
 
 
 class Outcome(NamedTuple):
-    """What came of holding one play."""
+    """What came of holding one play, in `what_if`.
 
-    mean: float  # of the env's reward, summed with its discount
-    error: float  # the standard error of that mean; infinite for a single rollout
-    goals_for: float  # means per rollout
+    Attributes:
+        mean: Of the env's reward, summed with its discount.
+        error: The standard error of that mean; infinite for a single rollout.
+        goals_for: Our goals, as a mean per rollout.
+        goals_against: Theirs.
+    """
+
+    mean: float
+    error: float
+    goals_for: float
     goals_against: float
 
 

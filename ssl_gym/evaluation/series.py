@@ -48,7 +48,7 @@ class Series:
 def play_batch(batch: Batch, stop: threading.Event | None = None) -> Result:
     """Play every match to its end. Setting `stop` raises KeyboardInterrupt."""
     calls = np.zeros((*MAP_SHAPE, len(batch.coaches[OURS].playbook.names)), np.int64)
-    seen, everyone = batch.reports["observations"][:, OURS], np.arange(len(batch))
+    seen, everyone = batch.reports["observations"]["v1"][:, OURS], np.arange(len(batch))
     ours, plays = batch.matches["us"], batch.matches["teams"]["play_index"]
     steps = []
     while not (done := batch.done).all():

@@ -86,6 +86,8 @@ class OutsideMatch:
         self._halt(FINAL_WHISTLE_TICKS, Stage.POST_GAME)
         for side, ai in self._ais.items():
             self.match.play_counts[side] = ai.play_counts
+            self.match.teams[ai.colour].changes = ai.team.changes
+            ai.close()
 
     def _says(self) -> RefereeState:
         return referee_state_of(self._referee, self._views, self._names)

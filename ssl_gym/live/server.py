@@ -18,6 +18,7 @@ from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.compiled.match import STEP_TICKS
 from ssl_gym.engine.settings import Settings
 from ssl_gym.live.broadcast import described, detection_of, listed, referee_state_of
+from ssl_gym.live.coaching import LiveCoaching
 from ssl_gym.live.notices import Notice
 from ssl_gym.live.teleports import move_ball, move_robot
 from ssl_gym.live.udp import LINUX, LOOPBACK_BROADCAST, Address, Port
@@ -67,6 +68,7 @@ class Server:
             self._sender = stack.enter_context(closing(Port()))
             self.batch = Batch(settings, coaches)
             self.batch.reset(seed, colour=BLUE, our_end=-1)
+            self._coaching = stack.enter_context(closing(LiveCoaching(self.batch)))
             self.close = stack.pop_all().close
         self.match = self.batch.matches[0]
         self._game = self.match.game
@@ -120,10 +122,11 @@ class Server:
     def _advance(self) -> None:
         if not self.refereed:  # to the kernel the match is over, so we count out the steps
             self.match.step_ticks_left = self._count % STEP_TICKS
-            self.batch.prepare_step()
-            self.batch.perform(Task.THINK)
+        self._coaching.take_answers()
         if self.match["step_ticks_left"] == 0:
-            self.batch.prepare_step(ticks=1)
+            self._coaching.begin_step()
+        if not self.refereed:
+            self.batch.perform(Task.THINK)
         self.batch.requests["ticks"] = self.batch.requests["steps"] = 1
         self.batch.perform(Task.PLAY)
 

@@ -14,14 +14,13 @@ from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS
 from sim.scenario import OURS
 from sim.view import BLUE, RefereeCommand
-from ssl_gym.coaches.loading import load_coach
-from ssl_gym.engine.batch import Batch, make_setup
+from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.compiled.match import STEP_TICKS, PlayCounts
 from ssl_gym.engine.record_writer import RecordWriter
 from ssl_gym.engine.settings import Settings, load_settings
-from ssl_gym.live.notices import log
+from ssl_gym.live.coaching import LiveCoaching
 from ssl_gym.wire.frames import Frame, Robot
 from ssl_gym.wire.geometry import Geometry
 from ssl_gym.wire.referee import RefereeState
@@ -49,13 +48,13 @@ class TeamAI:
         latency: float | None = None,
         seed: int = 0,
     ) -> None:
-        self.colour, self.coach = colour, coach
+        self.colour = colour
         self._settings, self._max_speed, self._latency = settings, max_speed, latency
         idle = Coach("idle", Kind.IDLE, coach.playbook)
         self._batch = Batch(settings, (coach, idle))
-        self._fallback = load_coach("scripted"), idle
-        self._fallback_setup = make_setup(settings, self._fallback)  # too slow for a tick
         self._batch.reset(seed, colour=colour)
+        self._coaching = LiveCoaching(self._batch)
+        self.close = self._coaching.close
         self.team = self._batch.matches[0].teams[colour]
         # Reaching a record's field as an attribute takes microseconds, so each tick's are kept.
         self._view: Any = self.team.seen
@@ -73,6 +72,11 @@ class TeamAI:
         self._command_time = 0.0
         self._brief("")
         _take_means(self.team.ball_model, settings.ball)
+
+    @property
+    def coach(self) -> Coach:
+        """The one that was given, until it fails."""
+        return self._batch.coaches[OURS]
 
     @property
     def play(self) -> str:
@@ -144,7 +148,9 @@ class TeamAI:
         self._batch.perform(Task.PERCEIVE)
         if self._step_ticks_left == 0:
             self._step_ticks_left = STEP_TICKS
-            self._decide()
+            self._coaching.begin_step()
+            self._batch.perform(Task.DECIDE)
+        self._coaching.take_answers()
         self._batch.perform(Task.ACT)
         if Phase.RESTARTING <= self._phase.item() <= Phase.PENALTY:  # the clock runs
             self._step_ticks_left -= 1
@@ -167,19 +173,6 @@ class TeamAI:
             RefereeCommand.PREPARE_KICKOFF_YELLOW,
         )
         return 0j if kickoff else self._ball["pos"]
-
-    def _decide(self) -> None:
-        play = NOBODY
-        if self.coach.policy is not None:
-            try:
-                play = int(self.coach.policy.choose(self._batch.observations[:, OURS])[0])
-            except Exception as error:  # whatever it is, the match goes on
-                log.warning("the policy failed, so `scripted` takes over: %s", error)
-                self.coach = self._fallback[OURS]
-                self._batch.replace_coaches(self._fallback, self._fallback_setup)
-                self.team.play_index = NOBODY
-        self._batch.requests["plays"][0, OURS] = play
-        self._batch.perform(Task.DECIDE)
 
     def _brief(self, simulator: str) -> None:
         """Tell the team of its robots and delay. A known simulator's stand in for the defaults."""

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from agents.motion.trajectory import destination
-from agents.play import Tactic
 from agents.state import Drive
+from agents.tactics.table import KEEPER, ROLE_NAMES
 from sim.clock import TICK
 from sim.record import dtype_of
 from sim.referee.restarts import upcoming_command
@@ -18,9 +18,6 @@ from ssl_gym.engine.compiled.match import Match
 from ssl_gym.recording.rows import Header, blank_rows, scene_of_row
 from ssl_gym.recording.scene import Scene, geometry_of
 from ssl_gym.wire.geometry import ChipModel, StraightModel
-
-ROLES = (*(tactic.name.lower() for tactic in Tactic), "keeper", "striker")
-_KEEPER, _STRIKER = ROLES.index("keeper"), ROLES.index("striker")
 
 
 def scene_of(match: Match, coaches: Sequence[Coach]) -> Scene:
@@ -38,7 +35,7 @@ def header_of(match: Match, coaches: Sequence[Coach]) -> Header:
         chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
     )
     plays = blue.playbook.names, yellow.playbook.names
-    return Header(geometry, (blue.name, yellow.name), plays, ROLES)
+    return Header(geometry, (blue.name, yellow.name), plays, ROLE_NAMES)
 
 
 def rows_of(matches: np.ndarray) -> np.ndarray:
@@ -87,18 +84,14 @@ def _capture_referee(rows: np.ndarray, referees: np.ndarray) -> None:
 
 def _capture_plans(rows: np.ndarray, matches: np.ndarray) -> None:
     teams = matches["teams"]
-    players, ids = teams["players"], np.arange(MAX_ROBOTS)
+    players, roles = teams["players"], teams["players"]["role"]
     rows["plays"] = teams["play_index"]
     playing = (teams["play_index"] != NOBODY)[..., np.newaxis]
-    roles = np.take_along_axis(teams["jobs"]["role"]["tactic"], players["job"].clip(0), -1)
-    roles = np.where(players["job"] == NOBODY, NOBODY, roles)
-    roles = np.where(ids == teams["attack"]["striker_id"][..., np.newaxis], _STRIKER, roles)
-    roles = np.where(ids == rows["keeper"][..., np.newaxis], _KEEPER, roles)
     rows["roles"] = np.where(playing, roles, NOBODY)
     attacks = rows["blue_end"][:, np.newaxis, np.newaxis] * np.array([[-1.0], [1.0]])
     follows = playing & (players["order"]["drive"] == Drive.FOLLOW)
     rows["targets"][follows] = _pairs((players["target"] * attacks)[follows])
-    saving = (roles == _KEEPER) & follows & teams["reading"]["shot_on_us"][..., np.newaxis]
+    saving = (roles == KEEPER) & follows & teams["reading"]["shot_on_us"][..., np.newaxis]
     for index, colour, keeper in np.argwhere(saving).tolist():
         point = destination(players["path"][index, colour, keeper]) * attacks[index, colour, 0]
         rows["virtual"][index, colour] = point.real, point.imag

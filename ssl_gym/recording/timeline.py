@@ -1,7 +1,7 @@
 """One simulated match in which any tick can be reached, and branched from.
 
-It keeps a copy of the match every few seconds, and replays from the nearest. The coaches are
-deterministic, so only the plays that a person forced need to be remembered.
+It keeps a copy of the match every few seconds, and replays from the nearest. Each step's plays
+are remembered, so a coach outside the kernel is asked once, and in order.
 """
 
 import copy
@@ -39,6 +39,7 @@ class Timeline(Source):
         self.complete = self._over()
         self._forced: list[tuple[int, int | None]] = [(0, None)]  # our play, from each frame on
         self._decisions: list[int] = []
+        self._called: dict[int, list[int]] = {}  # by step and side
 
     def _take_batch(self, like: Batch) -> None:
         """Scratch, which holds the frame asked for last. Views are far faster than attributes."""
@@ -46,6 +47,7 @@ class Timeline(Source):
         matches = self.batch.matches
         self._match: Match = matches[0]
         self._tick, self._ticks_left = matches["game"]["world"]["tick"], matches["step_ticks_left"]
+        self._steps = matches["steps"]
         self._sheets = matches["game"]["referee"]["sheets"][0]
         self._plays = matches["teams"]["play_index"][0]
 
@@ -110,9 +112,10 @@ class Timeline(Source):
         if end - self.keyframes[-1][0] >= KEYFRAME_TICKS:
             self.keyframes.append(self.front)
 
-    def follow(self, play: int) -> None:
-        """Grow by the one step in which an agent called `play`."""
-        self._forced.append((self.front[0], play))
+    def follow(self, plays: list[int]) -> None:
+        """Grow by the one step that an env has made with `plays`, which are by side."""
+        self._forced.append((self.front[0], plays[OURS]))
+        self._called[int(self.match_at(self.front[0]).steps)] = plays
         self.grow()
         while not self.complete and self.match_at(self.front[0]).step_ticks_left:
             self.grow()
@@ -136,6 +139,8 @@ class Timeline(Source):
         other.front, other.complete = (index, other.batch.save()), other._over()
         other.keyframes = [*(kept for kept in self.keyframes if kept[0] < index), other.front]
         other._forced = [*(since for since in self._forced if since[0] < index), (index, play)]
+        begun = match.steps + (match.step_ticks_left > 0)
+        other._called = {step: plays for step, plays in self._called.items() if step < begun}
         other._decisions = self._decisions[: bisect_left(self._decisions, index)]
         other.marks = self.marks[: bisect_right(self.marks, index, key=_INDEX)]
         if play is not None and play != self._plays[self.us]:
@@ -148,7 +153,14 @@ class Timeline(Source):
 
     def _advance(self, most: int) -> None:
         """Play up to `most` ticks, but not past the end of the step."""
-        self.batch.step(self.forced(self._index), ticks=most)
+        batch, requests, step = self.batch, self.batch.requests, self._steps.item()
+        if self._ticks_left.item() == 0:
+            if step not in self._called:
+                batch.prepare_step(self.forced(self._index))
+                self._called[step] = requests["plays"][0].tolist()
+            requests["plays"][0] = self._called[step]
+        requests["steps"], requests["ticks"] = 1, most
+        batch.perform(Task.PLAY)
         self._index = self._tick.item() - self._first_tick
 
     def _over(self) -> bool:

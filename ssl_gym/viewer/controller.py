@@ -118,7 +118,7 @@ class Controller:
         if policy is None or timeline is None or Overlay.POLICY not in self.overlays:
             return None
         timeline.match_at(self.playback.index)
-        return policy.probabilities(timeline.batch.observations[:, self.side])[0]
+        return policy.probabilities(timeline.batch.observations[self.side])[0]
 
     def heat_map(self) -> np.ndarray | None:
         """The newest grid of the map that is on. It is worked out, and compiled, by a Job."""

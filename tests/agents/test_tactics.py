@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agents.coach import Branch, branch_of
-from agents.observation import OBSERVATION_BOUND, OBSERVATION_SIZE, Observation, observe
+from agents.observations.version_1 import Observation, is_plausible, observe
 from agents.playbook import load_playbook
 from agents.styles import load_styles
 from sim.record import new
@@ -136,20 +136,21 @@ def test_the_observation_ignores_ids_order_colour_and_end(tmp_path):
         scenario = {"ball": {"position": (1, 0.5)}, "ours": ours, "theirs": robots((2, 1), (3, 0))}
         batch = Stage(tmp_path, scenario, realism="none").batch
         batch.reset(0, colour=colour, our_end=end)
-        seen.append(batch.observations[0, 0].copy())
+        seen.append(batch.observations[0][0].copy())
     assert np.count_nonzero(seen[0]) > 25
     np.testing.assert_allclose(seen[1:], [seen[0]] * 2, atol=1e-5)
 
 
 @pytest.mark.parametrize(("division", "count"), [("A", 11), ("B", 6), ("B", 1), ("A", 16)])
-def test_the_observation_has_one_size_and_stays_in_bounds(division, count):
+def test_the_observation_stays_in_bounds_and_consistent_for_any_team_size(division, count):
     settings = load_settings({"robots": {"count": count}}, division=division, scenario="mix")
     batch = Batch(settings, (load_coach("random"),) * 2, 8)
     batch.reset(np.arange(8))
     for _ in range(60):
         batch.step()
-        assert batch.observations.shape[-1] == OBSERVATION_SIZE
-        assert abs(batch.observations).max() <= OBSERVATION_BOUND
+        assert all(map(is_plausible, batch.observations[0]))
+        seen = batch.reports["observations"]["v1"][:, 0]
+        assert (np.round(seen["ours"]["count"] * 11) <= count).all() and seen["ours"]["count"].all()
 
 
 def test_observing_changes_nothing(tmp_path):

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agents.play import Tactic
 from agents.playbook import PlayTable, load_playbook, parse_playbook
+from agents.tactics.table import TACTIC_NAMES
 from benchmarks.soak import not_finite
 from sim.config import scenario_file, settings
 from sim.config.conditions import conditions_of
@@ -45,7 +45,7 @@ def test_the_sample_playbook_opens_and_survives_being_written():
     playbook = load_playbook(SAMPLES / "playbook_v1.toml")
     play = playbook.record.plays[playbook.index("Overload")]
     assert playbook.names == ("short_passing", "overload") and play.shoot == 1.5
-    assert play.their_restart.roles[1].tactic == Tactic.MARKER
+    assert TACTIC_NAMES[play.their_restart.roles[1].tactic] == "marker"
     assert parse_playbook(playbook.to_toml(), "text") == playbook
 
 

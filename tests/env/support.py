@@ -3,11 +3,12 @@
 import numpy as np
 from onnx import TensorProto, helper, numpy_helper
 
-from agents.observation import OBSERVATION_SIZE
+from agents.observations.versions import OBSERVATION_SIZES
 from agents.playbook import load_playbook
 from ssl_gym.coaches.loading import policy_coach
 from ssl_gym.coaches.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
 
+OBSERVATION_SIZE = OBSERVATION_SIZES[1]
 PLAYS = len(load_playbook().names)
 
 

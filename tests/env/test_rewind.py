@@ -39,7 +39,7 @@ def straight_run(env, path):
             env.step(action)
         if seed is not None:
             env.restore(env.snapshot(), seed=seed)
-    return env.batch.save(), env.batch.observations[:, 0].tobytes()
+    return env.batch.save(), env.batch.observations[0].tobytes()
 
 
 @pytest.mark.parametrize("kind", ENVS)
@@ -66,9 +66,7 @@ def test_any_sequence_of_moves_ends_where_a_straight_run_does(kind):
                 snapshot, path = saved[number % len(saved)]
                 env.restore(snapshot, seed=number if move == "reseed" else None)
                 path = [*path[:-1], (path[-1][0], number)] if move == "reseed" else path
-        assert (env.batch.save(), env.batch.observations[:, 0].tobytes()) == straight_run(
-            twin, path
-        )
+        assert (env.batch.save(), env.batch.observations[0].tobytes()) == straight_run(twin, path)
 
     check()
 

@@ -9,13 +9,14 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from agents.observation import OBSERVATION_VERSION
+from agents.observations.versions import OBSERVATION_SIZES
 from ssl_gym.coaches.policy import POLICY_FORMAT
 from tests.training.tiny import train_in
 from training.checkpoints import CHECKPOINT_FORMAT
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-NAME = f"run-checkpoint{CHECKPOINT_FORMAT}-policy{POLICY_FORMAT}-observation{OBSERVATION_VERSION}"
+OBSERVATION = max(OBSERVATION_SIZES)
+NAME = f"run-checkpoint{CHECKPOINT_FORMAT}-policy{POLICY_FORMAT}-observation{OBSERVATION}"
 KEPT = ("settings.toml", "playbook.toml", "model.zip", "policy.onnx")
 PLAYS = '[plays.attack]\nroles = ["supporter"]\n[plays.defend]\nroles = ["wall"]\n'
 

@@ -82,7 +82,7 @@ def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config,
 def test_a_held_play_ends_when_the_ball_changes_hands():
     shard = open_arena({"scenario": "open_play"}, load_coach("scripted"), 24, hold=4, lean=True)
     control, played = (
-        shard.batch.reports["observations"]["control"][:, 0],
+        shard.batch.reports["observations"]["v1"]["control"][:, 0],
         shard.batch.matches["steps"],
     )
     shard.step(np.zeros(24, int))

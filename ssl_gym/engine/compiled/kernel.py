@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import Annotated, Any
 
 from agents.coach import Kind
-from agents.observation import Observation, observe
+from agents.observations.versions import Observations, observe
 from agents.team import act, perceive, stand_still
 from sim.clock import TICK
 from sim.game import is_decided, is_out_of_time
@@ -69,7 +69,7 @@ class Request(Record):
 class Report(Record):
     """How a match stands after its Request."""
 
-    observations: Annotated[Array[Observation], 2]  # by side; theirs only for a coach outside
+    observations: Annotated[Array[Observations], 2]  # by side; theirs only for a coach outside
     terms: Terms  # of the reward for the steps that the Request finished
     terminated: bool
     truncated: bool
@@ -155,7 +155,9 @@ def _report(match: Match, setup: Setup, report: Report) -> None:
     for side in range(2):
         report.score[side] = match.game.referee.sheets[match.us ^ side].score
         if side == OURS or setup.sides[side].coach.kind == Kind.CALLER:
-            observe(match.teams[match.us ^ side], report.observations[side])
+            team = match.teams[match.us ^ side]
+            observe(team, setup.sides[side].observation, report.observations[side])
     report.terminated = is_decided(match.game)
-    report.truncated = is_out_of_time(match.game) and not report.terminated
+    cut_short = is_out_of_time(match.game) or 0 < setup.max_steps <= match.steps
+    report.truncated = cut_short and not report.terminated
     report.sim_time = match.game.world.tick * TICK

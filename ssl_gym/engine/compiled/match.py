@@ -33,6 +33,7 @@ class Side(Record):
     coach: Coach
     playbook: Plays
     options: Options
+    observation: int  # the version that its coach sees
 
 
 class Setup(Record):
@@ -43,6 +44,7 @@ class Setup(Record):
     scenarios: Annotated[Array[Scenario], MAX_SCENARIOS]
     sides: Annotated[Array[Side], 2]
     rewards: RewardWeights
+    max_steps: int  # after which an episode is truncated; 0 for no limit
 
 
 class PlayCounts(Record):

@@ -1,11 +1,13 @@
-"""The observation: what a policy sees, made from the team's belief alone.
+"""Observation 1: what a policy sees, made from the team's belief alone.
 
 It is scaled by fixed constants and the field's size, has one length for any number of robots,
-names no robot, and is mirrored so that the ball is on the left wing. Any change to it needs a new
-OBSERVATION_VERSION, with the old one kept for the policies that were trained on it.
+names no robot, and is mirrored so that the ball is on the left wing. Policies were trained on it,
+so it must not change: `versions.py` says how to add another.
 """
 
 from typing import Annotated
+
+import numpy as np
 
 from agents.analysis.shots import Pace, best_shot_at_pace, shot_speed, widest_opening
 from agents.play import MAX_PLAYS
@@ -20,14 +22,14 @@ from sim.robot import NOBODY, Squad
 from sim.vec import clamp, lesser, norm, ramp, sign
 from sim.view import Stage
 
-OBSERVATION_VERSION = 1
-OBSERVATION_BOUND = 2.0  # every entry lies within plus and minus this
+BOUND = 2.0  # every entry lies within plus and minus this
 COLUMNS, ROWS = 5, 3
 SPEED_SCALE = 4.0  # m/s
 TIME_SCALE = 2.0  # s
 HALF_SCALE = 300.0  # s
 GOAL_SCALE = 3.0
 SQUAD_SCALE = 11.0
+DENSITY_SUM = 1.9
 MEAN_SHOT_SHARE = 0.88  # of the kick speed, whatever the carpet
 DEFENDER_REACTION = 0.08  # s, whatever the delays
 
@@ -81,12 +83,9 @@ class Observation(Record):
     play: Annotated[Array[Float32], MAX_PLAYS]  # 1 for the play in force
 
 
-OBSERVATION_SIZE = dtype_of(Observation).itemsize // 4
-
-
 @compiled
 def _bounded(value: float) -> float:
-    return clamp(value, -OBSERVATION_BOUND, OBSERVATION_BOUND)
+    return clamp(value, -BOUND, BOUND)
 
 
 @compiled
@@ -156,7 +155,12 @@ def _observe_squad(
         out.mean_x += share * x
         out.mean_vx += share * clamp(robot.vel.real / 2.0, -1.9, 1.9)
         out.goal_side += share * (home * (robot.pos.real - team.ball.pos.real) > 0.0)
-        _spread(out, x, clamp(mirror * robot.pos.imag / field.half_width, -1.0, 1.0), 1.9 * share)
+        _spread(
+            out,
+            x,
+            clamp(mirror * robot.pos.imag / field.half_width, -1.0, 1.0),
+            DENSITY_SUM * share,
+        )
 
 
 @compiled
@@ -183,7 +187,7 @@ def _observe_contest(team: Team, mirror: float, out: Observation) -> None:
     )
     for side in range(2):
         race, features = (reading.ours, out.ours) if side == 0 else (reading.theirs, out.theirs)
-        features.ball_time = lesser(race.time / TIME_SCALE, OBSERVATION_BOUND)
+        features.ball_time = lesser(race.time / TIME_SCALE, BOUND)
         features.meeting_x = _bounded(race.pos.real / field.half_length)
         features.meeting_y = _bounded(mirror * race.pos.imag / field.half_width)
     pace = Pace(MEAN_SHOT_SHARE * shot_speed(team.spec), DEFENDER_REACTION)
@@ -203,3 +207,22 @@ def _observe_style(team: Team, out: Observation) -> None:
     out.their_guards = _bounded(2.0 * notes.guards)
     out.their_aerial = _bounded(5.0 * notes.aerial)
     out.mean_control = _bounded(2.0 * notes.control)
+
+
+def is_plausible(values: np.ndarray) -> bool:
+    """Whether a vector keeps the relations that every true observation has between its entries."""
+    seen = np.ascontiguousarray(values, np.float32).view(dtype_of(Observation))[0]
+    squads, play = (seen["ours"], seen["theirs"]), seen["play"]
+    counts = [squad["count"] * SQUAD_SCALE for squad in squads]
+    return bool(
+        np.abs(values).max() <= BOUND
+        and seen["ball_y"] >= 0
+        and np.isin(play, (0, 1)).all()
+        and play.sum() <= 1
+        and np.allclose(counts, np.round(counts), atol=1e-4)
+        and all(
+            np.isclose(squad["density"].sum(), DENSITY_SUM * (count > 0), atol=1e-4)
+            for squad, count in zip(squads, counts, strict=True)
+        )
+        and seen["goal_distance"] >= min(abs(1 - seen["ball_x"]) - 1, BOUND) - 1e-4
+    )

@@ -1,0 +1,1 @@
+"""What a policy sees, in every version that was ever released."""

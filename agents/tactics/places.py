@@ -1,0 +1,56 @@
+"""Places and opponents that several tactics go by."""
+
+from agents.state import OUR_END, Job, Team
+from sim.field import goal_centre, onto_field
+from sim.jit import compiled
+from sim.robot import Robot
+from sim.vec import greater, lesser, norm, unit
+
+PLACE_MARGIN = 0.4  # m that a role's place keeps from the lines
+LANE_DISTANCE = 0.45  # m from the opponent
+LEAD = 0.15  # s of an opponent's motion that is anticipated
+SPARE_DEPTH = 0.9  # m outside the wall, for a robot with no one to mark
+SPARE_STAGGER = 0.3  # m deeper for each row of the table of tactics, so that they do not meet
+
+
+@compiled
+def role_place(team: Team, job: Job) -> complex:
+    """The place that the play gives a job, moved with the ball."""
+    role, field = job.role, team.field
+    x = role.x * field.half_length + role.follow * team.situation.focus.real
+    return onto_field(
+        field, complex(x, role.y * field.half_width * team.reading.flank), PLACE_MARGIN
+    )
+
+
+@compiled
+def area_edge(team: Team, direction: complex, margin: float) -> complex:
+    """Where a ray from our goal's centre leaves the defense area grown by `margin`."""
+    field = team.field
+    ray = unit(complex(greater(direction.real, 0.08), direction.imag))
+    to_front = (field.area_depth + margin) / ray.real
+    to_side = (field.area_half_width + margin) / greater(abs(ray.imag), 1e-6)
+    return goal_centre(field, OUR_END) + ray * lesser(to_front, to_side)
+
+
+@compiled
+def quarry_of(team: Team, job: Job) -> Robot:
+    """The opponent whose rank among the dangers is the job's among its peers."""
+    return team.theirs.robots[team.reading.dangers[job.rank]]
+
+
+@compiled
+def heading_for(team: Team, opponent: Robot) -> complex:
+    """Paths end at rest, so keeping pace with a robot means aiming at where it could stop."""
+    seconds = LEAD + 0.5 * norm(opponent.vel) / team.their_spec.acceleration
+    return onto_field(team.field, opponent.pos + opponent.vel * seconds, 0.0)
+
+
+@compiled
+def stand_spare(team: Team, job: Job) -> bool:
+    """With no opponent left for this job, wait before the defense area. Returns whether so."""
+    if job.rank < team.reading.danger_count:
+        return False
+    fan = complex(1.0, (0.25 + 0.2 * job.rank) * (1.0 if job.rank & 1 else -1.0))
+    job.pos = area_edge(team, unit(fan), SPARE_DEPTH + SPARE_STAGGER * job.role.tactic)
+    return True

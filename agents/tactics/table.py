@@ -1,0 +1,57 @@
+"""The tactics that a play can hand out. The keeper and the striker are always there."""
+
+from collections.abc import Callable, Mapping
+
+from agents.state import Job, Team
+from agents.tactics.blocker import block_lane
+from agents.tactics.defender import hold_zone
+from agents.tactics.marker import mark
+from agents.tactics.presser import press
+from agents.tactics.supporter import support
+from agents.tactics.wall import stand_in_wall
+from sim.jit import compiled, is_compiled
+
+Tactic = Callable[[Team, Job], None]  # sets `job.pos`
+Switch = Callable[[int, Team, Job], None]
+
+# A role holds its tactic's index in this table.
+TACTICS: dict[str, Tactic] = {
+    "supporter": support,
+    "defender": hold_zone,
+    "wall": stand_in_wall,
+    "marker": mark,
+    "blocker": block_lane,
+    "presser": press,
+}
+TACTIC_NAMES = tuple(TACTICS)
+KEEPER, STRIKER = len(TACTICS), len(TACTICS) + 1
+ROLE_NAMES = (*TACTICS, "keeper", "striker")
+
+
+def switch_between(tactics: Mapping[str, Tactic]) -> Switch:
+    """One compiled function that runs the tactic of a given index."""
+    switch: Switch = _past_the_table
+    for name, tactic in reversed(list(tactics.items())):
+        if not is_compiled(tactic):
+            raise TypeError(f"the tactic {name!r} needs a function that is marked @compiled")
+        switch = _before(tactic, switch)
+    return switch
+
+
+def _before(tactic: Tactic, others: Switch) -> Switch:
+    @compiled
+    def switch(index: int, team: Team, job: Job) -> None:
+        if index == 0:
+            tactic(team, job)
+        else:
+            others(index - 1, team, job)
+
+    return switch
+
+
+@compiled
+def _past_the_table(index: int, team: Team, job: Job) -> None:
+    """No role gets here, since a playbook takes only the table's names."""
+
+
+run_tactic = switch_between(TACTICS)

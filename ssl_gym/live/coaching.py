@@ -1,0 +1,67 @@
+"""The coaches of a live match: no tick waits for one, and `scripted` takes over if one fails."""
+
+from agents.coach import pick_play
+from agents.team import call_play
+from sim.errors import CoachError
+from sim.robot import NOBODY
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch, make_setup
+from ssl_gym.engine.state import one_of_many
+from ssl_gym.live.coach_process import CoachProcess
+from ssl_gym.live.notices import log
+
+
+class LiveCoaching:
+    """Stands in for `prepare_step` of a Batch of one match."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch, self._scripted = batch, load_coach("scripted")
+        self._spare = make_setup(batch.settings, [self._scripted] * 2)  # too slow for a tick
+        self._processes = {
+            side: CoachProcess(coach.program)
+            for side, coach in enumerate(batch.coaches)
+            if coach.program is not None
+        }
+
+    def begin_step(self) -> None:
+        """Write the step's plays into the Request. A Python coach's stays until it answers."""
+        batch = self._batch
+        for side, coach in enumerate(batch.coaches):
+            play = NOBODY
+            if side in self._processes:
+                states = batch.states(side)
+                self._processes[side].ask(one_of_many(states, 0))
+                play = states.play[0]
+            elif coach.policy is not None:
+                try:
+                    play = coach.policy.choose(batch.observations[side])[0]
+                except Exception as error:  # whatever it is, the match goes on
+                    self._hand_over(side, "policy", error)
+            batch.requests["plays"][0, side] = play
+
+    def take_answers(self) -> None:
+        """Call the plays that Python coaches have sent since the last tick."""
+        for side, process in list(self._processes.items()):
+            try:
+                if (play := process.answer()) is not None:
+                    self._call(side, play)
+            except CoachError as error:
+                self._processes.pop(side).close()
+                self._hand_over(side, "coach", error)
+
+    def close(self) -> None:
+        """End the coaches' processes."""
+        for process in self._processes.values():
+            process.close()
+
+    def _call(self, side: int, play: int) -> None:
+        match = self._batch.matches[0]
+        call_play(match.teams[match.us ^ side], self._batch.coaches[side].playbook.record, play)
+
+    def _hand_over(self, side: int, what: str, error: Exception) -> None:
+        log.warning("the %s failed, so `scripted` takes over: %s", what, error)
+        match, spare = self._batch.matches[0], self._spare.sides[side]
+        team = match.teams[match.us ^ side]
+        self._batch.replace_coach(side, self._scripted, spare)
+        team.play_index = NOBODY  # it counted in another playbook
+        self._call(side, pick_play(spare.coach, 0, team, spare.playbook.count, match.coach_rng))
