@@ -31,7 +31,7 @@ MAX_FRAME_PERIOD = 0.11  # s
 HEADER_WITHIN = 20  # lines; a title may stand above it
 OBJECTS = ("ball", "blue", "yellow")
 REQUIRED = ("t", "x", "y")
-NUMBERS = (*REQUIRED, "z", "cmd_forward", "cmd_left")
+NUMBERS = (*REQUIRED, "z", "cmd_forward", "cmd_left", "heading")
 LABELS = ("object", "id", "run", "kick_speed", "kick_angle")  # together they name a track
 ROBOT_COLUMNS = {"theta", "heading", "cmd_forward"}
 BALL_COLUMNS = {"z", "kick_speed"}
@@ -52,13 +52,14 @@ def read_csv(path: Path) -> Recording:
         kind = kind or unnamed
         for table in _takes(np.array(values).reshape(-1, len(NUMBERS))):
             _check_units(path, table)
-            t, x, y, z, forward, left = table.T
+            t, x, y, z, forward, left, heading = table.T
             if kind == "ball":
                 balls += unbroken(Track(t, x + 1j * y, z=z))
             else:
                 asked = np.nan_to_num(np.hypot(forward, left)) if "cmd_forward" in names else None
                 team = kind if kind in OBJECTS else None
-                robots += unbroken(Track(t, x + 1j * y, asked=asked, team=team), MAX_ROBOT_SPEED)
+                robot = Track(t, x + 1j * y, asked=asked, team=team, heading=heading)
+                robots += unbroken(robot, MAX_ROBOT_SPEED)
     return Recording(path.name, _above_carpet(balls), robots)
 
 

@@ -36,7 +36,7 @@ class _Sightings:
         self.count += len(seen.balls) + len(seen.blue) + len(seen.yellow)
         for team, robots in (("blue", seen.blue), ("yellow", seen.yellow)):
             for robot in robots:
-                row = (seen.time, robot.pos.real, robot.pos.imag)
+                row = (seen.time, robot.pos.real, robot.pos.imag, robot.heading)
                 self.robots[seen.camera, team, robot.id].extend(row)
         if seen.balls:
             self._add_balls(seen.camera, seen.time, seen.balls)
@@ -66,12 +66,14 @@ class _Sightings:
         for camera, rows in self.balls:
             t, x, y, z = np.array(rows).reshape(-1, 4).T
             heights = z if has_height else None
-            yield from unbroken(Track(t, x + 1j * y, heights, camera=cameras.get(camera)))
+            ball = Track(t, x + 1j * y, heights, camera=cameras.get(camera), source=camera)
+            yield from unbroken(ball)
 
     def robot_tracks(self) -> Iterable[Track]:
-        for (_, team, number), rows in self.robots.items():
-            t, x, y = np.array(rows).reshape(-1, 3).T
-            yield from unbroken(Track(t, x + 1j * y, team=team, number=number), MAX_ROBOT_SPEED)
+        for (camera, team, number), rows in self.robots.items():
+            t, x, y, heading = np.array(rows).reshape(-1, 4).T
+            robot = Track(t, x + 1j * y, team=team, number=number, heading=heading, source=camera)
+            yield from unbroken(robot, MAX_ROBOT_SPEED)
 
 
 def read_log(path: Path) -> Recording:

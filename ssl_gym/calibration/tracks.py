@@ -33,6 +33,8 @@ class Track:
     camera: Camera | None = None
     team: str | None = None
     number: int | None = None
+    heading: Floats | None = None  # rad of a robot, where the file says; NaN where it does not
+    source: int = 0  # the id of the camera
 
     def __len__(self) -> int:
         return len(self.t)
@@ -40,7 +42,8 @@ class Track:
     def __getitem__(self, rows: slice | Flags | NDArray[np.intp]) -> Self:
         z = None if self.z is None else self.z[rows]
         asked = None if self.asked is None else self.asked[rows]
-        return replace(self, t=self.t[rows], pos=self.pos[rows], z=z, asked=asked)
+        heading = None if self.heading is None else self.heading[rows]
+        return replace(self, t=self.t[rows], pos=self.pos[rows], z=z, asked=asked, heading=heading)
 
     def between(self, start: float, end: float) -> Self:
         """The sightings from `start` up to but not including `end`."""
