@@ -19,7 +19,7 @@ from ssl_gym.calibration.read_csv import read_csv
 from ssl_gym.calibration.read_log import read_log
 from ssl_gym.calibration.runs import Run, find_runs, pool_runs
 from ssl_gym.calibration.touches import find_touches, free_runs
-from ssl_gym.calibration.tracks import Flags, Recording, Track
+from ssl_gym.calibration.tracks import Crowd, Flags, Recording, Track
 
 TEAMS = ("blue", "yellow")
 Event = TypeVar("Event", Flat, Chip, Run)
@@ -106,9 +106,10 @@ def _ball_events(recording: Recording) -> tuple[list[Flat], list[Chip]]:
 
 def _robot_runs(recording: Recording, team: str | None) -> list[Run]:
     groups: dict[object, list[Run]] = defaultdict(list)
+    crowd = Crowd(recording.robots)
     for robot in recording.robots:
         if team is None or robot.team in (team, None):
-            for run in find_runs(robot):
+            for run in find_runs(robot, crowd):
                 groups[robot.team, robot.number, run.kind].append(run)
     kept = map(_distinct, groups.values()) if recording.overlapping else groups.values()
     return [run for group in kept for run in group]

@@ -28,6 +28,7 @@ MAX_BYTES = 200_000_000
 MAX_METRES = 200.0
 MAX_SECONDS = 1e11
 MAX_FRAME_PERIOD = 0.11  # s
+MAX_ID_DIGITS = 3
 HEADER_WITHIN = 20  # lines; a title may stand above it
 OBJECTS = ("ball", "blue", "yellow")
 REQUIRED = ("t", "x", "y")
@@ -48,7 +49,7 @@ def read_csv(path: Path) -> Recording:
     unnamed = "robot" if of_robot else "ball"
     balls: list[Track] = []
     robots: list[Track] = []
-    for (kind, *_), values in _tables(path, lines, first, delimiter, names).items():
+    for (kind, label, *_), values in _tables(path, lines, first, delimiter, names).items():
         kind = kind or unnamed
         for table in _takes(np.array(values).reshape(-1, len(NUMBERS))):
             _check_units(path, table)
@@ -58,7 +59,8 @@ def read_csv(path: Path) -> Recording:
             else:
                 asked = np.nan_to_num(np.hypot(forward, left)) if "cmd_forward" in names else None
                 team = kind if kind in OBJECTS else None
-                robot = Track(t, x + 1j * y, asked=asked, team=team, heading=heading)
+                number = int(label) if label.isdecimal() and len(label) <= MAX_ID_DIGITS else None
+                robot = Track(t, x + 1j * y, None, asked, team=team, number=number, heading=heading)
                 robots += unbroken(robot, MAX_ROBOT_SPEED)
     return Recording(path.name, _above_carpet(balls), robots)
 

@@ -8,29 +8,34 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import savgol_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ssl_gym.calibration.estimate import MODEL_ERROR, Estimate, Findings, Measured, Undetermined
-from ssl_gym.calibration.tracks import Floats, Points, Track, stretches
+from ssl_gym.calibration.tracks import Crowd, Flags, Floats, Points, Track, parabola_terms, stretches
 
-ACCELERATION_NOISE = 0.25  # m/s^2 that smoothing may leave
-MIN_SMOOTHING = 0.1  # s
+# The noise in m/s^2 that a window may leave, and its greatest length in s: a short one, a long one.
+WINDOWS = (0.15, 0.36), (0.05, 0.6)
+LUCK = 4.0  # standard errors by which noise can lift the highest of many windows
+MIN_WINDOW = 0.25  # s
+NOISE_ALLOWED = 1.2  # times a track's own, in a window's RMS error
+MAX_MISFIT = 0.001  # m RMS beyond the noise
 MIN_ACCELERATION = 0.6  # m/s^2; less is cruising
-MIN_SPEED_CHANGE = 0.6  # m/s over a start or stop
-AT_REST = 0.5  # m/s below which a start begins
+HARD = 0.8  # share of its peak that a start or stop must keep up over MIN_SPEED_CHANGE
+MIN_SPEED_CHANGE = 0.8  # m/s
+CLEARANCE = 0.2  # m between the centres of robots that surely do not touch
+AT_REST = 0.5  # m/s below which nothing is a cruise
 STRAIGHT = 0.95  # cosine between velocity and acceleration
 MIN_CRUISE = 0.2  # s
 APPROACH = 0.4  # s before or after a cruise, in which the speed must differ by MIN_APPROACH
 MIN_APPROACH = 0.5  # m/s; a limit cuts the speed off sharply, where a gentle path rounds it off
-MAX_FADE = 0.35  # share by which the acceleration of a robot at its limit may drift in one run
-PART_LEVELS = (0.8, 0.65)  # shares of its peak above which part of an uneven run is tried
-MIN_RUN_SIGHTINGS = 6
+MIN_CRUISE_SIGHTINGS = 6
 MIN_AGREEING = 3  # runs
 AGREEING_SHARE = 0.003  # of all runs
 BEYOND = 1.25  # times a figure; runs that surely exceed this show that it is no limit
 SURE = 2.5  # standard errors
 MAX_RUN_ERROR = 0.08  # share of a value
-AGREEMENT = 0.05  # share of a value
+AGREEMENT = 0.05  # share of a speed
+EFFORT_AGREEMENT = 0.1  # share of an acceleration, which varies with speed and direction
 SHORTFALL = 0.95  # share of the commanded speed below which a robot is at its limit
 
 
@@ -44,101 +49,120 @@ class Run(NamedTuple):
     asked: float | None  # m/s commanded meanwhile
 
 
-class _Motion(NamedTuple):
-    """A track, and its smoothed speed at even steps."""
+class _Parabolas(NamedTuple):
+    """A parabola through each window of a track, at even steps."""
 
-    robot: Track
-    t: Floats  # s
-    speed: Floats  # m/s
-    period: float  # s
-    blur: int  # steps to each side that smoothing mixes in
+    t: Floats  # s, of each window's middle
+    vel: Points  # m/s
+    acc: Points  # m/s^2
+    even: Flags  # whether the robot drove freely and with one effort throughout
+    acc_error: float  # m/s^2
+    half: int  # steps to each side of the middle
+    period: float  # s a step
 
 
-def find_runs(robot: Track) -> list[Run]:
-    """The starts, stops and cruises in one track."""
-    period = float(np.median(np.diff(robot.t)))
+def find_runs(robot: Track, others: Crowd | None = None) -> list[Run]:
+    """The starts, stops and cruises of `robot`, but none while one of the `others` may push it."""
+    jostled = _jostled(robot, others or Crowd([]))
+    windows = [fits for window in WINDOWS if (fits := _parabolas(robot, jostled, *window))]
+    if not windows:
+        return []
+    stops = _efforts(robot, windows, "braking")
+    stops = [stop for stop in stops if not stop.asked]  # the others were told to turn
+    return [*_efforts(robot, windows, "acceleration"), *stops, *_cruises(robot, windows[0])]
+
+
+def _jostled(robot: Track, others: Crowd) -> Flags:
+    jostled = np.zeros(len(robot), bool)
+    for index, rows, distance in others.beside(robot):
+        other = others.tracks[index]
+        if (other.team, other.number) != (robot.team, robot.number):
+            jostled[rows] |= distance < CLEARANCE
+    return jostled
+
+
+def _parabolas(robot: Track, jostled: Flags, error: float, longest: float) -> _Parabolas | None:
+    """Windows just long enough for an acceleration's `error`, but no more than `longest` s."""
+    period, noise = float(np.median(np.diff(robot.t))), robot.noise()
     # The curvature of a parabola through n points over T seconds errs by sqrt(720 / n) / T^2.
-    smoothing = (robot.noise() * np.sqrt(720 * period) / ACCELERATION_NOISE) ** 0.4
-    half = max(round(max(smoothing, MIN_SMOOTHING) / period / 2), 2)
+    seconds = np.clip((noise * np.sqrt(720 * period) / error) ** 0.4, MIN_WINDOW, longest)
+    half = max(round(seconds / period / 2), 2)
     t = np.arange(robot.t[0], robot.t[-1], period)
     if len(t) <= 4 * half:
-        return []
-    pos = np.interp(t, robot.t, robot.pos)
-    vel, acc = (_derivative(pos, order, half, period) for order in (1, 2))
-    speed, gain = np.abs(vel), (acc * np.exp(-1j * np.angle(vel))).real
-    motion = _Motion(robot, t, speed, period, half)
-    runs = []
+        return None
+    windows = sliding_window_view(np.interp(t, robot.t, robot.pos), 2 * half + 1)
+    terms = parabola_terms(np.arange(-half, half + 1) * period)
+    inverse = np.linalg.pinv(terms)
+    values = windows @ inverse.T
+    misfit = np.sqrt(np.mean(np.abs(windows - values @ terms.T) ** 2, axis=1) / 2)
+    even = misfit < NOISE_ALLOWED * noise + MAX_MISFIT
+    even &= ~sliding_window_view(np.interp(t, robot.t, jostled) > 0, 2 * half + 1).any(axis=1)
+    acc_error = noise * float(np.linalg.norm(inverse[2]))
+    _, vel, acc = values.T
+    return _Parabolas(t[half:-half], vel, acc, even, acc_error, half, period)
+
+
+def _efforts(robot: Track, windows: list[_Parabolas], kind: str) -> list[Run]:
+    """The hardest part of each straight start or stop. In play, full effort is brief."""
+    sign, short = 1 if kind == "acceleration" else -1, windows[0]
+    readings = [_readings(fits, sign, short.t) for fits in windows]
+    gain, runs = sign * _gain(short), []
     for rows in stretches(gain > MIN_ACCELERATION):
-        if speed[rows.start] < AT_REST and np.ptp(speed[rows]) > MIN_SPEED_CHANGE:
-            runs.append(_run(motion, "acceleration", rows, half))
-    for rows in stretches(gain < -MIN_ACCELERATION):
-        if np.ptp(speed[rows]) > MIN_SPEED_CHANGE:
-            stop = _hardest_braking(motion, -gain[rows], rows)
-            runs.append(None if stop and stop.asked else stop)  # told to turn, not to stop
-    for rows in stretches((np.abs(gain) < MIN_ACCELERATION) & (speed > AT_REST)):
-        if _is_sharp(motion, rows):
-            runs.append(_run(motion, "max_speed", rows, half))
-    return [run for run in runs if run]
+        peaks = [
+            Measured(each[rows].max(), fits.acc_error)
+            for each, fits in zip(readings, windows, strict=True)
+        ]
+        best = int(np.argmax([peak.value - LUCK * peak.error for peak in peaks]))
+        hard = gain[rows] > HARD * peaks[best].value
+        if peaks[best].value and gain[rows][hard].sum() * short.period > MIN_SPEED_CHANGE:
+            middle, half = rows.start + int(np.argmax(readings[best][rows])), windows[best].half
+            part = slice(max(middle - half, rows.start), min(middle + half + 1, rows.stop))
+            runs.append(_run(robot, short, kind, peaks[best], part))
+    return runs
 
 
-def _hardest_braking(motion: _Motion, braking: Floats, rows: slice) -> Run | None:
-    """A whole stop if it is even, or else its hardest part: in play, hard braking is brief."""
-    whole = _run(motion, "braking", rows, motion.blur)
-    if whole and braking.max() < whole.measured.value + 4 * ACCELERATION_NOISE:
-        return whole
-    for share in PART_LEVELS:
-        for part in stretches(braking > share * braking.max()):
-            part = slice(rows.start + part.start, rows.start + part.stop)
-            run = _run(motion, "braking", part, 0)
-            if run and np.ptp(run.speed) > MIN_SPEED_CHANGE:
-                return run
-    return whole
+def _readings(fits: _Parabolas, sign: int, t: Floats) -> Floats:
+    """How hard the robot evenly sped up (1) or slowed down (-1) at times `t`; 0 if it did not."""
+    size = np.abs(fits.acc)
+    one_way = np.abs(fits.vel) > size * fits.half * fits.period
+    usable = fits.even & one_way & (sign * _gain(fits) > STRAIGHT * size)
+    return np.interp(t, fits.t, size * usable, left=0, right=0)
 
 
-def _run(motion: _Motion, kind: str, rows: slice, trim: int) -> Run | None:
-    inner = slice(rows.start + trim, max(rows.stop - trim, 0))
-    t = motion.t[inner]
-    if len(t) < MIN_RUN_SIGHTINGS:
+def _gain(fits: _Parabolas) -> Floats:
+    return (fits.acc * np.exp(-1j * np.angle(fits.vel))).real
+
+
+def _run(robot: Track, fits: _Parabolas, kind: str, measured: Measured, rows: slice) -> Run:
+    t = fits.t[rows]
+    asked = None if robot.asked is None else float(np.median(np.interp(t, robot.t, robot.asked)))
+    return Run(kind, measured, t, np.abs(fits.vel[rows]), asked)
+
+
+def _cruises(robot: Track, fits: _Parabolas) -> list[Run]:
+    speed, margin = np.abs(fits.vel), round(APPROACH / fits.period)
+    runs = []
+    for rows in stretches((np.abs(_gain(fits)) < MIN_ACCELERATION) & (speed > AT_REST)):
+        first, last = rows.start, rows.stop - 1
+        before = speed[first] - speed[max(first - margin, 0)]
+        after = speed[last] - speed[min(last + margin, len(speed) - 1)]
+        held = max(before, after) > MIN_APPROACH and _held(robot.between(*fits.t[[first, last]]))
+        if held:
+            runs.append(_run(robot, fits, "max_speed", held, rows))
+    return runs
+
+
+def _held(seen: Track) -> Measured | None:
+    """The speed of sightings, if they run straight and steady."""
+    if len(seen) < MIN_CRUISE_SIGHTINGS or (seconds := np.ptp(seen.t)) < MIN_CRUISE:
         return None
-    seen = motion.robot.between(t[0], t[-1] + motion.period / 2)
-    measured = _measure(kind, seen)
-    if measured is None:
-        return None
-    asked = None if seen.asked is None else float(np.median(seen.asked))
-    return Run(kind, measured, t, motion.speed[inner], asked)
-
-
-def _derivative(pos: Points, order: int, half: int, period: float) -> Points:
-    x, y = savgol_filter([pos.real, pos.imag], 2 * half + 1, 2, deriv=order, delta=period)
-    return x + 1j * y
-
-
-def _is_sharp(motion: _Motion, rows: slice) -> bool:
-    speed, margin = motion.speed, round(APPROACH / motion.period)
-    before = speed[rows.start] - speed[max(rows.start - margin, 0)]
-    after = speed[rows.stop - 1] - speed[min(rows.stop - 1 + margin, len(speed) - 1)]
-    return bool(max(before, after) > MIN_APPROACH)
-
-
-def _measure(kind: str, seen: Track) -> Measured | None:
-    """A parabola through the raw sightings: its speed for a cruise, else its acceleration."""
-    if len(seen) < MIN_RUN_SIGHTINGS:
-        return None
-    t = seen.t - seen.t.mean()
-    terms = np.column_stack([np.ones_like(t), t, t**2 / 2])
+    terms = parabola_terms(seen.t - seen.t.mean())
     inverse = np.linalg.pinv(terms)
     _, vel, acc = values = inverse @ seen.pos
-    noise = np.sqrt(np.sum(np.abs(terms @ values - seen.pos) ** 2) / (2 * len(t) - 6))
-    _, vel_error, acc_error = noise * np.linalg.norm(inverse, axis=1)
-    along = (acc * np.exp(-1j * np.angle(vel))).real
-    if kind == "max_speed":
-        steady = np.ptp(t) >= MIN_CRUISE and abs(along) * np.ptp(t) < AGREEMENT * abs(vel)
-        straight = abs(acc) < MIN_ACCELERATION
-        return Measured(abs(vel), vel_error) if steady and straight else None
-    straight = (along if kind == "acceleration" else -along) > STRAIGHT * abs(acc)
-    jerk = 6 * np.polyfit(t, (seen.pos * np.exp(-1j * np.angle(vel))).real, 3)[0]
-    steady = abs(jerk) * np.ptp(t) < MAX_FADE * abs(acc)
-    return Measured(abs(acc), acc_error) if steady and straight else None
+    noise = np.sqrt(np.sum(np.abs(terms @ values - seen.pos) ** 2) / (2 * len(seen) - 6))
+    steady = abs((acc * np.exp(-1j * np.angle(vel))).real) * seconds < AGREEMENT * abs(vel)
+    measured = Measured(abs(vel), noise * np.linalg.norm(inverse[1]))
+    return measured if steady and abs(acc) < MIN_ACCELERATION else None
 
 
 def pool_runs(runs: Sequence[Run]) -> Findings:
@@ -147,8 +171,8 @@ def pool_runs(runs: Sequence[Run]) -> Findings:
     stops = [run.measured for run in runs if run.kind == "braking"]
     return {
         "max_speed": _top_speed(runs),
-        "acceleration": _highest_agreed(starts, "hard, straight starts"),
-        "braking": _highest_agreed(stops, "hard, straight stops"),
+        "acceleration": _highest_agreed(starts, "hard, straight starts", EFFORT_AGREEMENT),
+        "braking": _highest_agreed(stops, "hard, straight stops", EFFORT_AGREEMENT),
     }
 
 
@@ -180,14 +204,16 @@ def _cluster(measured: list[Measured]) -> Estimate:
     return Estimate(mean, float(np.sqrt(variance + errors.min() ** 2)), len(values))
 
 
-def _highest_agreed(measured: list[Measured], what: str) -> Estimate | Undetermined:
+def _highest_agreed(
+    measured: list[Measured], what: str, agreement: float = AGREEMENT
+) -> Estimate | Undetermined:
     """The runs just above the highest figure that enough of them surely reached."""
     usable = [m for m in measured if m.error < MAX_RUN_ERROR * m.value]
     needed = max(MIN_AGREEING, round(AGREEING_SHARE * len(usable)))
     values, errors = np.array(usable).reshape(-1, 2).T
     sure = values - SURE * errors
     for floor in np.sort(sure)[::-1]:
-        near = sure <= (1 + AGREEMENT) * floor
+        near = sure <= (1 + agreement) * floor
         if np.count_nonzero(near & (sure >= floor)) >= needed:
             kept = near & (values >= floor)
             usual = _cluster([m for m, keep in zip(usable, kept, strict=True) if keep])

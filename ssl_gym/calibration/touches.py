@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ssl_gym.calibration.tracks import MIN_SIGHTINGS, Flags, Track, stretches
+from ssl_gym.calibration.tracks import MIN_SIGHTINGS, Crowd, Flags, Track, stretches
 
 WINDOW = 4  # sightings behind each velocity
 REACH = 0.14  # m from a robot's centre to the centre of a ball that it may be touching
@@ -68,13 +68,8 @@ def _kick_at(ball: Track, index: int) -> Kick:
 
 def _near_robot(ball: Track, robots: list[Track]) -> Flags:
     near = np.zeros(len(ball), bool)
-    for robot in robots:
-        if robot.t[0] <= ball.t[-1] and ball.t[0] <= robot.t[-1]:
-            both = slice(
-                np.searchsorted(ball.t, robot.t[0]), np.searchsorted(ball.t, robot.t[-1], "right")
-            )
-            there = np.interp(ball.t[both], robot.t, robot.pos)
-            near[both] |= np.abs(there - ball.pos[both]) < REACH
+    for _, rows, distance in Crowd(robots).beside(ball):
+        near[rows] |= distance < REACH
     return near
 
 

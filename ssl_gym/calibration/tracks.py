@@ -1,5 +1,6 @@
 """Where things were seen, whatever file said so, and the filters that every fit starts from."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -66,6 +67,23 @@ class Track:
         return middle, moment / (offsets**2).sum(axis=1)
 
 
+class Crowd:
+    """Tracks, indexed by when they were seen."""
+
+    def __init__(self, tracks: Sequence[Track]) -> None:
+        self.tracks = tracks
+        self._starts, self._ends = np.reshape([track.t[[0, -1]] for track in tracks], (-1, 2)).T
+
+    def beside(self, track: Track) -> Iterator[tuple[int, slice, Floats]]:
+        """For each that shares time with `track`: its index, those rows, and its distance then."""
+        for index in np.flatnonzero((self._starts <= track.t[-1]) & (track.t[0] <= self._ends)):
+            other = self.tracks[index]
+            first = np.searchsorted(track.t, other.t[0])
+            rows = slice(first, np.searchsorted(track.t, other.t[-1], "right"))
+            there = np.interp(track.t[rows], other.t, other.pos)
+            yield int(index), rows, np.abs(there - track.pos[rows])
+
+
 @dataclass(frozen=True)
 class Recording:
     """The tracks in one file."""
@@ -85,6 +103,11 @@ def unbroken(track: Track, max_speed: float = np.inf) -> list[Track]:
     broken = (steps > MAX_GAP) | (np.abs(np.diff(track.pos)) > max_speed * steps)
     edges = [0, *(np.flatnonzero(broken) + 1), len(track)]
     return [track[start:end] for start, end in pairwise(edges) if end - start >= MIN_SIGHTINGS]
+
+
+def parabola_terms(t: Floats) -> Floats:
+    """What a position is linear in: the place, velocity and acceleration at time 0."""
+    return np.column_stack([np.ones_like(t), t, t**2 / 2])
 
 
 def stretches(flags: Flags) -> list[slice]:
