@@ -11,8 +11,8 @@ import numpy as np
 
 from sim.ball import BALL_RADIUS, GRAVITY, MIN_HOP_SPEED
 from ssl_gym.calibration.estimate import Estimate, Findings, Measured, Solution, pool, solve
-from ssl_gym.calibration.touches import Kick, Touches
-from ssl_gym.calibration.tracks import Floats, Points, Track
+from ssl_gym.calibration.touches import MAX_HEIGHT, Kick, Touches
+from ssl_gym.calibration.tracks import Flags, Floats, Points, Track
 
 RISING = 0.25  # s after a kick from which to tell a chip from a flat kick
 MIN_RISE = 1.0  # m/s upwards: a hop of 5 cm
@@ -75,6 +75,7 @@ class Chip(NamedTuple):
     first_hop: Measured | None = None
     other_hops: Measured | None = None
     vertical: Measured | None = None
+    launch: Hops | None = None  # with `start` on the recording's clock
 
 
 def fit_chip(ball: Track, kick: Kick, touches: Touches) -> Chip | None:
@@ -158,7 +159,9 @@ def _chip(seen: Track, kick: Kick, hops: Hops) -> Chip:
     along = ((below + (seen.pos - below) / scale - kick.pos) * forward).real
     fitted = ((pos - kick.pos) * forward).real + 1j * z
     settled = kick.time + hops.edges()[0][-1]
-    return Chip(seen.t, along + 1j * (z if seen.z is None else seen.z), fitted, settled)
+    launch = hops._replace(start=kick.time + hops.start)
+    heights = z if seen.z is None else seen.z
+    return Chip(seen.t, along + 1j * heights, fitted, settled, launch=launch)
 
 
 def _with_damping(seen: Track, kick: Kick, fit: Solution) -> Chip:
@@ -170,6 +173,16 @@ def _with_damping(seen: Track, kick: Kick, fit: Solution) -> Chip:
         other_hops=fit.measure(lambda values: Hops(*values).other_hops) if twice else None,
         vertical=fit.measure(lambda values: Hops(*values).vertical),
     )
+
+
+def flying(ball: Track, chips: Sequence[Chip]) -> Flags:
+    """Which sightings of a `ball` are in the air: by their heights, or else by known `chips`."""
+    if ball.z is not None:
+        return ball.z > MAX_HEIGHT
+    aloft = np.zeros(len(ball), bool)
+    for chip in chips:
+        aloft[slice(*np.searchsorted(ball.t, (chip.t[0], chip.settled)))] = True
+    return aloft
 
 
 def pool_chips(chips: Sequence[Chip], visible: bool) -> Findings:

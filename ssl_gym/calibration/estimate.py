@@ -11,7 +11,7 @@ from ssl_gym.calibration.tracks import MIN_NOISE, Floats
 MODEL_ERROR = 0.01  # share of a value by which two kicks differ however well each is measured
 OUTLIER = 4.0  # standard deviations
 MAX_ERROR = 0.15  # share of a value; anything vaguer counts as not determined
-_MAD_TO_SIGMA = 1.4826
+MAD_TO_SIGMA = 1.4826
 
 
 class Measured(NamedTuple):
@@ -86,7 +86,7 @@ def pool(measured: Sequence[Measured | None], if_none: str) -> Estimate | Undete
     errors = np.hypot(errors, MODEL_ERROR * np.median(values))
     if len(values) > 2:
         middle = _weighted_median(values, 1 / errors)
-        spread = _MAD_TO_SIGMA * _weighted_median(np.abs(values - middle), 1 / errors)
+        spread = MAD_TO_SIGMA * _weighted_median(np.abs(values - middle), 1 / errors)
         errors = np.maximum(errors, spread)
         kept = np.abs(values - middle) <= OUTLIER * errors
         values, errors = values[kept], errors[kept]
@@ -95,8 +95,31 @@ def pool(measured: Sequence[Measured | None], if_none: str) -> Estimate | Undete
     scatter = np.sum(weights * (values - mean) ** 2) / max(len(values) - 1, 1)
     error = float(np.sqrt(max(scatter, 1.0) / weights.sum()))
     if error > MAX_ERROR * mean:
-        return Undetermined(f"the data say only {mean:.2g} +- {error:.2g}; record more")
+        return Undetermined(_vague(mean, error))
     return Estimate(mean, error, len(values))
+
+
+def judged(
+    found: Estimate | None,
+    max_error: float,
+    if_none: str,
+    possible: tuple[float, float] = (-np.inf, np.inf),
+) -> Estimate | Undetermined:
+    """What was `found`, unless it is missing (`if_none` says why) or vaguer than `max_error`.
+
+    A value that noise has put just outside the `possible` range is moved to its edge.
+    """
+    if found is None:
+        return Undetermined(if_none)
+    if not found.error <= max_error:
+        return Undetermined(_vague(found.value, found.error))
+    nearest = float(np.clip(found.value, *possible))
+    is_near = abs(nearest - found.value) < OUTLIER * found.error
+    return found._replace(value=nearest) if is_near else found
+
+
+def _vague(value: float, error: float) -> str:
+    return f"the data say only {value:.2g} +- {error:.2g}; record more"
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:

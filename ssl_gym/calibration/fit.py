@@ -2,27 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from sim.config.settings import GameSettings
 from sim.config.table import validate
 from sim.errors import InputError, unknown_name
-from ssl_gym.calibration.chips import Chip, fit_chip, pool_chips
+from ssl_gym.calibration.chips import Chip, fit_chip, flying, pool_chips
 from ssl_gym.calibration.estimate import Estimate, Findings, Undetermined
 from ssl_gym.calibration.flat import Flat, fit_flat, pool_flats
+from ssl_gym.calibration.handling import Handled, find_handling, pool_handling
+from ssl_gym.calibration.lags import Lags, find_lags, pool_lags
+from ssl_gym.calibration.noise import Noise, find_noise, pool_noise
 from ssl_gym.calibration.polynomial import Comparison, compare_models
 from ssl_gym.calibration.read_csv import read_csv
 from ssl_gym.calibration.read_log import read_log
-from ssl_gym.calibration.runs import Run, find_runs, pool_runs
+from ssl_gym.calibration.runs import Run, find_runs, pool_runs, usual_acceleration
 from ssl_gym.calibration.touches import find_touches, free_runs
-from ssl_gym.calibration.tracks import Crowd, Flags, Recording, Track
+from ssl_gym.calibration.tracks import Crowd, Recording, distinct
 
 TEAMS = ("blue", "yellow")
-Event = TypeVar("Event", Flat, Chip, Run)
+NOT_IN_A_LOG: Findings = {
+    "sensor_flicker": Undetermined("the ball sensor is not in a log"),
+    "pinch_release": Undetermined(
+        "a log does not say whether a pinch ended by itself or a dribbler was switched off"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -30,39 +38,89 @@ class Calibration:
     """The settings that some recordings determine, and the evidence."""
 
     ball: Findings
-    robots: Findings
+    robots: Findings  # their driving
     comparison: Comparison | Undetermined
     flats: list[Flat]
     chips: list[Chip]
     runs: list[Run]
     sources: list[str]
     warnings: list[str]
+    handling: Findings = field(default_factory=dict)  # the robots' dribbler and kicker
+    realism: Findings = field(default_factory=dict)
+
+
+class _Evidence(NamedTuple):
+    """The events of one recording."""
+
+    name: str
+    warning: str | None
+    teams: set[str | None]
+    shows_height: bool
+    flats: list[Flat]
+    chips: list[Chip]
+    runs: list[Run]
+    handled: Handled
+    noise: Noise | None  # only raw vision has these two
+    lags: Lags | None
 
 
 def calibrate(paths: Iterable[str | Path], team: str | None = None) -> Calibration:
-    """Fit league logs and CSV tracks of one carpet. `team` picks whose robots are measured."""
+    """Fit the league logs and CSV tracks at `paths`, which are of one carpet.
+
+    `team`, blue or yellow, picks whose robots are measured.
+    """
     if team not in (None, *TEAMS):
         raise unknown_name("team", team, TEAMS)
-    flats: list[Flat] = []
-    chips: list[Chip] = []
-    runs: list[Run] = []
-    sources, warnings, teams, chips_visible = [], [], set(), False
-    for path in {Path(path).resolve(): Path(path) for path in paths}.values():
-        recording = read_recording(path)
-        sources.append(recording.name)
-        if recording.warning:
-            warnings.append(f"{recording.name}: {recording.warning}")
-        new_flats, new_chips = _ball_events(recording)
-        flats += new_flats
-        chips += new_chips
-        chips_visible |= any(ball.z is not None or ball.camera for ball in recording.balls)
-        runs += _robot_runs(recording, team)
-        teams |= {robot.team for robot in recording.robots}
-    if team is None and teams >= set(TEAMS):
-        warnings.append("both teams' robots were measured together; --team picks one")
-    ball = _accepted("ball", pool_flats(flats) | pool_chips(chips, chips_visible))
+    files = {Path(path).resolve(): Path(path) for path in paths}.values()
+    evidence = [_evidence(read_recording(path), team) for path in files]
+    flats = [flat for each in evidence for flat in each.flats]
+    chips = [chip for each in evidence for chip in each.chips]
+    runs = [run for each in evidence for run in each.runs]
+    shows_height = any(each.shows_height for each in evidence)
+    ball = _accepted("ball", pool_flats(flats) | pool_chips(chips, shows_height))
     robots = _accepted("robots", pool_runs(runs))
-    return Calibration(ball, robots, compare_models(flats), flats, chips, runs, sources, warnings)
+    return Calibration(
+        ball=ball,
+        robots=robots,
+        comparison=compare_models(flats),
+        flats=flats,
+        chips=chips,
+        runs=runs,
+        sources=[each.name for each in evidence],
+        warnings=_warnings(evidence, team, usual_acceleration(runs, robots)),
+        handling=_accepted("robots", pool_handling([each.handled for each in evidence], ball)),
+        realism=_accepted("realism", _realism(evidence)),
+    )
+
+
+def _evidence(recording: Recording, team: str | None) -> _Evidence:
+    flats, chips = _ball_events(recording)
+    return _Evidence(
+        recording.name,
+        recording.warning,
+        {robot.team for robot in recording.robots},
+        any(ball.z is not None or ball.camera for ball in recording.balls),
+        flats,
+        chips,
+        _robot_runs(recording, team),
+        find_handling(recording, chips, team),
+        find_noise(recording.robots) if recording.raw_log else None,
+        find_lags(recording.raw_log, flats, chips) if recording.raw_log else None,
+    )
+
+
+def _warnings(evidence: Sequence[_Evidence], team: str | None, usual: float | None) -> list[str]:
+    warnings = [f"{each.name}: {each.warning}" for each in evidence if each.warning]
+    if team is None and {name for each in evidence for name in each.teams} >= set(TEAMS):
+        warnings.append("both teams' robots were measured together; --team picks one")
+    if usual:
+        warnings.append(f"the robots mostly sped up at {usual:.1f} m/s^2, well below their limit")
+    return warnings
+
+
+def _realism(evidence: Sequence[_Evidence]) -> Findings:
+    noise = pool_noise([each.noise for each in evidence if each.noise])
+    return noise | pool_lags([each.lags for each in evidence if each.lags]) | NOT_IN_A_LOG
 
 
 def _accepted(table: str, found: Findings) -> Findings:
@@ -97,10 +155,10 @@ def _ball_events(recording: Recording) -> tuple[list[Flat], list[Chip]]:
                 landed = chip.t[-1]
     flats: list[Flat] = []
     for ball, touches in touched:
-        fits = (fit_flat(*run) for run in free_runs(ball, touches, _flying(ball, chips)))
+        fits = (fit_flat(*run) for run in free_runs(ball, touches, flying(ball, chips)))
         flats += filter(None, fits)
     if recording.overlapping:
-        return _distinct(flats), _distinct(chips)
+        return distinct(flats), distinct(chips)
     return flats, chips
 
 
@@ -111,23 +169,5 @@ def _robot_runs(recording: Recording, team: str | None) -> list[Run]:
         if team is None or robot.team in (team, None):
             for run in find_runs(robot, crowd):
                 groups[robot.team, robot.number, run.kind].append(run)
-    kept = map(_distinct, groups.values()) if recording.overlapping else groups.values()
+    kept = map(distinct, groups.values()) if recording.overlapping else groups.values()
     return [run for group in kept for run in group]
-
-
-def _flying(ball: Track, chips: Sequence[Chip]) -> Flags:
-    """Which sightings of a track without heights fall within a chip that any camera saw."""
-    flying = np.zeros(len(ball), bool)
-    for chip in chips if ball.z is None else ():
-        flying[slice(*np.searchsorted(ball.t, (chip.t[0], chip.settled)))] = True
-    return flying
-
-
-def _distinct(events: list[Event]) -> list[Event]:
-    """One account of each event that several cameras saw: the fullest."""
-    kept: list[Event] = []
-    for event in sorted(events, key=lambda e: (sum(field is None for field in e), -len(e.t))):
-        shared = (min(event.t[-1], k.t[-1]) - max(event.t[0], k.t[0]) for k in kept)
-        if max(shared, default=0.0) < (event.t[-1] - event.t[0]) / 2:
-            kept.append(event)
-    return sorted(kept, key=lambda event: event.t[0])

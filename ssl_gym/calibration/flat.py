@@ -7,7 +7,7 @@ import numpy as np
 
 from ssl_gym.calibration.estimate import Findings, Measured, Solution, pool, solve
 from ssl_gym.calibration.touches import Kick
-from ssl_gym.calibration.tracks import Floats, Track
+from ssl_gym.calibration.tracks import Floats, Points, Track
 
 LONGEST_SLIDE = 0.8  # s; one steady deceleration that lasts longer is rolling
 MIN_ROLL_TIME = 0.2  # s
@@ -15,6 +15,21 @@ EARLY = 2.0  # s of a run to find the slide in; over more, a slight drift in rol
 MIN_CONTRAST = 1.3  # sliding over rolling deceleration, for two phases to be told apart
 CLEAR = 3.0  # standard errors above zero, for a figure to be believed
 MAX_SWERVE = 0.01  # share of its length by which a run may leave a straight line (RMS)
+
+
+class Strike(NamedTuple):
+    """The start of a flat kick, as its whole run shows it."""
+
+    time: float  # s
+    before: complex  # m/s
+    vel: complex  # m/s
+    slide: float  # m/s^2
+    roll_speed: float  # m/s
+
+    def velocities(self, ages: Floats) -> Points:
+        """The ball's velocity at `ages`, in seconds soon after the kick."""
+        speed = abs(self.vel)
+        return self.vel / speed * np.maximum(speed - self.slide * ages, self.roll_speed)
 
 
 class Flat(NamedTuple):
@@ -27,6 +42,7 @@ class Flat(NamedTuple):
     slide: Measured | None = None
     switch: Measured | None = None
     kick_speed: float | None = None  # m/s; None for a ball that was already rolling
+    strike: Strike | None = None
 
 
 def fit_flat(run: Track, kick: Kick | None) -> Flat | None:
@@ -39,7 +55,9 @@ def fit_flat(run: Track, kick: Kick | None) -> Flat | None:
     t, distance = run.t - run.t[0], along.real
     fit = _two_phases(t[t < EARLY], distance[t < EARLY])
     if fit is None:
-        return _rolling(run.t, distance) if t[-1] > LONGEST_SLIDE else None
+        halves = np.array_split(np.arange(len(t)), 2)  # one unnoticed knock slows only one
+        steady = t[-1] > LONGEST_SLIDE and all(_rolling(t[half], distance[half]) for half in halves)
+        return _rolling(run.t, distance) if steady else None
     sliding = t < fit.values[0]
     rolled = _rolling(run.t[~sliding], distance[~sliding])
     if kick is None or rolled is None:
@@ -47,6 +65,9 @@ def fit_flat(run: Track, kick: Kick | None) -> Flat | None:
     lead = kick.time - run.t[0]
     drift = (kick.vel * forward).real
     origin = ((kick.pos - run.pos[0]) * forward).real - drift * lead
+    speed = _kick_speed(fit.values, origin, drift)
+    switched, _, roll_speed, slide, _ = fit.values
+    struck = run.t[0] + switched - (speed - roll_speed) / slide
     return Flat(
         run.t,
         distance,
@@ -54,7 +75,8 @@ def fit_flat(run: Track, kick: Kick | None) -> Flat | None:
         roll=rolled.roll,
         slide=fit.measure(lambda values: values[3]),
         switch=fit.measure(lambda values: values[2] / _kick_speed(values, origin, drift)),
-        kick_speed=_kick_speed(fit.values, origin, drift),
+        kick_speed=speed,
+        strike=Strike(struck, kick.vel, speed / forward, slide, roll_speed),
     )
 
 

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from ssl_gym.wire import logfile
 from ssl_gym.wire.frames import Ball, Detection
 from ssl_gym.wire.geometry import Camera
 from ssl_gym.wire.parsing import MalformedPacket
-from ssl_gym.wire.vision import decode_tracked, decode_vision
+from ssl_gym.wire.vision import VisionPacket, decode_tracked, decode_vision
 
 MAX_SIGHTINGS = 20_000_000  # about three hours of Division A
 MAX_BALL_SPEED = 12.0  # m/s as a camera sees it, which for a chip is more than the truth
@@ -107,4 +107,14 @@ def read_log(path: Path) -> Recording:
         warning = warning or "no raw vision, so the fit inherits the tracker's own ball model"
     seen = raw if raw.count else tracked
     ball_tracks, robot_tracks = list(seen.ball_tracks(cameras)), list(seen.robot_tracks())
-    return Recording(path.name, ball_tracks, robot_tracks, warning, overlapping=True)
+    raw_log = path if raw.count else None
+    return Recording(path.name, ball_tracks, robot_tracks, warning, True, raw_log)
+
+
+def raw_vision(path: Path) -> Iterator[VisionPacket]:
+    """The readable raw vision packets of the log at `path`, up to any damage."""
+    with suppress(InputError):
+        for record in logfile.read_log(path):
+            if record.kind == logfile.Kind.VISION:
+                with suppress(MalformedPacket):
+                    yield decode_vision(record.payload)

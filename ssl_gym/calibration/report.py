@@ -22,6 +22,16 @@ MEANINGS = {  # what follows the error, and what was counted
     "max_speed": ("m/s", "cruise"),
     "acceleration": ("m/s^2", "start"),
     "braking": ("m/s^2", "stop"),
+    "front": ("m", "hold"),
+    "rebound": ("of the closing speed", "rebound"),
+    "catch_speed": ("m/s", "arrival"),
+    "dribbler_width": ("m", "arrival"),
+    "kick_carry": ("of the ball's speed along the front", "kick"),
+    "chip_forward": ("of the robot's speed", "chip"),
+    "position_noise": ("m", "sample"),
+    "heading_noise": ("rad", "sample"),
+    "kick_lag": ("s", "kick"),
+    "chip_lag": ("s", "chip"),
 }
 
 
@@ -39,6 +49,12 @@ def settings_text(calibration: Calibration) -> str:
         "[robots]",
         *_comment("The most that they were seen to do: their limits only if driven flat out."),
         *(_setting(*item) for item in calibration.robots.items()),
+        *_comment("The dribbler and kicker."),
+        *(_setting(*item) for item in calibration.handling.items()),
+        "",
+        "[realism]",
+        *_comment("The lags are those of ssl-gym's own tracker on this vision."),
+        *(_setting(*item) for item in calibration.realism.items()),
         "",
         *_comparison(calibration.comparison),
     ]

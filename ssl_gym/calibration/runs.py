@@ -1,7 +1,7 @@
 """Robots' limits from their runs: straight starts, straight stops and stretches at one speed.
 
-A robot often does less than it can, and a collision makes it do more. So a limit is the highest
-figure on which several runs agree.
+A robot mostly does less than it can, and a collision makes it do more. So a run counts with its
+hardest part, and a limit is the highest figure on which several runs agree.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ssl_gym.calibration.estimate import MODEL_ERROR, Estimate, Findings, Measured, Undetermined
-from ssl_gym.calibration.tracks import Crowd, Flags, Floats, Points, Track, parabola_terms, stretches
+from ssl_gym.calibration.tracks import (
+    Crowd,
+    Flags,
+    Floats,
+    Points,
+    Track,
+    parabola_terms,
+    stretches,
+)
 
 # The noise in m/s^2 that a window may leave, and its greatest length in s: a short one, a long one.
 WINDOWS = (0.15, 0.36), (0.05, 0.6)
@@ -222,3 +230,12 @@ def _highest_agreed(
                 return usual
             return Undetermined(f"at least {usual.value:.2f}; too few runs did more to fix it")
     return Undetermined(f"needs {needed} {what} that agree; {len(usable)} seen")
+
+
+def usual_acceleration(runs: Sequence[Run], found: Findings) -> float | None:
+    """The median start of `runs` in m/s^2, if the limit that was `found` is far above it."""
+    limit = found["acceleration"]
+    if isinstance(limit, Undetermined):
+        return None
+    usual = float(np.median([run.measured.value for run in runs if run.kind == "acceleration"]))
+    return usual if limit.value > BEYOND * usual else None

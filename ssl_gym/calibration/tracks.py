@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Self
+from pathlib import Path
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,6 +22,18 @@ MIN_SIGHTINGS = 10
 MAX_ROBOT_SPEED = 8.0  # m/s; a faster step is a misread id or a robot put elsewhere
 MIN_NOISE = 1e-4  # m
 _MEDIAN_BEND = 1.44  # standard deviations by which white noise leaves the line of its neighbours
+
+
+class _Event(Protocol):
+    """A named tuple about the sightings at times `t`. What they do not show is None."""
+
+    @property
+    def t(self) -> Floats: ...
+
+    def __iter__(self) -> Iterator[object]: ...
+
+
+Event = TypeVar("Event", bound=_Event)
 
 
 @dataclass(frozen=True)
@@ -76,12 +89,13 @@ class Crowd:
 
     def beside(self, track: Track) -> Iterator[tuple[int, slice, Floats]]:
         """For each that shares time with `track`: its index, those rows, and its distance then."""
-        for index in np.flatnonzero((self._starts <= track.t[-1]) & (track.t[0] <= self._ends)):
+        sharing = (self._starts <= track.t[-1]) & (track.t[0] <= self._ends)
+        for index in np.flatnonzero(sharing).tolist():
             other = self.tracks[index]
             first = np.searchsorted(track.t, other.t[0])
             rows = slice(first, np.searchsorted(track.t, other.t[-1], "right"))
             there = np.interp(track.t[rows], other.t, other.pos)
-            yield int(index), rows, np.abs(there - track.pos[rows])
+            yield index, rows, np.abs(there - track.pos[rows])
 
 
 @dataclass(frozen=True)
@@ -93,6 +107,7 @@ class Recording:
     robots: list[Track]
     warning: str | None = None
     overlapping: bool = False  # whether several cameras may have seen the same thing
+    raw_log: Path | None = None  # the file, if it is a log of raw vision
 
 
 def unbroken(track: Track, max_speed: float = np.inf) -> list[Track]:
@@ -114,3 +129,13 @@ def stretches(flags: Flags) -> list[slice]:
     """Every run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [slice(int(start), int(end)) for start, end in edges.reshape(-1, 2)]
+
+
+def distinct(events: list[Event]) -> list[Event]:
+    """One account of each of the `events` that several cameras saw: the fullest."""
+    kept: list[Event] = []
+    for event in sorted(events, key=lambda e: (sum(field is None for field in e), -len(e.t))):
+        shared = (min(event.t[-1], k.t[-1]) - max(event.t[0], k.t[0]) for k in kept)
+        if max(shared, default=0.0) < (event.t[-1] - event.t[0]) / 2:
+            kept.append(event)
+    return sorted(kept, key=lambda event: event.t[0])

@@ -1,4 +1,4 @@
-"""Fit the ball and robot settings to league logs or CSV tracks.
+"""Fit the ball, robot and vision settings to league logs or CSV tracks.
 
 Prints a settings file for --config: ssl-gym calibrate match.log.gz > field.toml
 """

@@ -7,9 +7,14 @@ import pytest
 
 from sim.ball import BALL_RADIUS, Ball, BallModel, advance, launch, put_down
 from sim.clock import TICK
+from sim.conditions import draw_conditions
+from sim.config.conditions import conditions_of
+from sim.motion import move_world
 from sim.record import new
-from sim.robot import Robot, RobotSpec, drive
+from sim.robot import Robot, RobotSpec, add_robot, drive
+from sim.world import World, let_go
 from ssl_gym.calibration.estimate import Estimate
+from ssl_gym.settings import load_settings
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.logfile import Kind, Record, write_log
@@ -22,8 +27,17 @@ FLAT = {"slide": 4.5, "roll": 0.55, "switch": 0.62}
 CHIP = {"chip_first_hop": 0.65, "chip_other_hops": 0.88, "chip_vertical": 0.58}
 CARPET = FLAT | CHIP
 LIMITS = {"max_speed": 2.4, "acceleration": 2.6, "braking": 4.2}
+HANDLING = {
+    "front": 0.068,
+    "rebound": 0.32,
+    "catch_speed": 1.3,
+    "dribbler_width": 0.044,
+    "kick_carry": 0.35,
+    "chip_forward": 1.8,
+}
 FLAT_KICKS = [(speed, 0.0) for speed in (2.0, 3.0, 2.5, 4.0, 3.5, 5.0)]
 CHIPS = [(speed, speed) for speed in (2.4, 2.8, 3.2)]
+HEADING_ARM = 0.125  # m; the noise of a position over that of a heading
 CAMERA = Camera(0, 0.5 - 1j, 4.0)
 
 
@@ -56,19 +70,39 @@ def sprints(limits=LIMITS, speeds=(9, 9, 9, 9, 1)):
     return seen
 
 
+def balls_at_a_robot(throws, handling=HANDLING):
+    """Frames of a blue robot at rest that gets each ball: (velocity, offset, kick speed)."""
+    world, seen = new(World), []
+    settings = load_settings({"ball": CARPET, "robots": handling, "realism": "none"})
+    draw_conditions(world, conditions_of(settings), 0)
+    add_robot(world.squads[0], 3, 0j, np.exp(0.7j))
+    robot, command = world.squads[0].robots[0], world.commands[0].by_id[3]
+    for vel, offset, kick_speed in throws:
+        let_go(world)
+        target = complex(handling["front"] + BALL_RADIUS, offset)
+        put_down(world.ball, (target - 0.3 * vel * (1 + 0.08 / abs(vel))) * robot.facing)
+        world.ball.vel = vel * (1 + 0.16 / abs(vel)) * robot.facing
+        world.ball.roll_speed = abs(world.ball.vel)
+        command.dribbler, command.kick_speed = 1000.0, kick_speed
+        for _ in range(33):
+            move_world(world)
+            blue = [frames.Robot(3, complex(robot.pos), float(np.angle(robot.facing)))]
+            seen.append(frames.Frame(len(seen) * TICK, frames.Ball(world.ball.pos), blue, []))
+    return seen
+
+
 def csv_text(seen, noise=0.0):
     """Frames as a converted CSV file."""
     jitter = _jitter(noise)
     lines = ["t,object,id,x,y,z,vx,vy,heading"]
     for frame in seen:
-        things = [("ball", "", frame.ball.pos, frame.ball.z)] if frame.ball else []
+        things = [("ball", "", frame.ball.pos, frame.ball.z, 0.0)] if frame.ball else []
         for team, robots in (("blue", frame.blue), ("yellow", frame.yellow)):
-            things += [(team, robot.id, robot.pos, 0.0) for robot in robots]
-        for kind, number, pos, z in things:
+            things += [(team, robot.id, robot.pos, 0.0, robot.heading) for robot in robots]
+        for kind, number, pos, z, heading in things:
             pos += jitter()
-            lines.append(
-                f"{frame.time:.5f},{kind},{number},{pos.real:.5f},{pos.imag:.5f},{z:.5f},,,"
-            )
+            place = f"{pos.real:.5f},{pos.imag:.5f},{z:.5f}"
+            lines.append(f"{frame.time:.5f},{kind},{number},{place},,,{heading:.4f}")
     return "\n".join(lines) + "\n"
 
 
@@ -87,7 +121,7 @@ def save_log(path, seen, noise=0.001, cameras=(CAMERA,), announce=True, spare=()
             for camera in cameras:
                 balls = [*spare, _projected(frame.ball, camera)] if frame.ball else []
                 blue, yellow = (
-                    [robot._replace(pos=robot.pos + jitter()) for robot in team]
+                    [_blurred(robot, jitter) for robot in team]
                     for team in (frame.blue, frame.yellow)
                 )
                 balls = [frames.Ball(pos + 0.02 * camera.id + jitter()) for pos in balls]
@@ -96,6 +130,11 @@ def save_log(path, seen, noise=0.001, cameras=(CAMERA,), announce=True, spare=()
                 if luck.random() > 0.03:
                     append(Record(round(frame.time * 1e9), Kind.VISION, encode_vision(detection)))
     return path
+
+
+def _blurred(robot, jitter):
+    heading = robot.heading + jitter().real / HEADING_ARM
+    return robot._replace(pos=robot.pos + jitter(), heading=heading)
 
 
 def _projected(ball, camera):

@@ -49,6 +49,7 @@ def test_prints_settings_and_draws_the_fit(tmp_path, capsys):
         "format": 1,
         "ball": pytest.approx(CARPET, rel=0.04),
         "robots": pytest.approx(LIMITS, rel=0.04),
+        "realism": pytest.approx({"position_noise": 0.001, "heading_noise": 0.008}, rel=0.11),
     }
     assert len(Image.open(tmp_path / "fit.png").getcolors(1 << 24)) > 100
 
@@ -113,7 +114,7 @@ def test_a_plot_never_overwrites_a_recording(tmp_path, text, capsys):
 def test_a_file_name_stays_a_comment(tmp_path, text, capsys):
     path = tmp_path / "é\nevil = 1\n.csv"
     path.write_text(text)
-    assert printed(capsys, path).keys() == {"format", "ball", "robots"}
+    assert printed(capsys, path).keys() == {"format", "ball", "robots", "realism"}
 
 
 def test_a_damaged_log_is_used_up_to_the_damage(tmp_path):
@@ -145,4 +146,4 @@ def test_motion_without_friction_or_inertia_fixes_nothing(
     path.write_text("\n".join(rows))
     with suppress(InputError):
         found = calibrate([path])
-        assert values(found.ball | found.robots) == {}
+        assert values(found.ball | found.robots | found.handling) == {}

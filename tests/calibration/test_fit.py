@@ -101,6 +101,12 @@ def test_a_ball_seen_only_rolling_fixes_only_the_roll(tmp_path):
     assert isinstance(found.comparison, Undetermined)
 
 
+def test_one_knock_is_not_rolling_friction(tmp_path):
+    places = np.cumsum([0.2] * 5 + [0.1] * 8)
+    seen = [frames.Frame(0.1 * i, frames.Ball(complex(x)), [], []) for i, x in enumerate(places)]
+    assert values(calibrate([save_csv(tmp_path / "a.csv", seen)]).ball) == {}
+
+
 def test_passes_that_are_stopped_while_sliding_fix_nothing(tmp_path):
     seen = kicked_ball([(6.0, 0.0)] * 5, seconds=0.8)
     assert values(calibrate([save_csv(tmp_path / "a.csv", seen, 0.001)]).ball) == {}

@@ -1,5 +1,10 @@
-"""The round trip: settings, a match played under them, its recording, and settings again."""
+"""The round trip: settings, a match played under them, its log, and settings again."""
 
+import io
+import tomllib
+from contextlib import redirect_stdout
+
+import numpy as np
 import pytest
 
 from sim.clock import TICK
@@ -8,47 +13,80 @@ from ssl_gym.cli import main
 from ssl_gym.coaches import load_coach
 from ssl_gym.settings import load_settings
 from ssl_gym.wire import frames
-from tests.calibration.scenes import CARPET, CHIP, FLAT, LIMITS, save_csv, save_log
+from tests.calibration.scenes import CARPET, HANDLING, HEADING_ARM, LIMITS, save_log
 
-SECONDS = 150
+SECONDS = 400
+NOISE = 0.0013  # m
+GRIP = 2.2  # m/s^2
+
+
+def played(settings, seconds, seed=0):
+    batch = Batch(load_settings(settings), [load_coach("scripted")] * 2)
+    batch.reset([seed])
+    world = batch.matches[0].game.world
+    for tick in range(round(seconds / TICK)):
+        batch.step(ticks=1)
+        teams = (squad.robots[: squad.count][["id", "pos", "facing"]] for squad in world.squads)
+        blue, yellow = (
+            [frames.Robot(number, pos, np.angle(facing)) for number, pos, facing in team.tolist()]
+            for team in teams
+        )
+        ball = frames.Ball(complex(world.ball.pos), z=float(world.ball.z))
+        yield frames.Frame(tick * TICK, ball, blue, yellow)
 
 
 @pytest.fixture(scope="module")
-def match():
-    batch = Batch(load_settings({"ball": CARPET, "robots": LIMITS}), [load_coach("scripted")] * 2)
-    batch.reset([0])
-    world, seen = batch.matches[0].game.world, []
-    for tick in range(round(SECONDS / TICK)):
-        batch.step(ticks=1)
-        blue, yellow = (
-            [frames.Robot(int(r.id), complex(r.pos), 0.0) for r in squad.robots[: squad.count]]
-            for squad in world.squads
-        )
-        ball = frames.Ball(complex(world.ball.pos), z=float(world.ball.z))
-        seen.append(frames.Frame(tick * TICK, ball, blue, yellow))
-    return seen
+def printed(tmp_path_factory):
+    match = played({"ball": CARPET, "robots": LIMITS | HANDLING | {"grip": GRIP}}, SECONDS)
+    log = save_log(tmp_path_factory.mktemp("match") / "match.log", match, NOISE)
+    with redirect_stdout(io.StringIO()) as out:
+        assert main(["calibrate", str(log)]) == 0
+    return out.getvalue()
 
 
-@pytest.mark.parametrize("save, name", [(save_csv, "match.csv"), (save_log, "match.log")])
-def test_a_match_gives_back_its_settings(tmp_path, capsys, match, save, name):
-    assert main(["calibrate", str(save(tmp_path / name, match))]) == 0
-    (tmp_path / "field.toml").write_text(capsys.readouterr().out)
-    settings = load_settings(tmp_path / "field.toml")
-    printed = (tmp_path / "field.toml").read_text()
+@pytest.fixture(scope="module")
+def fitted(printed):
+    return tomllib.loads(printed)
 
-    def value(table, key):
-        return getattr(table, key)[0]
 
-    assert {key: value(settings.ball, key) for key in FLAT} == pytest.approx(FLAT, rel=0.02)
-    assert value(settings.robots, "acceleration") == pytest.approx(LIMITS["acceleration"], rel=0.1)
-    # A short match need not hold a clean chip, a sprint or an emergency stop.
-    for table, known in (
-        (settings.ball, CHIP),
-        (settings.robots, {"max_speed": LIMITS["max_speed"]}),
-    ):
-        for key in known:
-            if f"\n{key} =" in printed:
-                assert value(table, key) == pytest.approx(known[key], rel=0.1)
-    assert (
-        "\nbraking =" not in printed or value(settings.robots, "braking") < 1.1 * LIMITS["braking"]
-    )
+def test_the_carpet_comes_back(fitted):
+    assert fitted["ball"] == pytest.approx(CARPET, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "name, leeway",
+    [
+        ("acceleration", 0.2),
+        ("braking", 0.4),
+        ("front", 0.001),
+        ("rebound", 0.05),
+        ("catch_speed", 0.25),
+        ("chip_forward", 0.3),
+    ],
+)
+def test_the_robots_come_back(fitted, name, leeway):
+    assert fitted["robots"][name] == pytest.approx((LIMITS | HANDLING)[name], abs=leeway)
+
+
+def test_the_cameras_and_the_tracker_are_measured(fitted):
+    realism = fitted["realism"]
+    assert realism["position_noise"] == pytest.approx(NOISE, rel=0.1)
+    assert realism["heading_noise"] == pytest.approx(NOISE / HEADING_ARM, rel=0.1)
+    assert 4 * TICK < realism["kick_lag"] < 9 * TICK
+    assert 3 * TICK < realism["chip_lag"] < 0.25
+
+
+def test_what_no_log_shows_is_named_and_left_at_its_default(printed, tmp_path):
+    (tmp_path / "field.toml").write_text(printed)
+    loaded, default = load_settings(tmp_path / "field.toml"), load_settings()
+    assert loaded.robots.front != default.robots.front
+    unseen = {"robots": ("grip", "kick_forward"), "realism": ("sensor_flicker", "pinch_release")}
+    for table, names in unseen.items():
+        for name in names:
+            assert f"# {name}: not determined: " in printed
+            assert getattr(getattr(loaded, table), name) == getattr(getattr(default, table), name)
+
+
+def test_the_grip_is_bounded_from_below(printed):
+    bound = printed.split("# grip: not determined: at least ")[1].split(";")[0]
+    assert GRIP / 2 < float(bound) <= GRIP

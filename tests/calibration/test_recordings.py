@@ -114,4 +114,4 @@ def test_robots_on_a_gentle_ellipse_reveal_no_limits(simulator, kind):
 
 def test_a_real_resting_ball_and_a_gentle_drive_determine_nothing():
     found = fitted("robocin_real_vision.log.gz")
-    assert values(found.ball | found.robots) == {}
+    assert values(found.ball | found.robots | found.handling) == {}
