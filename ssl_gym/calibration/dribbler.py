@@ -20,7 +20,7 @@ MIN_CONTRAST = 0.15  # between the dribbler's rebound and the hull's, to tell th
 SEAT_ERRORS = 0.001, 0.004  # m
 CATCH_ERRORS = 0.05, 0.5  # m/s
 REBOUND_ERRORS = 0.02, 0.07
-HALF_WIDTH_ERRORS = 0.001, 0.006  # m
+HALF_WIDTH_ERRORS = 0.001, 0.004  # m
 NO_HOLDS = "needs robots with headings that carry the ball in view of a camera"
 
 

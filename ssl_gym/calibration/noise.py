@@ -6,15 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ssl_gym.calibration.estimate import MODEL_ERROR, Findings, judged
-from ssl_gym.calibration.robust import median
+from ssl_gym.calibration.estimate import MAD_TO_SIGMA, MODEL_ERROR, Findings, judged
+from ssl_gym.calibration.robust import MIN_CASES, median
 from ssl_gym.calibration.tracks import MIN_NOISE, Floats, Track
 
-BLOCK = 100  # sightings behind each figure
-JITTER = 0.2  # share of a frame by which evenly spaced sightings may be off
+BLOCK = 50  # sightings behind each figure
 MAX_POSITION_ERROR = 0.001  # m
 MAX_HEADING_ERROR = 0.005  # rad
-_MEDIAN_THIRD = 0.6745 * np.sqrt(20)  # standard deviations in white noise's third difference
+TOO_SHORT = f"needs {MIN_CASES * BLOCK} sightings of a robot in a log of raw vision"
 
 
 class Noise(NamedTuple):
@@ -35,11 +34,13 @@ def find_noise(robots: Sequence[Track]) -> Noise:
 
 
 def _deviations(t: Floats, axes: Floats) -> list[float]:
-    steps = np.diff(t)
-    even = np.ptp(sliding_window_view(steps, 3), axis=1) < JITTER * np.median(steps)
-    thirds = np.abs(np.diff(axes, 3)[:, even])
+    """By third differences, which no parabola has, scaled so that they keep the noise's size."""
+    times = sliding_window_view(t, 4)
+    weights = 1 / np.prod(times[:, :, None] - times[:, None, :] + np.eye(4), axis=2)
+    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+    thirds = np.abs(np.sum(sliding_window_view(axes, 4, axis=1) * weights, axis=2))
     blocks = thirds[:, : thirds.shape[1] // BLOCK * BLOCK].reshape(len(axes), -1, BLOCK)
-    return (np.median(blocks, axis=(0, 2)) / _MEDIAN_THIRD).tolist() if blocks.size else []
+    return (np.median(blocks, axis=(0, 2)) * MAD_TO_SIGMA).tolist() if blocks.size else []
 
 
 def pool_noise(noises: Sequence[Noise]) -> Findings:
@@ -50,5 +51,5 @@ def pool_noise(noises: Sequence[Noise]) -> Findings:
         ("heading_noise", [v for each in noises for v in each.headings], MAX_HEADING_ERROR),
     ):
         floor = max(MODEL_ERROR * float(np.median(values or [0.0])), MIN_NOISE)
-        found[name] = judged(median(values, floor), max_error, "needs raw vision of robots")
+        found[name] = judged(median(values, floor), max_error, TOO_SHORT)
     return found

@@ -28,8 +28,8 @@ MIN_WINDOW = 0.25  # s
 NOISE_ALLOWED = 1.2  # times a track's own, in a window's RMS error
 MAX_MISFIT = 0.001  # m RMS beyond the noise
 MIN_ACCELERATION = 0.6  # m/s^2; less is cruising
-HARD = 0.8  # share of its peak that a start or stop must keep up over MIN_SPEED_CHANGE
-MIN_SPEED_CHANGE = 0.8  # m/s
+MIN_SPEED_CHANGE = 0.8  # m/s over a start or stop
+HARD = 0.8  # share of its peak that a sustained one keeps up over that change
 CLEARANCE = 0.2  # m between the centres of robots that surely do not touch
 AT_REST = 0.5  # m/s below which nothing is a cruise
 STRAIGHT = 0.95  # cosine between velocity and acceleration
@@ -55,6 +55,7 @@ class Run(NamedTuple):
     t: Floats  # s
     speed: Floats  # m/s, smoothed
     asked: float | None  # m/s commanded meanwhile
+    sustained: bool = True  # whether the effort was kept up, as a limit is and a gentle path is not
 
 
 class _Parabolas(NamedTuple):
@@ -121,11 +122,13 @@ def _efforts(robot: Track, windows: list[_Parabolas], kind: str) -> list[Run]:
             for each, fits in zip(readings, windows, strict=True)
         ]
         best = int(np.argmax([peak.value - LUCK * peak.error for peak in peaks]))
-        hard = gain[rows] > HARD * peaks[best].value
-        if peaks[best].value and gain[rows][hard].sum() * short.period > MIN_SPEED_CHANGE:
+        changes = gain[rows] * short.period
+        if peaks[best].value and changes.sum() > MIN_SPEED_CHANGE:
+            hard = changes[gain[rows] > HARD * peaks[best].value].sum()
             middle, half = rows.start + int(np.argmax(readings[best][rows])), windows[best].half
             part = slice(max(middle - half, rows.start), min(middle + half + 1, rows.stop))
-            runs.append(_run(robot, short, kind, peaks[best], part))
+            run = _run(robot, short, kind, peaks[best], part)
+            runs.append(run._replace(sustained=bool(hard > MIN_SPEED_CHANGE)))
     return runs
 
 
@@ -175,13 +178,19 @@ def _held(seen: Track) -> Measured | None:
 
 def pool_runs(runs: Sequence[Run]) -> Findings:
     """The settings that robots' runs determine."""
-    starts = [run.measured for run in runs if run.kind == "acceleration"]
-    stops = [run.measured for run in runs if run.kind == "braking"]
     return {
         "max_speed": _top_speed(runs),
-        "acceleration": _highest_agreed(starts, "hard, straight starts", EFFORT_AGREEMENT),
-        "braking": _highest_agreed(stops, "hard, straight stops", EFFORT_AGREEMENT),
+        "acceleration": _effort_limit(runs, "acceleration", "hard, straight starts"),
+        "braking": _effort_limit(runs, "braking", "hard, straight stops"),
     }
+
+
+def _effort_limit(runs: Sequence[Run], kind: str, what: str) -> Estimate | Undetermined:
+    """Brief efforts count too, once enough sustained ones show that the robots were driven hard."""
+    efforts = [run for run in runs if run.kind == kind]
+    sustained = [run for run in efforts if run.sustained]
+    counted = efforts if len(sustained) >= MIN_AGREEING else sustained
+    return _highest_agreed([run.measured for run in counted], what, EFFORT_AGREEMENT)
 
 
 def _top_speed(runs: Sequence[Run]) -> Estimate | Undetermined:

@@ -15,7 +15,7 @@ from ssl_gym.settings import load_settings
 from ssl_gym.wire import frames
 from tests.calibration.scenes import CARPET, HANDLING, HEADING_ARM, LIMITS, save_log
 
-SECONDS = 400
+SECONDS = 600
 NOISE = 0.0013  # m
 GRIP = 2.2  # m/s^2
 

@@ -112,6 +112,7 @@ def test_robots_on_a_gentle_ellipse_reveal_no_limits(simulator, kind):
     assert values(fitted(f"{simulator}_vision_divA_{kind}.log.gz").robots) == {}
 
 
-def test_a_real_resting_ball_and_a_gentle_drive_determine_nothing():
+def test_a_real_resting_ball_and_a_gentle_drive_determine_only_the_noise():
     found = fitted("robocin_real_vision.log.gz")
     assert values(found.ball | found.robots | found.handling) == {}
+    assert values(found.realism).keys() == {"position_noise", "heading_noise"}
