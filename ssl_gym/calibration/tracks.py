@@ -1,8 +1,10 @@
 """Where things were seen, whatever file said so, and the filters that every fit starts from."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Self
+from pathlib import Path
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,6 +24,18 @@ MIN_NOISE = 1e-4  # m
 _MEDIAN_BEND = 1.44  # standard deviations by which white noise leaves the line of its neighbours
 
 
+class _Event(Protocol):
+    """A named tuple about the sightings at times `t`. What they do not show is None."""
+
+    @property
+    def t(self) -> Floats: ...
+
+    def __iter__(self) -> Iterator[object]: ...
+
+
+Event = TypeVar("Event", bound=_Event)
+
+
 @dataclass(frozen=True)
 class Track:
     """One object as one camera saw it. Cameras disagree by centimetres, so they are never mixed."""
@@ -33,6 +47,8 @@ class Track:
     camera: Camera | None = None
     team: str | None = None
     number: int | None = None
+    heading: Floats | None = None  # rad of a robot, where the file says; NaN where it does not
+    source: int = 0  # the id of the camera
 
     def __len__(self) -> int:
         return len(self.t)
@@ -40,7 +56,8 @@ class Track:
     def __getitem__(self, rows: slice | Flags | NDArray[np.intp]) -> Self:
         z = None if self.z is None else self.z[rows]
         asked = None if self.asked is None else self.asked[rows]
-        return replace(self, t=self.t[rows], pos=self.pos[rows], z=z, asked=asked)
+        heading = None if self.heading is None else self.heading[rows]
+        return replace(self, t=self.t[rows], pos=self.pos[rows], z=z, asked=asked, heading=heading)
 
     def between(self, start: float, end: float) -> Self:
         """The sightings from `start` up to but not including `end`."""
@@ -63,6 +80,24 @@ class Track:
         return middle, moment / (offsets**2).sum(axis=1)
 
 
+class Crowd:
+    """Tracks, indexed by when they were seen."""
+
+    def __init__(self, tracks: Sequence[Track]) -> None:
+        self.tracks = tracks
+        self._starts, self._ends = np.reshape([track.t[[0, -1]] for track in tracks], (-1, 2)).T
+
+    def beside(self, track: Track) -> Iterator[tuple[int, slice, Floats]]:
+        """For each that shares time with `track`: its index, those rows, and its distance then."""
+        sharing = (self._starts <= track.t[-1]) & (track.t[0] <= self._ends)
+        for index in np.flatnonzero(sharing).tolist():
+            other = self.tracks[index]
+            first = np.searchsorted(track.t, other.t[0])
+            rows = slice(first, np.searchsorted(track.t, other.t[-1], "right"))
+            there = np.interp(track.t[rows], other.t, other.pos)
+            yield index, rows, np.abs(there - track.pos[rows])
+
+
 @dataclass(frozen=True)
 class Recording:
     """The tracks in one file."""
@@ -72,6 +107,7 @@ class Recording:
     robots: list[Track]
     warning: str | None = None
     overlapping: bool = False  # whether several cameras may have seen the same thing
+    raw_log: Path | None = None  # the file, if it is a log of raw vision
 
 
 def unbroken(track: Track, max_speed: float = np.inf) -> list[Track]:
@@ -84,7 +120,22 @@ def unbroken(track: Track, max_speed: float = np.inf) -> list[Track]:
     return [track[start:end] for start, end in pairwise(edges) if end - start >= MIN_SIGHTINGS]
 
 
+def parabola_terms(t: Floats) -> Floats:
+    """What a position is linear in: the place, velocity and acceleration at time 0."""
+    return np.column_stack([np.ones_like(t), t, t**2 / 2])
+
+
 def stretches(flags: Flags) -> list[slice]:
     """Every run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [slice(int(start), int(end)) for start, end in edges.reshape(-1, 2)]
+
+
+def distinct(events: list[Event]) -> list[Event]:
+    """One account of each of the `events` that several cameras saw: the fullest."""
+    kept: list[Event] = []
+    for event in sorted(events, key=lambda e: (sum(field is None for field in e), -len(e.t))):
+        shared = (min(event.t[-1], k.t[-1]) - max(event.t[0], k.t[0]) for k in kept)
+        if max(shared, default=0.0) < (event.t[-1] - event.t[0]) / 2:
+            kept.append(event)
+    return sorted(kept, key=lambda event: event.t[0])
