@@ -14,7 +14,7 @@ from ssl_gym.calibration.flat import Flat, Strike
 from ssl_gym.calibration.read_log import raw_vision
 from ssl_gym.calibration.robust import MIN_CASES, median
 from ssl_gym.calibration.tracks import Floats, Points
-from ssl_gym.live.tracking.tracker import Tracker
+from ssl_gym.tracking.tracker import Tracker
 
 MOST_KICKS = 60  # of either kind in one log
 WARM_UP = 1.5  # s for which the tracker runs before a kick

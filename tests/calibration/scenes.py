@@ -14,7 +14,7 @@ from sim.record import new
 from sim.robot import Robot, RobotSpec, add_robot, drive
 from sim.world import World, let_go
 from ssl_gym.calibration.estimate import Estimate
-from ssl_gym.settings import load_settings
+from ssl_gym.engine.settings import load_settings
 from ssl_gym.wire import frames
 from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.logfile import Kind, Record, write_log
