@@ -119,6 +119,7 @@ class Attack(Record):
     carry_vel: complex  # m/s asked of the ball on the dribbler
     release_tick: int  # when a placed ball was let go; 0 before that
     first_time_tick: int  # the latest in which the striker stood for a first-time shot
+    jam_ticks: int  # for which the striker and an opponent have kept each other from the ball
     pinch_ticks: int  # for which an opponent has been at the ball together with the striker
     twist_until: int  # tick; until then the striker twists out of such a pinch,
     twist_side: float  # 1 counter-clockwise or -1 clockwise

@@ -19,6 +19,8 @@ LEAN_SPEED = 0.3  # m/s into the opponent
 MOST_TWISTS = 2  # in a row; if both dribblers hold like glue, one robot has to let go
 ROW_TICKS = ticks(1.5)  # after a twist, within which the next one is in the same row
 YIELD_SPEED = 0.6  # m/s
+JAM_TICKS = ticks(1.0)
+JAM_RANGE = 0.2  # m between centres: from a robot to the ball, and to the other robot
 INWARD = 0.25  # per metre from the centre line: how much the middle counts against up the field
 
 
@@ -33,6 +35,10 @@ def escapes_pinch(team: Team, robot: Robot) -> bool:
         attack.twist_until, attack.pinch_ticks = team.tick + TWIST_TICKS, 0
         side = sign(cross(robot.facing, complex(1.0, -INWARD * team.ball.pos.imag)))
         attack.twist_side = -side if chance(team.rng, OTHER_SIDE_CHANCE) else side
+    attack.jam_ticks = attack.jam_ticks + 1 if _is_jammed(team, robot) else 0
+    if attack.jam_ticks > JAM_TICKS and chance(team.rng, TWIST_CHANCE):
+        attack.twists, attack.twist_until = MOST_TWISTS + 1, team.tick + TWIST_TICKS
+        attack.jam_ticks = 0
     if team.tick >= attack.twist_until:
         return False
     if attack.twists > MOST_TWISTS:
@@ -45,6 +51,18 @@ def escapes_pinch(team: Team, robot: Robot) -> bool:
     order.max_spin, order.dribble = TWIST_SPIN, True
     steer(team, robot, (team.ball.pos - robot.pos) * (LEAN_SPEED / REACH))
     return True
+
+
+@compiled
+def _is_jammed(team: Team, robot: Robot) -> bool:
+    """Two robots that go for the ball side by side can wedge each other just short of it."""
+    ball = team.ball.pos
+    short = within(robot.pos, ball, JAM_RANGE) and not robot.has_ball
+    for index in range(team.theirs.count if short else 0):
+        other = team.theirs.robots[index].pos
+        if within(other, ball, JAM_RANGE) and within(other, robot.pos, JAM_RANGE):
+            return True
+    return False
 
 
 @compiled

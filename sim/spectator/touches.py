@@ -7,7 +7,7 @@ from sim.game import Game
 from sim.jit import compiled
 from sim.robot import NOBODY, ROBOT_HEIGHT, Robot, RobotSpec
 from sim.spectator.state import HINDSIGHT, Spectator, frame_at
-from sim.vec import NEVER, dot, greater, lesser, local, norm, unit, within
+from sim.vec import NEVER, capped, dot, greater, lesser, local, norm, unit, within
 from sim.world import Contact, World, note_touch
 
 NEAR = REACH + 0.15  # m between centres; no ball further off can be touching
@@ -23,6 +23,7 @@ JOLT_TICKS = 3  # for which the same jolt stays in sight
 FRONT_HALF_WIDTH = 0.05  # m
 KICK_GAIN = 0.9  # m/s with which a kicked ball leaves, beyond
 MAX_REBOUND = 0.6  # this share of the speed with which it came
+UNSURE_SPEED = 6.0  # m/s at most, from so few frames that no foul should rest on them
 SETTLING_TICKS = 2  # that a tracker needs to find a struck ball again
 
 
@@ -77,7 +78,7 @@ def _judge_leaving(game: Game, spectator: Spectator, team: int, robot: Robot) ->
     """A ball that leaves with a new velocity has bounced or been kicked; any other has passed."""
     world, before = game.world, spectator.earlier_vel
     first = (frame_at(game, 2).ball_pos - frame_at(game, 1).ball_pos) * (1.0 / TICK)
-    after, rise = _launch_velocity(game)
+    after, rise = _launch_velocity(game, _ticks_unblocked(game, team))
     if within(after, before, JOLT + JOLT_SHARE * norm(before)):
         return
     came = greater(dot(robot.vel - before, robot.facing), 0.0)
@@ -89,11 +90,26 @@ def _judge_leaving(game: Game, spectator: Spectator, team: int, robot: Robot) ->
 
 
 @compiled
-def _launch_velocity(game: Game) -> tuple[complex, float]:
+def _ticks_unblocked(game: Game, team: int) -> int:
+    """For how many of the frames in sight the ball runs on before it may meet an opponent."""
+    squad = game.world.squads[1 - team]
+    for ahead in range(SETTLING_TICKS, HINDSIGHT):
+        here, before = frame_at(game, ahead).ball_pos, frame_at(game, ahead - 1).ball_pos
+        for index in range(squad.count):
+            if within(squad.robots[index].pos, 2.0 * here - before, REACH):
+                return ahead
+    return HINDSIGHT
+
+
+@compiled
+def _launch_velocity(game: Game, unblocked: int) -> tuple[complex, float]:
     """How the ball sets off in this tick, along the ground and upwards, from where it gets to."""
     last, model = frame_at(game, HINDSIGHT), game.world.ball_model
     if last.ball_z > 0.0:
         return last.ball_vel, greater(last.ball_vz + GRAVITY * HINDSIGHT * TICK, 0.0)
+    if unblocked < HINDSIGHT:
+        short_way = frame_at(game, unblocked).ball_pos - game.world.ball.pos
+        return capped(short_way * (1.0 / (unblocked * TICK)), UNSURE_SPEED), 0.0
     way = last.ball_pos - frame_at(game, SETTLING_TICKS).ball_pos
     mean = norm(way) / ((HINDSIGHT - SETTLING_TICKS) * TICK)
     slid = model.slide * 0.5 * (HINDSIGHT + SETTLING_TICKS) * TICK
