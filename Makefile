@@ -64,6 +64,10 @@ pictures: $(READY)  ## Redraw the plays and the README's GIF
 	$(PYTHON) -m docs.draw_plays
 	$(PYTHON) -m ssl_gym watch --headless --seed 1 --start 5 --seconds 18 --record docs/images/match.gif
 
+.PHONY: api
+api: $(READY)  ## Rewrite docs/api.md from the docstrings
+	$(PYTHON) -m docs.write_api
+
 .PHONY: notebooks
 notebooks: $(READY)  ## Run the notebooks at full size, and keep their pictures
 	$(VENV)/bin/jupyter-execute --inplace notebooks/*.ipynb

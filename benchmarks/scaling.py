@@ -46,6 +46,20 @@ def stepper(num_envs: int | None, threads: int = 1) -> Callable[[int], float]:
     return run
 
 
+def state_share(threads: int, steps: int = 60) -> float:
+    """The time that `state()` takes after each step of 256 envs, as a share of the steps' time."""
+    envs: Any = gymnasium.make_vec(ENV, num_envs=256, threads=threads)
+    envs.reset(seed=0)
+    stepping = reading = 0.0
+    for action in np.random.default_rng(0).integers(len(envs.plays), size=(steps, 256)):
+        start = time.perf_counter()
+        envs.step(action)
+        stepped = time.perf_counter()
+        envs.state()
+        stepping, reading = stepping + stepped - start, reading + time.perf_counter() - stepped
+    return reading / stepping
+
+
 def resident_bytes() -> int:
     """This process's memory in use (Linux)."""
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
@@ -70,6 +84,7 @@ def main() -> None:
     print(f"two threads against one: {ratio['threads']:.2f}")
     print(f"a single env against the batch: {ratio['single']:.0%}")
     print(f"cost per step, 2,560 envs against 256: {1 / ratio['2560'] - 1:+.0%}")
+    print(f"state() on 256 envs adds: {state_share(1):.1%}, with two threads {state_share(2):.1%}")
     print(f"memory: {per_env / 1000:.1f} KB an env")
     for name, command in {
         "later starts": ("-c", FIRST_STEP),

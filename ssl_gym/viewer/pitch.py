@@ -49,10 +49,13 @@ class Pitch:
 
     def line(self, surface: pygame.Surface, colour: Colour, points: Sequence[complex]) -> None:
         """A smooth line through points of the field."""
-        if len(points) > 1:
-            pixels = [self.pixel(point) for point in points]
-            for dx, dy in ((0.0, 0.0), (0.5, 0.5)):
-                pygame.draw.aalines(surface, colour, False, [(x + dx, y + dy) for x, y in pixels])
+        pixels = [self.pixel(point) for point in points]
+        for dx, dy in ((0.0, 0.0), (0.5, 0.5)):
+            shifted = [(x + dx, y + dy) for x, y in pixels]
+            if len(shifted) == 2:  # pygame-ce's `aalines` reads a third point, which is not there
+                pygame.draw.aaline(surface, colour, *shifted)
+            elif len(shifted) > 2:
+                pygame.draw.aalines(surface, colour, False, shifted)
 
     def ring(self, surface: pygame.Surface, colour: Colour, pos: complex, radius: float) -> None:
         """A circle of `radius` metres."""

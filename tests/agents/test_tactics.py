@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import ssl_gym
 from agents.coach import Branch, branch_of
 from agents.observations.version_1 import Observation, is_plausible, observe
 from agents.playbook import load_playbook
@@ -178,3 +179,13 @@ def test_scouting_tells_a_deep_block_from_a_press(tmp_path):
         notes[style] = stage.team.scouting
     assert notes["defensive"].guards > notes["pressing"].guards + 0.1
     assert notes["pressing"].pressing > notes["defensive"].pressing
+
+
+def test_changes_of_play_and_of_role_are_counted_by_the_minute():
+    def metrics(coach):
+        config = {"rules": {"half_seconds": 30}}
+        return ssl_gym.evaluate(coach, matches=1, config=config)["metrics"]
+
+    held, swapped = metrics("play:man_marking"), metrics(lambda state: 2 + 6 * (state.play == 2))
+    assert held["play_changes"] == 0 and swapped["play_changes"] == pytest.approx(119, abs=1)
+    assert 0 < held["role_changes"] < 30 < 40 < swapped["role_changes"] < 120

@@ -169,10 +169,17 @@ def test_a_bad_option_names_the_choices(make, option, choice):
 @pytest.mark.parametrize("make", [PlaySelectionEnv, PlaySelectionVectorEnv])
 def test_calls_out_of_order_and_bad_resets_are_refused(make):
     env = make(render_mode="rgb_array")
-    for call in (lambda: env.step([0]), env.snapshot, env.rewind, env.what_if, env.render):
+    for call in (
+        lambda: env.step([0]),
+        env.snapshot,
+        env.rewind,
+        env.what_if,
+        env.render,
+        env.state,
+    ):
         with pytest.raises(ResetNeeded):
             call()
-    for arguments in ({"seed": -1}, {"seed": 1.5}, {"options": {"scenario": "penalty"}}):
+    for arguments in ({"seed": -1}, {"seed": 1.5}, {"options": {"division": "A"}}):
         with pytest.raises(InputError):
             env.reset(**arguments)
 

@@ -18,6 +18,15 @@ from training.config import load_plan
 from training.run_folder import RunFolder
 from training.trainer import Trainer
 
+COACH = """
+class Turns:
+    calls = 0
+
+    def __call__(self, state):
+        self.calls += 1
+        return self.calls % 12
+"""
+
 
 def trained(folder, plan, backend, on_progress=lambda _: None):
     trainer = Trainer(RunFolder.create(folder, "ppo"), plan, backend)
@@ -48,10 +57,13 @@ def main(folder):
     plan = load_plan("ppo", {"config": write_config(folder / "c.toml", self_play=0.25)})
     local = trained(folder / "local", plan, LocalBackend())
     series = [Series(plan.test_game, load_coach(folder / "local"), load_coach("mixed"), 8, 0)]
-    expected = play_series(series, LocalBackend())[0].summary()
+    (file := folder / "mine.py").write_text(COACH)
+    series.append(Series(plan.test_game, load_coach(f"{file}:Turns"), load_coach("mixed"), 4, 0))
+    file.unlink()  # as on another machine
+    expected = [result.summary() for result in play_series(series, LocalBackend())]
     cluster._play = dying_once(folder / "died")
     with cluster.connect("local") as backend:
-        assert play_series(series, backend)[0].summary() == expected
+        assert [result.summary() for result in play_series(series, backend)] == expected
         assert (folder / "died").exists()
         assert trained(folder / "ray", plan, backend).policy().model == local.policy().model
         assert trained(folder / "lost", plan, backend, kill_a_worker).steps >= plan.train.steps

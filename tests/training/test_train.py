@@ -83,7 +83,7 @@ def test_a_run_folder_has_everything(finished_run):
     assert len(list(finished_run.glob("checkpoints/*.zip"))) == 3
     model, policy = PPO.load(finished_run / "model.zip"), load_coach(finished_run).policy
     assert model.num_timesteps == 512
-    seen = real_observations(policy.playbook, 4, 8)
+    seen = real_observations(policy.playbook, 1, 4, 8)
     np.testing.assert_array_equal(policy.choose(seen), model.predict(seen, deterministic=True)[0])
     history = load_checkpoint(finished_run / "model.zip").history
     assert [one.steps for one in history.evaluations] == [256, 512]
@@ -131,7 +131,7 @@ def test_a_run_can_start_from_another_that_fits(finished_run, tmp_path, capsys):
     still = {"learning_rate": 1e-12, "final_learning_rate": 0, "steps": 1}
     assert train_in(tmp_path, "--start", finished_run, "--seed", 5, **still) == 0
     old, new = (load_coach(run).policy for run in (finished_run, tmp_path / "run"))
-    seen = real_observations(old.playbook, 4, 8)
+    seen = real_observations(old.playbook, 1, 4, 8)
     np.testing.assert_allclose(new.scores(seen), old.scores(seen), atol=1e-6)
 
 
@@ -215,20 +215,19 @@ def test_export_gives_the_runs_policy(finished_run, tmp_path):
 
 
 @pytest.mark.parametrize("learner", [PPO, A2C, DQN])
-def test_a_model_from_the_users_own_script_exports(learner, tmp_path, capsys):
+def test_a_model_from_the_users_own_script_exports(learner, tmp_path):
     (tmp_path / "plays.toml").write_text(TWO_PLAYS)
     env = make_vec_env(2, config=GAME, playbook=tmp_path / "plays.toml")
     learner("MlpPolicy", env, seed=0).save(tmp_path / "own.zip")
     files = [str(tmp_path / "own.zip"), str(tmp_path / "own.onnx")]
-    assert export.main(files) == 2
-    assert "--playbook" in one_line(capsys)
-    assert export.main([*files, "--playbook", str(tmp_path / "plays.toml")]) == 0
-    assert Policy.load(files[1]).playbook.names == ("go", "stay")
+    for options in ([], ["--playbook", str(tmp_path / "plays.toml")]):
+        assert export.main([*files, *options]) == 0
+        assert Policy.load(files[1]).playbook.names == ("go", "stay")
 
 
 def test_the_export_check_notices_another_network(finished_run):
     checkpoint = load_checkpoint(finished_run / "model.zip")
-    policy = to_policy(checkpoint.model, checkpoint.playbook)
+    policy = to_policy(checkpoint.model.policy, checkpoint.playbook, 1)
     checkpoint.model.policy.action_net.weight.data *= -1
     with pytest.raises(ValueError, match="differs"):
-        check_export(checkpoint.model, policy, real_observations(policy.playbook, 2, 4))
+        check_export(checkpoint.model.policy, policy, real_observations(policy.playbook, 1, 2, 4))
