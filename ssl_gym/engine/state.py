@@ -110,7 +110,7 @@ def read_states(
         ours_present=squads[0].present,
         theirs_present=squads[1].present,
         has_ball=squads[0].has_ball,
-        roles=_ROLES[np.where(squads[0].present, teams["players"]["role"][ours], -1)],
+        roles=_ROLES.take(np.where(squads[0].present, teams["players"]["role"][ours], -1)),
         observation=observations.copy(),
         plays=plays,
         play=teams["play_index"][ours],
@@ -136,13 +136,19 @@ def _ball(balls: np.ndarray, at: Any, turn: np.ndarray) -> np.ndarray:
 def _squad(squads: np.ndarray, at: tuple[np.ndarray, np.ndarray], turn: np.ndarray) -> _Squad:
     """Records list their robots in any order; users get them by id."""
     match, slot = np.nonzero(squads["count"][at][:, np.newaxis] > _SLOTS)
-    robots, listed, turn = squads["robots"], (match, at[1][match], slot), turn[match]
-    pos, facing, vel = (robots[name][listed] * turn for name in ("pos", "facing", "vel"))
-    columns = pos.real, pos.imag, np.angle(facing), vel.real, vel.imag, robots["spin"][listed]
-    shape, by_id = (len(squads), MAX_ROBOTS), (match, robots["id"][listed])
+    records, turn = squads["robots"], turn[match]
+    # As bytes: NumPy would gather a record field by field, which takes twice as long.
+    robots = records.view(f"V{records.itemsize}")[match, at[1][match], slot].view(records.dtype)
+    pos, facing, vel = (robots[name] * turn for name in ("pos", "facing", "vel"))
+    rows = np.empty((len(robots), 6), np.float32)
+    for column, values in enumerate(
+        (pos.real, pos.imag, np.angle(facing), vel.real, vel.imag, robots["spin"])
+    ):
+        rows[:, column] = values
+    shape, by_id = (len(squads), MAX_ROBOTS), match * MAX_ROBOTS + robots["id"]
     squad = _Squad(np.zeros((*shape, 6), np.float32), np.zeros(shape, bool), np.zeros(shape, bool))
-    squad.robots[by_id] = np.stack(columns, -1)
-    squad.present[by_id], squad.has_ball[by_id] = True, robots["has_ball"][listed]
+    squad.robots.reshape(-1, 6)[by_id] = rows
+    squad.present.flat[by_id], squad.has_ball.flat[by_id] = True, robots["has_ball"]
     return squad
 
 
