@@ -3,7 +3,7 @@
 from agents.assignment import Assignment, CostRow, assign
 from agents.play import Formation
 from agents.situation import clock_runs, in_play
-from agents.state import OUR_END, Choice, Team, is_keeper
+from agents.state import OUR_END, Choice, Team, is_keeper, is_spare
 from agents.tactics.jobs import place_job
 from agents.tactics.table import KEEPER, STRIKER
 from sim.clock import ticks
@@ -46,7 +46,7 @@ def choose_striker(team: Team) -> None:
 def _first_to_ball(team: Team) -> int:
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
-        if robot.has_ball and robot.id != team.situation.barred_id:
+        if robot.has_ball and robot.id != team.situation.barred_id and not is_spare(team, robot):
             return index
     index = team.reading.ours.index
     if index != NOBODY and is_keeper(team, team.ours.robots[index]):
@@ -68,11 +68,7 @@ def _nearest_outfield(team: Team) -> int:
         robot = team.ours.robots[index]
         distance = norm(robot.pos - point) - STRIKER_LOYALTY * (robot.id == team.attack.striker_id)
         needed = team.ours.count == 1 and (situation.ours or places)
-        if (
-            distance < best
-            and robot.id != team.leaver_id
-            and (needed or not is_keeper(team, robot))
-        ):
+        if distance < best and not is_spare(team, robot) and (needed or not is_keeper(team, robot)):
             best, best_index = distance, index
     return best_index
 
@@ -86,7 +82,7 @@ def _formation(team: Team) -> Formation:
 
 @compiled
 def _needs_job(team: Team, robot: Robot) -> bool:
-    special = robot.id == team.attack.striker_id or robot.id == team.leaver_id
+    special = robot.id == team.attack.striker_id or is_spare(team, robot)
     return not (special or is_keeper(team, robot))
 
 
@@ -94,7 +90,6 @@ def _needs_job(team: Team, robot: Robot) -> bool:
 def hand_out_roles(team: Team) -> None:
     """Give each free robot one of the formation's first roles, at the least squared distance."""
     team.roles_tick = team.tick + ROLES_TICKS
-    _choose_leaver(team)
     problem, count = _new_assignment(), 0
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
@@ -154,21 +149,3 @@ def _price_jobs(team: Team, costs: CostRow, count: int) -> None:
     if 0 <= held < count:
         distance = norm(team.jobs[held].pos - pos)
         costs.jobs[held] = distance * (distance - lesser(LOYALTY, distance)) - TIE_BONUS
-
-
-@compiled
-def _choose_leaver(team: Team) -> None:
-    """With a robot too many, send off the one nearest to the bench."""
-    if team.ours.count <= team.seen.referee.robot_limit:
-        team.leaver_id = NOBODY
-    elif index_of(team.ours, team.leaver_id) == NOBODY:
-        least, team.leaver_id = NEVER, NOBODY
-        for index in range(team.ours.count):
-            robot = team.ours.robots[index]
-            distance = norm(complex(robot.pos.real, abs(robot.pos.imag) - team.field.half_width))
-            if (
-                distance < least
-                and robot.id != team.attack.striker_id
-                and not is_keeper(team, robot)
-            ):
-                least, team.leaver_id = distance, robot.id

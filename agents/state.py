@@ -267,7 +267,7 @@ class Team(Record):
     scouting: Scouting
     # Meant.
     attack: Attack
-    leaver_id: int  # drives off the field for a card, or NOBODY
+    spare_mask: int  # bit per id of the robots that are too many, and wait off the field
     roles_tick: int  # when roles are next handed out
     squad_signature: int  # changes when a robot comes or goes
     changes: Changes
@@ -288,6 +288,12 @@ class Team(Record):
 def is_keeper(team: Team, robot: Robot) -> bool:
     """Whether this is the robot that the referee knows as our keeper."""
     return robot.id == team.seen.referee.keeper_id
+
+
+@compiled
+def is_spare(team: Team, robot: Robot) -> bool:
+    """Whether this robot is one too many, and takes no part in the game."""
+    return team.spare_mask >> robot.id & 1 == 1
 
 
 @compiled

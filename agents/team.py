@@ -9,8 +9,10 @@ from agents.prediction import predict
 from agents.roles import choose_striker, hand_out_roles
 from agents.scouting import scout
 from agents.situation import in_play, read_referee
-from agents.state import Drive, PassState, Team, is_keeper
-from agents.tactics.jobs import do_job, leave_field
+from agents.skills.move import stand
+from agents.spares import choose_spares, leave_field
+from agents.state import Drive, PassState, Team, is_keeper, is_spare
+from agents.tactics.jobs import do_job
 from agents.tactics.keeper import play_keeper
 from agents.tactics.restarts import play_restart
 from agents.tactics.striker import play_striker
@@ -29,7 +31,7 @@ FIRST_TICK = 1000  # so that a zeroed memory of a tick lies well in the past
 def wake(team: Team) -> None:
     """Prepare a zeroed Team."""
     team.tick = FIRST_TICK
-    team.play_index = team.leaver_id = team.situation.counter = team.situation.barred_id = NOBODY
+    team.play_index = team.situation.counter = team.situation.barred_id = NOBODY
     team.attack.striker_id = team.attack.receiver_id = team.attack.intent.receiver_id = NOBODY
     for robot_id in range(MAX_ROBOTS):
         team.players[robot_id].job = team.players[robot_id].role = NOBODY
@@ -57,7 +59,7 @@ def perceive(team: Team) -> None:
         call_off(team)
     if team.attack.pass_state != PassState.NONE:
         follow_pass(team)
-    changed |= _squads_changed(team)
+    changed |= _squads_changed(team) | choose_spares(team)
     period = READING_TICKS if team.situation.phase >= Phase.RUNNING else STOPPAGE_READING_TICKS
     if changed or team.struck or team.tick - team.reading.tick >= period:
         read_game(team)
@@ -117,14 +119,21 @@ def stand_still(team: Team) -> None:
 
 @compiled
 def _think(team: Team, robot: Robot) -> None:
-    if robot.id == team.attack.striker_id:
+    if is_spare(team, robot):
+        leave_field(team, robot)
+    elif team.situation.phase == Phase.PENALTY and not _plays_penalty(team, robot):
+        stand(team, robot)
+    elif robot.id == team.attack.striker_id:
         if in_play(team):
             play_striker(team, robot)
         else:
             play_restart(team, robot)
     elif is_keeper(team, robot):
         play_keeper(team, robot)
-    elif team.players[robot.id].job == NOBODY:
-        leave_field(team, robot)
     else:
         do_job(team, robot)
+
+
+@compiled
+def _plays_penalty(team: Team, robot: Robot) -> bool:
+    return robot.id == team.attack.striker_id if team.situation.ours else is_keeper(team, robot)

@@ -23,6 +23,7 @@ class Field(Record):
     penalty_distance: float  # from the penalty mark to the attacked goal
     wall_x: float  # from the centre to the walls behind the goals
     wall_y: float
+    substitution_depth: float  # of the strip along the wall behind each goal
 
 
 @compiled
@@ -60,6 +61,12 @@ def out_of_area(field: Field, end: float, point: complex, margin: float) -> comp
     if in_x < in_y or side > field.half_width:
         return complex(end * front, point.imag)
     return complex(point.real, sign(point.imag) * side)
+
+
+@compiled
+def in_substitution_area(field: Field, end: float, point: complex, radius: float) -> bool:
+    """Whether all of a disc is in the strip behind one goal, where robots do not count."""
+    return end * point.real - radius > field.wall_x - field.substitution_depth
 
 
 @compiled

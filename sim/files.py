@@ -1,10 +1,11 @@
 """Reading text as people save it, and writing files so that a crash loses nothing."""
 
 import codecs
+import locale
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sim.errors import InputError
@@ -21,7 +22,7 @@ _MARKS = (
 
 
 def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The text of a UTF-8, UTF-16 or UTF-32 file, with plain newlines."""
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, with plain newlines."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -31,12 +32,25 @@ def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
         raise InputError(f"{str(path)!r}: not a file's name") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB")
+    text: str | None
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not Unicode text; save it as UTF-8") from None
+        text = _in_code_page(data) if _encoding_of(data) == "utf-8" else None
+        if text is None:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}: line {line} is not text; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _in_code_page(data: bytes) -> str | None:
+    """A file does not say which page it is in, so take this computer's, or else the Western one."""
+    if b"\0" in data or data.startswith(codecs.BOM_UTF8):
+        return None
+    for encoding in (locale.getencoding(), "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    return data.decode("cp1252", errors="replace")
 
 
 def _encoding_of(data: bytes) -> str:

@@ -20,6 +20,7 @@ from ssl_gym.cli.common import (
     checked_output,
     match_options,
     run_command,
+    say_if_playbook_is_unused,
     whole_number,
 )
 from training.options import add_backend_options, open_backend
@@ -77,6 +78,7 @@ def _play(args: argparse.Namespace) -> list["Result"]:
     with open_backend(args) as backend:
         names = expand([*first, *others], settings)
         loaded = load_coaches(names, settings, backend, matches, args.seed)
+        say_if_playbook_is_unused(args, loaded)
         coaches = dict(zip(names, loaded, strict=True))
         pairings = [(coaches[first[0]], coaches[name]) for name in others]
         if args.round_robin:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ssl_gym.cli.common import whole_number
+from ssl_gym.cli.common import say_unused, whole_number
 
 if TYPE_CHECKING:
     from training.backend import Backend
@@ -19,7 +19,7 @@ def add_backend_options(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def open_backend(args: argparse.Namespace) -> Iterator["Backend"]:
-    """The place that `add_venue_options` chose."""
+    """The place that `add_backend_options` chose."""
     from ssl_gym.engine.batch import MAX_THREADS, checked_count
     from training.backend import LocalBackend
 
@@ -28,5 +28,6 @@ def open_backend(args: argparse.Namespace) -> Iterator["Backend"]:
         return
     from training.cluster import connect
 
+    say_unused(args, ["threads"], "Ray's workers use the cores that the cluster gives them")
     with connect(args.ray) as cluster:
         yield cluster

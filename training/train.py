@@ -21,6 +21,7 @@ from ssl_gym.cli.common import (
     add_match_options,
     match_options,
     run_command,
+    say_unused,
     whole_number,
 )
 from training.options import add_backend_options, open_backend
@@ -94,10 +95,7 @@ def _resume(args: argparse.Namespace) -> int:
 
     folder = RunFolder.find(args.out, args.algorithm)
     options = "seed", "opponent", "self_play", "start"
-    given = [key for key in options if getattr(args, key) is not None]
-    if unused := [f"--{key.replace('_', '-')}" for key in (*given, *match_options(args))]:
-        note = f"A resumed run keeps its own settings. Not used: {', '.join(unused)}"
-        print(note, file=sys.stderr)
+    say_unused(args, [*options, *match_options(args)], "A resumed run keeps its own settings")
     with folder.locked(), open_backend(args) as backend:
         stored = {"config": folder.path / SETTINGS}
         plan = load_plan(args.algorithm, stored, args.allow_code, steps=args.steps)

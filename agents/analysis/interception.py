@@ -1,7 +1,7 @@
 """Who gets to the ball first, when and where, from the ball model and the robots' times."""
 
 from agents.analysis.timing import dash_time, stop_time
-from agents.state import OUR_END, THEIR_END, Race, Team
+from agents.state import OUR_END, THEIR_END, Race, Team, is_spare
 from sim.ball import airborne, travel
 from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
@@ -98,7 +98,7 @@ def _could_reach(robot: Robot, spec: RobotSpec, pos: complex, seconds: float) ->
 def _may_go(team: Team, ours: bool, robot: Robot, pos: complex) -> bool:
     """A defense area is the keeper's, and the rest of the field the others'."""
     referee = team.seen.referee
-    if ours and (robot.id == team.situation.barred_id or robot.id == team.leaver_id):
+    if ours and (robot.id == team.situation.barred_id or is_spare(team, robot)):
         return False
     keeper = robot.id == (referee.keeper_id if ours else referee.their_keeper_id)
     at_home = area_intrusion(team.field, OUR_END if ours else THEIR_END, pos, 0.0) > 0.0

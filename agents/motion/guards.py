@@ -5,7 +5,7 @@ import math
 from agents.state import Drive, Player, Team
 from sim.field import area_intrusion
 from sim.jit import compiled
-from sim.referee.state import Phase
+from sim.referee.state import Phase, Restart
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit
 
@@ -18,6 +18,7 @@ BRAKING_SHARE = 0.65
 BORDER_RANGE = 1.4  # m from a defense area
 BORDER_GIVE = 0.015  # m inside a path's margin at which the reflex holds the robot
 PUSH_OUT_GAIN = 3.0  # 1/s
+HALFWAY_GAP = ROBOT_RADIUS + 0.11  # m from the halfway line before a kick-off
 WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
 
 
@@ -47,7 +48,21 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
         offset = nearest_on_segment(robot.pos, team.ball.pos, end) - robot.pos
         room = greater(norm(offset) - player.ball_gap + BORDER_GIVE, 0.0)
         velocity = _short_of(team, velocity, unit(offset), room, 0.0)
+    if _awaits_kickoff(team, robot) and robot.pos.real < 0.0:
+        room = greater(-robot.pos.real - HALFWAY_GAP, 0.0)
+        velocity = _short_of(team, velocity, 1.0 + 0.0j, room, 0.0)
     return velocity
+
+
+@compiled
+def _awaits_kickoff(team: Team, robot: Robot) -> bool:
+    """Whether the robot must stay in our half. The game controller asks it of the kicker too."""
+    situation = team.situation
+    kicker = situation.ours and robot.id == team.attack.striker_id
+    waits = situation.phase == Phase.PREPARING or (
+        situation.phase == Phase.RESTARTING and not kicker
+    )
+    return waits and situation.restart == Restart.KICKOFF
 
 
 @compiled

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from agents.situation import lining_up_for
-from agents.state import OUR_END, THEIR_END, Team, is_keeper
+from agents.state import OUR_END, THEIR_END, Team, is_keeper, is_spare
 from sim.field import on_field, onto_carpet, out_of_area
 from sim.jit import compiled
 from sim.referee.state import (
@@ -20,6 +20,7 @@ from sim.robot import NOBODY, ROBOT_RADIUS, Robot, Squad
 from sim.vec import (
     NEVER,
     cross,
+    greater,
     lesser,
     nearest_on_segment,
     pushed_out,
@@ -27,6 +28,7 @@ from sim.vec import (
     unit,
     within,
 )
+from sim.view import Stage
 
 AREA_MARGIN = ROBOT_RADIUS + 0.02  # m from a robot's centre to a defense area
 STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.06  # m, to theirs in a stoppage
@@ -37,6 +39,7 @@ STOP_SPEED_SHARE = 0.93  # of the limit
 HALFWAY_MARGIN = 0.32  # m; leaves opponents room to pass on the way back to their half
 CORRIDOR_GAP = STOP_BALL_GAP + 0.15  # m from the line along which a ball is placed
 ELBOW_ROOM = 0.35  # m between centres, for a place to count as free
+MISPLACED_PENALTY = 0.5  # m behind its mark, up to which the ball moves the bystanders' line
 SHORT_PLACEMENT = 0.6  # m; robots may drive round a shorter one
 SEARCH_TURNS = 13  # to each side, for a free place on a circle
 SEARCH_TURN = cmath.rect(1.0, math.radians(15.0))
@@ -117,29 +120,40 @@ def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
     situation = team.situation
     if situation.ours and robot.id == team.attack.striker_id:
         return target
+    if is_spare(team, robot):
+        return target
     if lining_up_for(team, Restart.KICKOFF):
         y = robot.pos.imag if robot.pos.real > -ROBOT_RADIUS else target.imag  # cross over first
         return complex(lesser(target.real, -HALFWAY_MARGIN), y)
     if lining_up_for(team, Restart.PENALTY) and (situation.ours or not is_keeper(team, robot)):
         return _behind_penalty(team, robot)
-    return target
+    between_kicks = team.seen.referee.stage == Stage.PENALTY_SHOOTOUT and not is_keeper(team, robot)
+    return robot.pos if between_kicks else target
 
 
 @compiled
 def _behind_penalty(team: Team, robot: Robot) -> complex:
     """A bystander stays where it is if it may, and else goes back to the nearest free place."""
     behind = OUR_END if team.situation.ours else THEIR_END
-    line = team.field.penalty_distance - team.field.half_length + PENALTY_DISTANCE + ROBOT_RADIUS
+    mark = team.field.penalty_distance - team.field.half_length
+    if team.situation.phase == Phase.PREPARING:  # people may have put the ball a little further
+        mark = greater(mark, lesser(behind * team.ball.pos.real, mark + MISPLACED_PENALTY))
+    line = mark + PENALTY_DISTANCE + ROBOT_RADIUS
     if behind * robot.pos.real > line + 2 * TARGET_MARGIN:
         return robot.pos
     straight_back = complex(behind * (line + 3 * TARGET_MARGIN), robot.pos.imag)
     for turn in range(SEARCH_TURNS):
         for side in (1.0, -1.0):
             place = straight_back + complex(0.0, side * turn * ROBOT_RADIUS)
-            taken = _crowds(team.ours, place, robot.id) or _crowds(team.theirs, place, NOBODY)
-            if not taken and on_field(team.field, place, 0.0):
+            if not is_taken(team, place, robot.id) and on_field(team.field, place, 0.0):
                 return place
     return straight_back
+
+
+@compiled
+def is_taken(team: Team, place: complex, except_id: int) -> bool:
+    """Whether a robot of either team, other than ours of this id, stands close to `place`."""
+    return _crowds(team.ours, place, except_id) or _crowds(team.theirs, place, NOBODY)
 
 
 @compiled
@@ -154,9 +168,10 @@ def _crowds(squad: Squad, place: complex, except_id: int) -> bool:
 @compiled
 def _off_ball(team: Team, robot: Robot, target: complex, keepout: Keepout) -> complex:
     gap, ball, focus = keepout.ball + TARGET_MARGIN, team.ball.pos, team.situation.focus
-    if team.situation.phase == Phase.PLACING and keepout.their_area != OPEN:  # not the placer
+    if team.situation.phase != Phase.PLACING:
+        target = _off_circle(team, target, focus, gap, keepout)
+    elif keepout.their_area != OPEN:  # not the placer
         return _off_corridor(team, robot, target, keepout)
-    target = _off_circle(team, target, focus, gap, keepout)
     return _off_circle(team, target, ball, gap, keepout)
 
 

@@ -1,6 +1,6 @@
 """Moving: along a planned path to a place, or at a velocity that a skill sets each tick."""
 
-from agents.motion.keepout import Keepout, keepout_for, legal_target, speed_limit
+from agents.motion.keepout import OPEN, Keepout, keepout_for, legal_target, speed_limit
 from agents.motion.planners.choice import plan_path
 from agents.motion.trajectory import Limits, destination, state_at
 from agents.motion.wheel_limits import within_wheels
@@ -16,6 +16,7 @@ TRAVEL_SPIN = 6.0  # rad/s; spinning faster would spoil a real robot's course
 ON_TRACK = 0.04  # m and
 ON_PACE = 0.3  # m/s: within these a new path starts where the old one is, not at the noisy robot
 SAME_PLACE = 0.01  # m
+STANDING_TICKS = 15  # between the thoughts of a robot that stands
 
 
 @compiled
@@ -78,3 +79,13 @@ def steer(team: Team, robot: Robot, velocity: complex) -> None:
     set_margins(player, keepout_for(team, robot))
     player.order.drive, player.order.velocity = Drive.STEER, velocity
     player.think_tick = team.tick + 1
+
+
+@compiled
+def stand(team: Team, robot: Robot) -> None:
+    """Stop, wherever the robot is, and neither turn nor give way."""
+    player = team.players[robot.id]
+    set_margins(player, Keepout(OPEN, OPEN, 0.0))
+    order = turn_to(team, robot, robot.facing)
+    order.drive, order.velocity, order.max_spin = Drive.STEER, 0j, 0.0
+    player.think_tick = team.tick + STANDING_TICKS

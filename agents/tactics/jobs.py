@@ -7,8 +7,8 @@ from agents.tactics.table import run_tactic
 from sim.ball import BALL_RADIUS
 from sim.field import goal_centre
 from sim.jit import compiled
-from sim.robot import ROBOT_RADIUS, Robot
-from sim.vec import dot, sign, unit, within
+from sim.robot import Robot
+from sim.vec import dot, unit, within
 
 ALERT_TICKS = 6  # between thoughts, near the ball
 CALM_TICKS = 15  # far from it, or in a stoppage
@@ -43,12 +43,3 @@ def _await_pass(team: Team, robot: Robot, to_ball: complex) -> None:
     facing = unit(to_ball + to_goal) if dot(to_ball, to_goal) > 0.2 else to_ball
     turn_to(team, robot, facing)
     move_to(team, robot, team.attack.intent.target - facing * (team.spec.front + BALL_RADIUS))
-
-
-@compiled
-def leave_field(team: Team, robot: Robot) -> None:
-    """Drive to the touch line at the halfway line, to be taken off for a card."""
-    side = sign(robot.pos.imag)
-    turn_to(team, robot, complex(0.0, -side))
-    move_to(team, robot, complex(-0.3, side * (team.field.half_width + ROBOT_RADIUS)))
-    team.players[robot.id].think_tick = team.tick + ALERT_TICKS

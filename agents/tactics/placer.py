@@ -1,10 +1,11 @@
-"""Ball placement: fetch the ball, from a wall if need be, carry it to its spot and back away."""
+"""Ball placement: fetch the ball, from a wall or a goal too, carry it to its spot and back away."""
 
-from agents.motion.keepout import OPEN, STOP_BALL_GAP, Keepout
+from agents.motion.goal_walls import roomy_place, round_posts
+from agents.motion.keepout import OPEN, PASSING_BALL_GAP, STOP_BALL_GAP, Keepout
 from agents.motion.trajectory import Limits
 from agents.skills.approach import approach
 from agents.skills.carry import GRIP_SHARE
-from agents.skills.move import steer, travel, turn_to
+from agents.skills.move import full_limits, steer, travel, turn_to
 from agents.skills.receive import is_incoming, receive
 from agents.state import Team
 from sim.ball import BALL_RADIUS
@@ -13,10 +14,12 @@ from sim.field import onto_carpet
 from sim.jit import compiled
 from sim.referee.state import PLACEMENT_RADIUS, Restart
 from sim.robot import Robot
-from sim.vec import lesser, norm, unit, within
+from sim.vec import lesser, local, norm, unit, within
 
 CARRY_SPEED = 2.2  # m/s
-WALL_ROOM = 0.24  # m from a wall that a robot needs to turn about the ball
+RUN_UP = 0.3  # m from a ball at a wall, from where the robot drives straight at it
+RUN_UP_WIDTH = 0.06  # m to each side of that line
+AT_WALL = 0.1  # m; a ball this far from a roomy place is pulled straight out first
 SET_DOWN = 0.05  # m from the spot
 SPIN_DOWN_TICKS = ticks(0.3)  # for the dribbler to stop before the robot backs away
 BACK_AWAY_SPEED = 0.7  # m/s
@@ -48,23 +51,36 @@ def place_ball(team: Team, robot: Robot) -> None:
 def _fetch(team: Team, robot: Robot) -> None:
     ball, meeting = team.ball, team.reading.ours.pos
     if is_incoming(team, robot):
-        receive(team, robot, onto_carpet(team.field, meeting, WALL_ROOM), -unit(ball.vel), True)
+        receive(team, robot, roomy_place(team.field, meeting), -unit(ball.vel), True)
         return
-    to_wall = ball.pos - onto_carpet(team.field, ball.pos, WALL_ROOM)
+    to_wall = ball.pos - roomy_place(team.field, ball.pos)
     direction = unit(to_wall if to_wall != 0j else ball.pos - robot.pos)
-    approach(team, robot, onto_carpet(team.field, meeting, BALL_RADIUS), direction).dribble = True
+    offset = local(robot.pos - ball.pos, direction)
+    lined_up = -RUN_UP - RUN_UP_WIDTH < offset.real < 0.0 and abs(offset.imag) < RUN_UP_WIDTH
+    run_up = ball.pos - direction * RUN_UP
+    via = round_posts(team.field, robot.pos, run_up)
+    if lined_up or (to_wall == 0j and via == run_up):
+        meeting = onto_carpet(team.field, meeting, BALL_RADIUS)
+        approach(team, robot, meeting, direction).dribble = True
+    else:
+        turn_to(team, robot, direction)
+        travel(team, robot, via, full_limits(team), Keepout(OPEN, OPEN, PASSING_BALL_GAP - 0.05))
 
 
 @compiled
 def _carry(team: Team, robot: Robot) -> None:
     """Pull the ball off a wall backwards; elsewhere push it ahead."""
     ball, spot, spec = team.ball.pos, team.situation.focus, team.spec
-    turns = onto_carpet(team.field, ball, WALL_ROOM) == ball and not within(ball, spot, 1.0)
+    off_wall = roomy_place(team.field, ball) - ball
+    turns = off_wall == 0j and not within(ball, spot, 1.0)
     order = turn_to(team, robot, unit(spot - ball) if turns else robot.facing)
     order.dribble, order.max_spin = True, CARRY_SPIN
     acceleration = lesser(GRIP_SHARE * spec.grip, 0.7 * spec.acceleration)
     limits = Limits(lesser(CARRY_SPEED, spec.max_speed), acceleration)
-    target = spot - order.facing * (spec.front + BALL_RADIUS)
+    via = round_posts(team.field, ball, spot)
+    if norm(off_wall) > AT_WALL:  # dragged along a wall, it would be scraped off the dribbler
+        via = ball + unit(off_wall) * RUN_UP
+    target = via - order.facing * (spec.front + BALL_RADIUS)
     travel(team, robot, target, limits, Keepout(OPEN, OPEN, 0.0))
 
 

@@ -2,11 +2,13 @@
 
 from agents.analysis.gaps import gap_score
 from agents.analysis.passes import goal_threat
+from agents.situation import lining_up_for
 from agents.state import Job, Team
 from agents.tactics.places import role_place
 from sim.clock import ticks
 from sim.field import onto_field
 from sim.jit import compiled
+from sim.referee.state import Restart
 from sim.rng import noise
 from sim.vec import capped, norm, ramp
 
@@ -25,7 +27,9 @@ THREAT_WEIGHT = 3.0  # of the chance to score from there
 def support(team: Team, job: Job) -> None:
     """Set the job's position."""
     place = role_place(team, job)
-    if team.tick >= job.search_tick:
+    if lining_up_for(team, Restart.KICKOFF):  # the gaps are in their half, where it may not go yet
+        job.offset = 0j
+    elif team.tick >= job.search_tick:
         job.search_tick = team.tick + SEARCH_TICKS
         _search(team, job, place)
     job.pos = onto_field(team.field, place + job.offset, GAP_MARGIN)

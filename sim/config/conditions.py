@@ -24,6 +24,7 @@ def field_of(settings: GameSettings) -> Field:
         penalty_distance=size["penalty_distance"],
         wall_x=size["length"] / 2 + size["goal_margin"],
         wall_y=size["width"] / 2 + size["margin"],
+        substitution_depth=min(size["substitution_depth"], size["goal_margin"]),
     )
 
 

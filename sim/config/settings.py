@@ -120,6 +120,7 @@ class FieldSettings(Table):
     penalty_distance: float | None = Field(default=None, ge=0.5, le=50)
     margin: float | None = Field(default=None, ge=0.2, le=2)
     goal_margin: float | None = Field(default=None, ge=0.2, le=2)
+    substitution_depth: float | None = Field(default=None, ge=0, le=10)
 
 
 class RuleSettings(Table):

@@ -1,5 +1,6 @@
 """Reading a TOML file into a validated table, with errors that name the file and the key."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -22,6 +23,12 @@ from sim.errors import InputError, unknown_name
 from sim.files import read_text
 
 FORMAT = 1
+# A no-break or other odd space, as web pages and word processors give them; not inside a string.
+_ODD_SPACE = re.compile(
+    r'''(?P<string>"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*)'''
+    r"|[\u00a0\u2000-\u200b\u202f\u205f\u3000\ufeff]",
+    re.DOTALL,
+)
 T = TypeVar("T", bound="Table")
 
 
@@ -124,7 +131,7 @@ def span(low: float, high: float) -> Any:
 def parse_toml(text: str, source: object) -> dict[str, Any]:
     """The tables of a TOML text."""
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_ODD_SPACE.sub(lambda found: found["string"] or " ", text))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
 

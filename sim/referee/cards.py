@@ -1,6 +1,7 @@
 """The foul counter, cards, and robots leaving and returning."""
 
 from sim.clock import ticks
+from sim.field import in_substitution_area
 from sim.jit import compiled
 from sim.referee.repositioning import BENCH_BALL_DISTANCE, put_on, take_off
 from sim.referee.stages import end_match
@@ -13,16 +14,17 @@ from sim.referee.state import (
     Restart,
     Sheet,
     clock_runs,
+    own_end,
     robot_limit,
 )
 from sim.referee.stoppage import stop_for
 from sim.robot import NOBODY, ROBOT_RADIUS
-from sim.vec import NEVER, norm2, within
+from sim.vec import NEVER, within
 from sim.world import World
 
 FOULS_PER_CARD = 3
 YELLOW_CARD_TICKS = ticks(120.0)
-REMOVAL_TICKS = ticks(10.0)  # to drive a robot off before play is stopped for it
+REMOVAL_TICKS = ticks(10.0)  # to drive a robot off; then play stops and it is lifted off
 BENCH_HALF_LENGTH = 1.0  # m of the touch line, to each side of the halfway line
 FORFEIT_GOALS = 10
 
@@ -59,6 +61,15 @@ def _show_card(sheet: Sheet) -> None:
 
 
 @compiled
+def too_many_robots(referee: Referee, world: World, team: int) -> bool:
+    """Whether a team is over its limit. Robots in its substitution area do not count."""
+    squad, end, count = world.squads[team], own_end(referee, team), 0
+    for index in range(squad.count):
+        count += not in_substitution_area(world.field, end, squad.robots[index].pos, ROBOT_RADIUS)
+    return count > robot_limit(referee, team)
+
+
+@compiled
 def enforce_cards(referee: Referee, world: World, team: int) -> None:
     """Run a team's cards down, and bring its number of robots to its limit."""
     sheet, count = referee.sheets[team], world.squads[team].count
@@ -78,15 +89,16 @@ def enforce_cards(referee: Referee, world: World, team: int) -> None:
 
 @compiled
 def _reduce(referee: Referee, world: World, team: int) -> None:
-    """Take off a robot that has reached the touch line, or any robot in a stoppage."""
+    """Take off a robot that has driven off. If none does in time, stop play and fetch one."""
     sheet = referee.sheets[team]
     index = _nearest_to_bench(referee, world, team)
-    if not clock_runs(referee) or _at_bench(world, world.squads[team].robots[index].pos):
+    sheet.excess_ticks += too_many_robots(referee, world, team)
+    overdue = sheet.excess_ticks > REMOVAL_TICKS
+    arrived = _at_bench(referee, world, team, world.squads[team].robots[index].pos)
+    if arrived or (overdue and not clock_runs(referee)):
         take_off(referee, world, team, index)
-    elif referee.phase == Phase.RUNNING:
-        sheet.excess_ticks += 1
-        if sheet.excess_ticks > REMOVAL_TICKS:
-            stop_for(referee, world, Restart.FORCE_START, NOBODY, world.ball.pos)
+    elif overdue and referee.phase == Phase.RUNNING:
+        stop_for(referee, world, Restart.FORCE_START, NOBODY, world.ball.pos)
 
 
 @compiled
@@ -96,16 +108,18 @@ def _nearest_to_bench(referee: Referee, world: World, team: int) -> int:
     best, best_index = NEVER, 0
     for index in range(squad.count):
         pos = squad.robots[index].pos
-        distance2 = norm2(complex(pos.real, abs(pos.imag) - world.field.half_width))
-        if _at_bench(world, pos):
-            distance2 = 0.0
-        if distance2 < best and squad.robots[index].id != referee.sheets[team].keeper_id:
-            best, best_index = distance2, index
+        distance = world.field.wall_x - own_end(referee, team) * pos.real
+        if _at_bench(referee, world, team, pos):
+            distance = 0.0
+        if distance < best and squad.robots[index].id != referee.sheets[team].keeper_id:
+            best, best_index = distance, index
     return best_index
 
 
 @compiled
-def _at_bench(world: World, pos: complex) -> bool:
-    outside = abs(pos.imag) + ROBOT_RADIUS > world.field.half_width
+def _at_bench(referee: Referee, world: World, team: int, pos: complex) -> bool:
+    """Whether a person may pick a robot up: behind its goal line, or by the halfway line."""
+    behind_goal = in_substitution_area(world.field, own_end(referee, team), pos, ROBOT_RADIUS)
+    at_touch_line = abs(pos.imag) + ROBOT_RADIUS > world.field.half_width
     clear = not within(pos, world.ball.pos, BENCH_BALL_DISTANCE + ROBOT_RADIUS)
-    return outside and clear and abs(pos.real) < BENCH_HALF_LENGTH
+    return clear and (behind_goal or (at_touch_line and abs(pos.real) < BENCH_HALF_LENGTH))

@@ -3,7 +3,7 @@
 from sim.contact.crowd import separate_robots
 from sim.field import CENTRE_CIRCLE_RADIUS, area_distance, out_of_area
 from sim.jit import compiled
-from sim.referee.cards import call_foul, call_unless_recent
+from sim.referee.cards import call_unless_recent
 from sim.referee.repositioning import set_down
 from sim.referee.state import (
     AREA_CLEARANCE,
@@ -21,7 +21,8 @@ from sim.vec import greater, norm2, pushed_out, segment_distance, within
 from sim.world import World
 
 BALL_GAP = STOP_DISTANCE + ROBOT_RADIUS  # m between centres
-AREA_GAP = AREA_CLEARANCE + ROBOT_RADIUS  # m from a robot's centre
+AREA_TOLERANCE = 0.015  # m that automatic referees grant for the cameras' error
+AREA_GAP = AREA_CLEARANCE + ROBOT_RADIUS - AREA_TOLERANCE  # m from a robot's centre
 HAND_MARGIN = 0.05  # m by which a robot is carried beyond a limit
 
 
@@ -46,15 +47,11 @@ def near_their_area(referee: Referee, world: World, team: int) -> bool:
 
 @compiled
 def judge_area_clearance(referee: Referee, world: World, team: int) -> bool:
-    """Call a robot that has stayed by the other defense area for 2 s. Returns whether it did."""
-    sheet = referee.sheets[team]
-    sheet.area_ticks = sheet.area_ticks + 1 if near_their_area(referee, world, team) else 0
-    if sheet.area_ticks <= GRACE_TICKS:
-        return False
-    sheet.area_ticks = 0
-    sheet.area_fouls += 1
-    call_foul(referee, world, team, Foul.TOO_CLOSE_TO_DEFENSE_AREA)
-    return True
+    """Call a robot by the other defense area, once it has had 2 s. Returns whether it did."""
+    due = referee.clearance_ticks > GRACE_TICKS and near_their_area(referee, world, team)
+    called = due and call_unless_recent(referee, world, team, Foul.TOO_CLOSE_TO_DEFENSE_AREA)
+    referee.sheets[team].area_fouls += called
+    return called
 
 
 @compiled

@@ -31,6 +31,8 @@ def judge(referee: Referee, world: World) -> None:
     if clock_runs(referee):
         referee.played += 1
         referee.clock = max(referee.clock - 1, 0)
+    keeping_clear = referee.phase == Phase.STOPPED or referee.phase == Phase.RESTARTING
+    referee.clearance_ticks = referee.clearance_ticks + 1 if keeping_clear else 0
     judge_crash(referee, world)
     _judge_phase(referee, world)
     referee.watch.ball_vel = world.ball.vel

@@ -1,9 +1,9 @@
 """Ball placement by robots."""
 
-from sim.ball import BALL_RADIUS, airborne
+from sim.ball import airborne
 from sim.clock import ticks
 from sim.contact.hull import REACH
-from sim.field import area_distance, on_field
+from sim.field import GOAL_WALL_THICKNESS, area_distance, on_field
 from sim.jit import compiled
 from sim.referee.cards import call_foul
 from sim.referee.distances import BALL_GAP, team_near
@@ -19,7 +19,6 @@ from sim.referee.state import (
     announce,
     for_team,
 )
-from sim.robot import ROBOT_RADIUS
 from sim.vec import sign, within
 from sim.view import RefereeCommand
 from sim.world import World
@@ -31,7 +30,6 @@ MAX_FAILURES = 5
 NEAR_ENOUGH = 1.0  # m from the spot within which a resting ball is not placed,
 NEAR_ENOUGH_AREA_GAP = 0.7  # m: if it is also this far from the defense areas
 PLACER_GAP = 0.05 + REACH  # m between centres before the placer's own free kick
-WEDGE_GAP = 2 * ROBOT_RADIUS  # m from two walls at once, within which no robot can get the ball
 
 
 @compiled
@@ -56,12 +54,15 @@ def may_place(referee: Referee, team: int) -> bool:
 
 @compiled
 def _out_of_reach(world: World) -> bool:
-    """Whether the ball rests in a goal or is wedged in a corner."""
-    field, x, y = world.field, abs(world.ball.pos.real), abs(world.ball.pos.imag)
-    by_goal = x > field.half_length + BALL_RADIUS and y < field.goal_half_width + WEDGE_GAP
-    return at_rest(world) and (
-        by_goal or (x > field.wall_x - WEDGE_GAP and y > field.wall_y - WEDGE_GAP)
-    )
+    """Whether the ball rests behind a goal's back wall, as it can in an outside simulator."""
+    field, pos = world.field, world.ball.pos
+    behind = abs(pos.real) > field.half_length + field.goal_depth + GOAL_WALL_THICKNESS
+    return behind and abs(pos.imag) < field.goal_half_width and at_rest(world)
+
+
+@compiled
+def _kick_is_at_stake(referee: Referee) -> bool:
+    return referee.rules.failed_placement_loses_kick and referee.placement.ball_left_field
 
 
 @compiled
@@ -96,6 +97,8 @@ def judge_placement(referee: Referee, world: World) -> bool:
         sheet.placements_done += 1
         sheet.placement_failures = max(sheet.placement_failures - 1, 0)
         referee.placement.done = True
+        if _kick_is_at_stake(referee) and not may_place(referee, 1 - referee.placement.team):
+            referee.restart_team = referee.placement.team
         return True
     if _out_of_reach(world) or referee.since >= LONGEST_PLACEMENT_TICKS:
         _place_by_hand(referee, world)
@@ -117,17 +120,16 @@ def _is_placed(referee: Referee, world: World) -> bool:
 
 @compiled
 def _hand_over(referee: Referee, world: World) -> None:
-    """After a failure the other team tries; after two the referee places for the first kicker."""
+    """After a failure the other team tries, if it may; after two the referee places the ball."""
     placement = referee.placement
     placement.failures += 1
     placement.team = 1 - placement.team
-    if placement.failures > 1 or not may_place(referee, placement.team):
-        referee.restart_team = placement.owner
-        _place_by_hand(referee, world)
-        return
-    if referee.restart == Restart.FREE_KICK and referee.rules.failed_placement_loses_kick:
+    if _kick_is_at_stake(referee):
         referee.restart_team = placement.team
-    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
+    if placement.failures > 1 or not may_place(referee, placement.team):
+        _place_by_hand(referee, world)
+    else:
+        announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled

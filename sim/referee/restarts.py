@@ -3,7 +3,7 @@
 from sim.clock import ticks
 from sim.jit import compiled
 from sim.record import clear
-from sim.referee.cards import call_foul, call_unless_recent
+from sim.referee.cards import call_foul, call_unless_recent, too_many_robots
 from sim.referee.distances import (
     BALL_GAP,
     carry_from_areas,
@@ -27,7 +27,7 @@ from sim.referee.state import (
     announce,
     for_team,
 )
-from sim.referee.stoppage import award_free_kick
+from sim.referee.stoppage import award_free_kick, set_restart
 from sim.robot import NOBODY
 from sim.vec import within
 from sim.view import RefereeCommand
@@ -71,6 +71,7 @@ def watch_afresh(referee: Referee, world: World) -> None:
 @compiled
 def resume(referee: Referee, world: World) -> None:
     """Give the command of the restart that is due."""
+    referee.sheets[0].area_fouls = referee.sheets[1].area_fouls = 0
     watch_afresh(referee, world)
     if referee.restart == Restart.FORCE_START:
         announce(referee, Phase.RUNNING, _restart_call(referee), 0)
@@ -95,10 +96,8 @@ def judge_stop(referee: Referee, world: World) -> None:
     for team in range(2):
         if referee.since > GRACE_TICKS:
             judge_stop_speed(referee, world, team)
-        again = judge_area_clearance(referee, world, team) and referee.sheets[team].area_fouls > 1
-        if again and not referee.halted:
-            referee.halted = True
-            announce(referee, Phase.HALTED, RefereeCommand.HALT, 0)
+        if judge_area_clearance(referee, world, team):
+            _punish_area_foul(referee, world, team)
             return
     if not referee.placement.done:
         _see_to_ball(referee, world)
@@ -106,6 +105,15 @@ def judge_stop(referee: Referee, world: World) -> None:
         referee.since >= GRACE_TICKS and _ready(referee, world)
     ):
         _resume_with_ball_on_spot(referee, world)
+
+
+@compiled
+def _punish_area_foul(referee: Referee, world: World, team: int) -> None:
+    """The other team gets a free kick, unless a kick-off or penalty is due. A second one halts."""
+    if referee.restart != Restart.KICKOFF and referee.restart != Restart.PENALTY:
+        set_restart(referee, world, Restart.FREE_KICK, 1 - team, world.ball.pos)
+    if referee.sheets[team].area_fouls > 1:
+        announce(referee, Phase.HALTED, RefereeCommand.HALT, 0)
 
 
 @compiled
@@ -140,11 +148,13 @@ def _resume_with_ball_on_spot(referee: Referee, world: World) -> None:
 
 @compiled
 def _ready(referee: Referee, world: World) -> bool:
-    """Whether everyone who must keep a distance keeps it."""
+    """Whether everyone who must keep a distance keeps it, and any robot too many has left."""
     pos = world.ball.pos
     for team in range(2):
         too_near = team != referee.restart_team and team_near(world, team, pos, pos, BALL_GAP)
         if too_near or near_their_area(referee, world, team):
+            return False
+        if too_many_robots(referee, world, team):
             return False
     return True
 

@@ -3,10 +3,10 @@
 from sim.ball import BALL_RADIUS
 from sim.field import GOAL_HEIGHT, LINE_HALF_WIDTH, on_field
 from sim.jit import compiled
+from sim.referee.cards import too_many_robots
 from sim.referee.fouls import judge_keeper, judge_touch
-from sim.referee.placement import may_place
 from sim.referee.stages import award_goal
-from sim.referee.state import GRACE_TICKS, Referee, Restart, defender_of, robot_limit
+from sim.referee.state import GRACE_TICKS, Referee, Restart, defender_of
 from sim.referee.stoppage import (
     GOAL_KICK_MARGIN,
     LINE_MARGIN,
@@ -56,8 +56,7 @@ def judge_open_play(referee: Referee, world: World) -> None:
 def _goal_stands(referee: Referee, world: World, team: int) -> bool:
     sheet = referee.sheets[team]
     fouled = world.tick - sheet.open_play_foul_tick <= GRACE_TICKS
-    too_many = world.squads[team].count > robot_limit(referee, team)
-    return not (fouled or too_many or sheet.ball_too_high)
+    return not (fouled or too_many_robots(referee, world, team) or sheet.ball_too_high)
 
 
 @compiled
@@ -72,8 +71,8 @@ def _judge_ball_out(referee: Referee, world: World) -> None:
     last = attackers if world.touch.team == NOBODY else world.touch.team
     if abs(pos.real) > world.field.half_length + OUT_MARGIN:
         pos = _goal_line_spot(referee, world, last == attackers)
-    kickers = 1 - last if may_place(referee, 1 - last) or not may_place(referee, last) else last
-    award_free_kick(referee, world, kickers, pos)
+    award_free_kick(referee, world, 1 - last, pos)
+    referee.placement.ball_left_field = True
 
 
 @compiled

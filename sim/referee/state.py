@@ -74,7 +74,7 @@ class Rules(Record):
     patience_ticks: int  # for a free kick, for progress, and for the ball in a defense area
     aimless_kick: bool
     robots_place: bool  # otherwise the referee places the ball
-    failed_placement_loses_kick: bool
+    failed_placement_loses_kick: bool  # if the ball had left the field
     robot_limit: int
 
 
@@ -89,7 +89,7 @@ class Sheet(Record):
     yellow_cards: int
     red_cards: int
     card_ticks: Annotated[Array[int], MAX_YELLOW_CARDS]  # left on each running card
-    excess_ticks: int  # of play with too many robots
+    excess_ticks: int  # for which it has had too many robots
     bench_mask: int  # bit per id of the robots that were taken off
     open_play_foul_tick: int  # of its latest non-stopping foul
     ball_too_high: bool  # since its last touch
@@ -99,8 +99,7 @@ class Sheet(Record):
     invalid_goals: int
     aimless_kicks: int
     shootout_kicks: int
-    area_ticks: int  # for which a robot has been too near the other defense area
-    area_fouls: int  # in this stoppage
+    area_fouls: int  # since play last resumed
     speeding_mask: int  # bit per id of the robots called for speed in this stoppage
 
 
@@ -127,7 +126,7 @@ class Placement(Record):
     team: int  # who is placing or will place
     failures: int
     done: bool
-    owner: int  # of the free kick before any failure
+    ball_left_field: bool  # that, and no foul, is why play stopped
     intrusion_ticks: int
     interfered: bool
 
@@ -149,7 +148,7 @@ class Referee(Record):
     restart: int  # a Restart: the one that is due, or the latest
     restart_team: int
     spot: complex
-    halted: bool  # in this stoppage
+    clearance_ticks: int  # for which robots have had to keep clear of the other defense area
     stoppages: int
     no_progress_stops: int
     moved_by_hand: bool  # in this tick, so that earlier camera frames would mislead

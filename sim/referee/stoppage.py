@@ -31,20 +31,23 @@ def corner_spot(field: Field, end: float, y: float, from_goal_line: float) -> co
 @compiled
 def stop_for(referee: Referee, world: World, restart: int, team: int, spot: complex) -> None:
     """Stop play. It will resume with `restart` for `team`."""
-    referee.restart, referee.restart_team = restart, team
     referee.stoppages += 1
-    referee.halted = False
+    referee.sheets[0].speeding_mask = referee.sheets[1].speeding_mask = 0
+    set_restart(referee, world, restart, team, spot)
+    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
+
+
+@compiled
+def set_restart(referee: Referee, world: World, restart: int, team: int, spot: complex) -> None:
+    """Decide how this stoppage ends, and who brings the ball to its spot."""
+    referee.restart, referee.restart_team = restart, team
     placement = referee.placement
     placement.team = below(world.rng, 2) if restart == Restart.FORCE_START else team
-    placement.owner, placement.failures = team, 0
+    placement.ball_left_field, placement.failures = False, 0
     placement.done = restart == Restart.KICKOFF or restart == Restart.PENALTY
     referee.spot = spot if placement.done else legal_spot(world.field, spot)
     if placement.done:
         place_ball(world, spot)
-    for side in range(2):
-        sheet = referee.sheets[side]
-        sheet.area_ticks = sheet.area_fouls = sheet.speeding_mask = 0
-    announce(referee, Phase.STOPPED, RefereeCommand.STOP, 0)
 
 
 @compiled

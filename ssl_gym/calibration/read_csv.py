@@ -36,12 +36,12 @@ NUMBERS = (*REQUIRED, "z", "cmd_forward", "cmd_left", "heading")
 LABELS = ("object", "id", "run", "kick_speed", "kick_angle")  # together they name a track
 ROBOT_COLUMNS = {"theta", "heading", "cmd_forward"}
 BALL_COLUMNS = {"z", "kick_speed"}
-MISSING = {"", "-", "na", "n/a", "#n/a", "null", "none"}
+MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
 def read_csv(path: Path) -> Recording:
     """The tracks in a table with the columns t, x and y."""
-    lines = read_text(path, MAX_BYTES).split("\n")
+    lines = read_text(path, MAX_BYTES).rstrip("\x1a").split("\n")
     first, delimiter, names = _header(path, lines)
     of_robot, of_ball = bool(ROBOT_COLUMNS & set(names)), bool(BALL_COLUMNS & set(names))
     if "object" not in names and of_robot == of_ball:
@@ -68,13 +68,21 @@ def read_csv(path: Path) -> Recording:
 def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """The index of the first line of data, the delimiter and the columns' names."""
     for index, line in enumerate(lines[:HEADER_WITHIN]):
-        for delimiter in ",;\t|":
-            names = [_column_name(cell) for cell in line.split(delimiter)]
+        for delimiter in ",;\t| ":
+            cells = line.strip(" #").split(None if delimiter == " " else delimiter)
+            names = [_column_name(cell) for cell in cells]
             if set(REQUIRED) <= set(names):
                 if twice := [name for name in (*NUMBERS, *LABELS) if names.count(name) > 1]:
                     raise InputError(f"{path}: the column {twice[0]!r} stands twice")
-                return index + 1, delimiter, names
+                return index + 1, delimiter, _with_row_names(names, lines[index + 1 :], delimiter)
     raise InputError(f"{path}: neither a league log nor a CSV file with the columns t, x and y")
+
+
+def _with_row_names(names: list[str], lines: list[str], delimiter: str) -> list[str]:
+    """R's `write.table` numbers its rows from 1, in a column that has no heading."""
+    rows = [line.split(delimiter) for line in lines[:2]]
+    numbered = [row[0] for row in rows] == ['"1"', '"2"']
+    return ["", *names] if numbered and len(rows[0]) == len(names) + 1 else names
 
 
 def _column_name(cell: str) -> str:
@@ -101,7 +109,7 @@ def _tables(
             if _column_name(row[numbers[0]]) == "t":  # files joined end to end
                 continue
             values = [_number(row[column]) for column in numbers]
-            key = tuple(row[column].strip().lower() for column in labels)
+            key = tuple(_label(row[column]) for column in labels)
             if math.isnan(values[0] + values[1] + values[2]):  # unseen in this frame
                 continue
             if "object" in names and key[0] not in OBJECTS:
@@ -110,6 +118,12 @@ def _tables(
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}: line {first + reader.line_num}: {error}") from None
     return tables
+
+
+def _label(cell: str) -> str:
+    """A column with gaps comes back from pandas with 3.0 for 3, and from R with NA."""
+    label = cell.strip().lower()
+    return "" if label in MISSING else re.sub(r"^(\d+)[.,]0*$", r"\1", label)
 
 
 def _number(cell: str) -> float:

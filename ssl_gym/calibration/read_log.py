@@ -1,4 +1,4 @@
-"""Tracks from a league log: its raw vision, or its tracked vision if it has no other."""
+"""Tracks from a league log: its raw vision, or its tracked vision if it has hardly any other."""
 
 from array import array
 from collections import defaultdict
@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.errors import InputError
 from ssl_gym.calibration.tracks import MAX_GAP, MAX_ROBOT_SPEED, Recording, Track, unbroken
 from ssl_gym.wire import logfile
 from ssl_gym.wire.frames import Ball, Detection
 from ssl_gym.wire.geometry import Camera
+from ssl_gym.wire.log_packets import read_packets
 from ssl_gym.wire.parsing import MalformedPacket
 from ssl_gym.wire.vision import VisionPacket, decode_tracked, decode_vision
 
@@ -20,6 +20,8 @@ MAX_SIGHTINGS = 20_000_000  # about three hours of Division A
 MAX_BALL_SPEED = 12.0  # m/s as a camera sees it, which for a chip is more than the truth
 BALL_LEEWAY = 0.05  # m
 STALENESS = 5.0  # m of distance that count as much against a track as one second unseen
+LEAST_RAW_SHARE = 0.2  # of the sightings in tracked vision, below which that is the better source
+HEAD_START = 20_000  # sightings of raw vision, after which tracked vision that lags is left unread
 MAX_OPEN_TRACKS = 32  # a camera
 
 
@@ -77,44 +79,43 @@ class _Sightings:
 
 
 def read_log(path: Path) -> Recording:
-    """The tracks in a `.log` or `.log.gz` file. Damage ends the reading with a warning."""
+    """The tracks in a `.log` or `.log.gz` file. Damage is passed over, with a warning."""
     raw, tracked = _Sightings(), _Sightings()
     cameras: dict[int, Camera] = {}
-    source = warning = None
-    try:
-        for record in logfile.read_log(path):
-            with suppress(MalformedPacket):
-                if record.kind == logfile.Kind.VISION:
-                    detection, geometry = decode_vision(record.payload)
-                    if detection:
-                        raw.add(detection)
-                    if geometry:
-                        cameras |= {camera.id: camera for camera in geometry.cameras}
-                elif record.kind == logfile.Kind.TRACKED and not raw.count:
-                    sender, frame = decode_tracked(record.payload)
-                    source = sender if source is None else source
-                    if frame and sender == source:
-                        balls = [frame.ball] if frame.ball else []
-                        tracked.add(Detection(frame.time, balls, frame.blue, frame.yellow))
-            if raw.count + tracked.count > MAX_SIGHTINGS:
-                warning = f"read only up to the limit of {MAX_SIGHTINGS:,} sightings"
-                break
-    except InputError as error:
-        if not raw.count + tracked.count:
-            raise
-        warning = f"read only in part: {error}"
-    if tracked.count and not raw.count:
-        warning = warning or "no raw vision, so the fit inherits the tracker's own ball model"
-    seen = raw if raw.count else tracked
+    source, warnings = None, list[str]()
+    for record in read_packets(
+        path, lambda problem: warnings.append(f"read only in part: {problem}")
+    ):
+        with suppress(MalformedPacket):
+            if record.kind == logfile.Kind.VISION:
+                detection, geometry = decode_vision(record.payload)
+                if detection:
+                    raw.add(detection)
+                if geometry:
+                    cameras |= {camera.id: camera for camera in geometry.cameras}
+            elif record.kind == logfile.Kind.TRACKED and raw.count <= tracked.count + HEAD_START:
+                sender, frame = decode_tracked(record.payload)
+                source = source if tracked.count else sender
+                if frame and sender == source:
+                    balls = [frame.ball] if frame.ball else []
+                    tracked.add(Detection(frame.time, balls, frame.blue, frame.yellow))
+        if raw.count + tracked.count > MAX_SIGHTINGS:
+            warnings.append(f"read only up to the limit of {MAX_SIGHTINGS:,} sightings")
+            break
+    seen = tracked if raw.count < LEAST_RAW_SHARE * tracked.count else raw
+    if seen is tracked:
+        amount = "little" if raw.count else "no"
+        warnings.append(f"{amount} raw vision, so the fit inherits the tracker's own ball model")
     ball_tracks, robot_tracks = list(seen.ball_tracks(cameras)), list(seen.robot_tracks())
-    raw_log = path if raw.count else None
-    return Recording(path.name, ball_tracks, robot_tracks, warning, True, raw_log)
+    raw_log = path if seen is raw and raw.count else None
+    return Recording(
+        path.name, ball_tracks, robot_tracks, "; ".join(warnings) or None, True, raw_log
+    )
 
 
 def raw_vision(path: Path) -> Iterator[VisionPacket]:
-    """The readable raw vision packets of the log at `path`, up to any damage."""
-    with suppress(InputError):
-        for record in logfile.read_log(path):
-            if record.kind == logfile.Kind.VISION:
-                with suppress(MalformedPacket):
-                    yield decode_vision(record.payload)
+    """The readable raw vision packets of the log at `path`, whose damage has been reported."""
+    for record in read_packets(path, on_damage=lambda problem: None):
+        if record.kind == logfile.Kind.VISION:
+            with suppress(MalformedPacket):
+                yield decode_vision(record.payload)

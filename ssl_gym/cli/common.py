@@ -4,11 +4,14 @@ import argparse
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from sim.errors import CoachError, InputError
+
+if TYPE_CHECKING:
+    from ssl_gym.engine.coach import Coach
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -87,6 +90,24 @@ def match_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options of `add_match_options` that were given, as keywords for the environment."""
     names = ("world", "division", "scenario", "realism", "playbook", "config")
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def say_unused(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Tell the user which of these options were given in vain, and why."""
+    given = [name for name in names if not any(getattr(args, name) is no for no in (None, False))]
+    if given:
+        options = ", ".join(f"--{name.replace('_', '-')}" for name in given)
+        print(f"{reason}. Not used: {options}", file=sys.stderr)
+
+
+def say_if_playbook_is_unused(args: argparse.Namespace, coaches: "Iterable[Coach]") -> None:
+    """Check the file of `--playbook`, and say so if none of the coaches picks from it."""
+    from agents.playbook import load_playbook
+
+    playbook = load_playbook(args.playbook)
+    if not any(coach.playbook == playbook for coach in coaches):
+        reason = "These coaches bring their own plays; random, play:, pair: and FILE.py: take yours"
+        say_unused(args, ["playbook"], reason)
 
 
 def checked_output(path: Path, *suffixes: str) -> Path:

@@ -19,6 +19,7 @@ from ssl_gym.cli.common import (
     add_match_options,
     checked_output,
     match_options,
+    say_if_playbook_is_unused,
     whole_number,
 )
 
@@ -60,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
         checked_output(args.record, *LOG_SUFFIXES)
     settings = load_settings(**match_options(args))
     coaches = [load_coach_or_remote(name, settings.playbook) for name in (args.coach, args.against)]
+    say_if_playbook_is_unused(args, coaches)
     results: list[Result] = []
     try:
         _play(args, settings, coaches, results)
@@ -114,7 +116,7 @@ def _connect(
     def on_beat(state: "RefereeState") -> None:
         if signalled():
             raise KeyboardInterrupt
-        if status.is_due(now := time.monotonic()):
+        if status.is_due(now := time.perf_counter()):
             status.show(f"match {len(results) + 1} of {args.matches} | {standing(state)}", now)
 
     control, vision = parse_control_address(args.simulator), parse_address(args.vision)

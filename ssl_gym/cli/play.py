@@ -10,7 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
-from ssl_gym.cli.common import LOG_SUFFIXES, WORLD_HELP, checked_output, positive_number
+from ssl_gym.cli.common import (
+    LOG_SUFFIXES,
+    WORLD_HELP,
+    checked_output,
+    positive_number,
+    say_if_playbook_is_unused,
+    say_unused,
+)
 
 if TYPE_CHECKING:
     from ssl_gym.live.team_client import TeamClient
@@ -37,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--latency", type=float, metavar="S", help="from an image to the effect of its command")
     add("--own-goal", type=str.lower, choices=ENDS,
         help="where no referee says; by default blue's is left, at -x")  # fmt: skip
-    add("--keeper", type=int, default=0, choices=range(16), metavar="ID",
-        help="the keeper's id where no referee says (default 0)")  # fmt: skip
+    add("--keeper", type=int, choices=range(16), metavar="ID",
+        help="the keeper's id, with --referee none (default 0)")  # fmt: skip
     add("--world", help=WORLD_HELP + "; default: a recognised simulator's")
     add("--config", metavar="FILE", help="a TOML settings file that describes your robots")
     add("--playbook", metavar="FILE", help="a TOML file of your own plays")
@@ -90,8 +97,11 @@ def _make_client(args: argparse.Namespace, stack: ExitStack) -> "TeamClient":
     )
     coach, colour = load_coach(args.coach, settings.playbook), TEAM_NAMES.index(args.team)
     referee = None if args.referee.lower() == "none" else parse_address(args.referee)
+    say_if_playbook_is_unused(args, [coach])
+    if referee is not None:
+        say_unused(args, ["keeper"], "The referee names the keeper")
     tracked = parse_address(args.tracked) if args.tracked else None
     inputs = stack.enter_context(closing(Inputs(parse_address(args.vision), referee, tracked)))
     output = stack.enter_context(closing(open_output(args.output, colour)))
     ai = stack.enter_context(closing(TeamAI(settings, coach, colour, args.max_speed, args.latency)))
-    return TeamClient(ai, inputs, output, ENDS.get(args.own_goal), args.keeper)
+    return TeamClient(ai, inputs, output, ENDS.get(args.own_goal), args.keeper or 0)

@@ -9,7 +9,15 @@ import time
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from ssl_gym.cli.common import add_match_options, match_options, positive_number, whole_number
+from sim.errors import InputError
+from ssl_gym.cli.common import (
+    add_match_options,
+    match_options,
+    positive_number,
+    say_if_playbook_is_unused,
+    say_unused,
+    whole_number,
+)
 
 if TYPE_CHECKING:
     from ssl_gym.live.server import Server
@@ -44,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         closing(_make_server(args)) as server,
         caught_signals() as signalled,
     ):
-        metronome, end = Metronome(), time.monotonic() + (args.seconds or float("inf"))
+        metronome, end = Metronome(), time.perf_counter() + (args.seconds or float("inf"))
         while not signalled() and (now := metronome.wait(TICK / server.speed)) < end:
             server.tick()
             if server.over:
@@ -57,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _make_server(args: argparse.Namespace) -> "Server":
+    from agents.coach import Kind
     from ssl_gym.coaches.loading import load_coach_or_remote
     from ssl_gym.engine.settings import load_settings
     from ssl_gym.live.server import Server
@@ -64,9 +73,14 @@ def _make_server(args: argparse.Namespace) -> "Server":
 
     settings = load_settings(**match_options(args))
     coaches = [load_coach_or_remote(name, settings.playbook) for name in (args.blue, args.yellow)]
+    say_if_playbook_is_unused(args, coaches)
+    if all(coach.kind != Kind.REMOTE for coach in coaches):
+        say_unused(args, ["wait"], "No team is remote")
     control = parse_control_address(args.listen)
     vision = [parse_address(text) for text in args.vision or [VISION]]
     referee = [parse_address(text) for text in args.referee or [REFEREE] if text.lower() != "none"]
+    if 0 < len(referee) < len(args.referee or ()):
+        raise InputError("--referee takes addresses or none, not both")
     return Server(settings, coaches, control, vision, referee, args.seed % 2**64, args.wait)
 
 

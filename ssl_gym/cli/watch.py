@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from sim.clock import TICKS_PER_SECOND
 from sim.errors import InputError
-from ssl_gym.cli.common import add_match_options, match_options, whole_number
+from ssl_gym.cli.common import (
+    add_match_options,
+    match_options,
+    say_if_playbook_is_unused,
+    say_unused,
+    whole_number,
+)
 from ssl_gym.cli.convert import add_stretch_options, stretch_of, write_out
 
 if TYPE_CHECKING:
@@ -31,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COACH|REPLAY.npz|LEAGUE.log.gz",
         help="blue's coach (default: scripted), or a recording",
     )
-    parser.add_argument("--against", default="scripted", metavar="COACH", help="yellow's coach")
+    parser.add_argument("--against", metavar="COACH", help="yellow's coach (default: scripted)")
     parser.add_argument("--seed", type=whole_number(0), help="default: another match each time")
     parser.add_argument(
         "--record", type=Path, metavar="FILE", help="write .npz, .gif, .csv, .log or .log.gz"
@@ -44,17 +50,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Show the match, then write what was seen."""
     from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.coaches.python_coach import names_plays
     from ssl_gym.engine.settings import load_settings
     from ssl_gym.recording import files
 
-    if files.kind_of(args.what) in (files.CSV, files.GIF):
+    kind = None if names_plays(args.what) else files.kind_of(args.what)
+    if kind in (files.CSV, files.GIF):
         raise InputError(f"{args.what}: cannot watch this kind; {', '.join(files.READABLE)} open")
-    recording = Path(args.what) if files.kind_of(args.what) else None
+    recording = Path(args.what) if kind else None
     if args.record:
         files.checked_output(args.record, recording)
     settings = load_settings(**match_options(args))
     ours = load_coach("scripted" if recording else args.what, settings.playbook)
-    coaches = ours, load_coach(args.against, settings.playbook)
+    coaches = ours, load_coach(args.against or "scripted", settings.playbook)
+    if recording and args.headless:
+        say_unused(args, ["against", "seed", *match_options(args)], "Nothing is simulated")
+    else:
+        say_if_playbook_is_unused(args, coaches)
+        say_unused(args, ["seed", "scenario"] if recording else [], "The recording is the start")
     if not args.headless:
         _show(args, recording, settings, coaches)
     elif recording:

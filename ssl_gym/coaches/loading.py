@@ -1,5 +1,6 @@
 """COACH strings: what each one stands for."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from agents.styles import load_styles
 from sim.config.table import choose, plain
 from sim.errors import InputError, unknown_name
 from ssl_gym.coaches.policy import CHAMPION, Policy
-from ssl_gym.coaches.python_coach import PythonCoach, load_file_coach, split_file_coach
+from ssl_gym.coaches.python_coach import PythonCoach, load_file_coach, names_plays, split_file_coach
 from ssl_gym.engine.coach import Coach, remote_coach
 
 PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE", "FILE.py:NAME")
@@ -32,22 +33,21 @@ def load_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
         return coach
     if isinstance(coach, Policy):
         return policy_coach(coach, coach.source)
+    plays = load_playbook(playbook)  # a faulty file is an error even for a coach that has its own
     if callable(coach):
-        return _python_coach(PythonCoach(coach, load_playbook(playbook)))
-    if code := split_file_coach(coach):
-        return _python_coach(load_file_coach(*code, load_playbook(playbook)))
+        return _python_coach(PythonCoach(coach, plays))
     name, styles = plain(coach), load_styles()
+    if names_plays(coach):
+        return _fixed(_after_colon(name), plays) if name.startswith("play:") else _pair(name, plays)
+    if code := split_file_coach(coach):
+        return _python_coach(load_file_coach(*code, plays))
     if isinstance(coach, Path) or (name not in coach_names() and Path(str(coach)).exists()):
         return _from_file(Path(coach))
     if name in styles or name == "mixed":
         chosen = tuple(styles) if name == "mixed" else (name,)
         return Coach(name, Kind.STYLE, load_playbook(), styles=chosen)
     if name in ("random", "idle"):
-        return Coach(name, Kind[name.upper()], load_playbook(playbook))
-    if name.startswith("play:"):
-        return _fixed(name.removeprefix("play:"), load_playbook(playbook))
-    if name.startswith("pair:"):
-        return _pair(_listed(name), load_playbook(playbook))
+        return Coach(name, Kind[name.upper()], plays)
     if name.startswith("mixed:"):
         chosen = tuple(dict.fromkeys(choose("style", style, styles) for style in _listed(name)))
         return Coach(f"mixed:{','.join(chosen)}", Kind.STYLE, load_playbook(), styles=chosen)
@@ -90,12 +90,28 @@ def _from_file(path: Path) -> Coach:
     return policy_coach(Policy.load(path / "policy.onnx" if path.is_dir() else path), str(path))
 
 
+def _after_colon(name: str) -> str:
+    return name.partition(":")[2]
+
+
 def _listed(name: str) -> list[str]:
     """The names after the colon. `plain` has made underscores of the spaces around them."""
-    return [part.strip("_") for part in name.partition(":")[2].replace(";", ",").split(",")]
+    return [part.strip("_") for part in _after_colon(name).replace(";", ",").split(",")]
 
 
-def _pair(plays: list[str], playbook: Playbook) -> Coach:
+def _two_plays(name: str, playbook: Playbook) -> list[str]:
+    """A play's name may hold commas itself, so cut where both sides are plays."""
+    text = _after_colon(name)
+    for comma in re.finditer("[,;]", text):
+        for cut in ("", "_"):
+            first, second = text[: comma.start()], text[comma.end() :].removeprefix(cut)
+            if {first, second} <= set(playbook.names):
+                return [first, second]
+    return _listed(name)
+
+
+def _pair(name: str, playbook: Playbook) -> Coach:
+    plays = _two_plays(name, playbook)
     if len(plays) != 2:
         raise InputError("pair: takes two plays, as in pair:WITH_THE_BALL,WITHOUT_IT")
     if not set(plays) <= set(playbook.names) and set(plays) <= set(load_playbook().names):

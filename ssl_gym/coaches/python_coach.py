@@ -31,7 +31,8 @@ class PythonCoach:
         """What answers for one match."""
         with _ONE_AT_A_TIME:
             target: Any = self.target
-            return target() if inspect.isclass(target) else target
+            answerer: Any = target() if inspect.isclass(target) else target
+            return answerer
 
     def ask(self, answerer: Callable[[State], Any], state: State) -> int:
         """The index of the play that `answerer` calls. Its own exceptions pass through."""
@@ -65,9 +66,14 @@ class FileCoach(PythonCoach):
         return FileCoach, self._arguments
 
 
+def names_plays(coach: object) -> bool:
+    """Whether a COACH is `play:` or `pair:`. What follows may then look like any file's name."""
+    return isinstance(coach, str) and coach.strip().lower().startswith(("play:", "pair:"))
+
+
 def split_file_coach(coach: object) -> tuple[Path, str] | None:
     """The file and the name in a COACH string that means Python code. The name may be empty."""
-    text = str(coach).strip()
+    text = "" if names_plays(coach) else str(coach).strip()
     file, _, name = text.rpartition(":")
     if file.rstrip().lower().endswith(".py"):
         return Path(file.rstrip()), name.strip()

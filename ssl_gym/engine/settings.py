@@ -52,6 +52,12 @@ class Settings(GameSettings):
     reward: RewardSettings = Field(default_factory=RewardSettings)
     train: dict[str, Any] = {}  # checked by `training`, which alone reads it
 
+    @property
+    def give_field(self) -> bool:
+        """Whether they say how large the field is, and do not just leave it at the default."""
+        sized = self.field.length is not None and self.field.width is not None
+        return sized or "division" in self.model_fields_set
+
     def for_side(self, side: int) -> "Settings":
         """The settings as OURS or THEIRS would write them."""
         if side == OURS:
@@ -104,7 +110,10 @@ def on_field(settings: Settings, geometry: Geometry) -> Settings:
     """`settings` on the field of a geometry packet, in the division that its length suggests."""
     given = settings.model_fields_set
     division = "A" if geometry.length > DIVISION_A_LENGTH else "B"
-    margin = min(max(geometry.boundary, geometry.goal_depth, MIN_MARGIN), MAX_MARGIN)
+    margin, goal_margin = (
+        min(max(width, geometry.goal_depth, MIN_MARGIN), MAX_MARGIN)
+        for width in (geometry.boundary, geometry.behind_goal)
+    )
     field = {
         "length": geometry.length,
         "width": geometry.width,
@@ -112,9 +121,10 @@ def on_field(settings: Settings, geometry: Geometry) -> Settings:
         "goal_depth": geometry.goal_depth or None,
         "area_depth": geometry.defense_depth,
         "area_width": geometry.defense_width,
-        "penalty_distance": settings.field.penalty_distance,
+        "penalty_distance": settings.field.penalty_distance or geometry.penalty_distance,
         "margin": margin,
-        "goal_margin": margin,
+        "goal_margin": goal_margin,
+        "substitution_depth": geometry.substitution_depth,
     }
     return load_settings(settings, field=field, division=None if "division" in given else division)
 

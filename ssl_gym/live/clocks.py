@@ -59,25 +59,25 @@ class SimulatorClock:
         self.missed = 0  # ticks
         self._inputs, self._clocks = inputs, inputs.tracker.clocks
         self._ticks, self._silent, self._too_fast = 0, True, Notice()
-        self._heard = time.monotonic()
+        self._heard = time.perf_counter()
 
     def wait(self) -> Beat:
         """The next tick, at the image that is nearest to it."""
         if not self._ticks_due():
             heard = self._await_image(KNOCK_PERIOD if self._silent else SILENCE)
-            self._silent, self._heard = not heard, time.monotonic() if heard else self._heard
+            self._silent, self._heard = not heard, time.perf_counter() if heard else self._heard
             self._inputs.report_silence(self._now, self.silence)
         if (behind := self._ticks_due()) > MAX_BEHIND:
             self.missed, self._ticks = self.missed + behind - 1, self._ticks + behind - 1
             self._too_fast.start("the simulator runs faster than the teams can think; slow it down")
         due = Due.STOP if self._silent else Due.TICK if behind else Due.REPEAT
         self._ticks += due == Due.TICK
-        return Beat(due, self._now, self._now, time.monotonic())
+        return Beat(due, self._now, self._now, time.perf_counter())
 
     @property
     def silence(self) -> float:
         """Seconds of the wall clock since the last image, or since the start."""
-        return time.monotonic() - self._heard
+        return time.perf_counter() - self._heard
 
     @property
     def _now(self) -> float:
@@ -89,10 +89,10 @@ class SimulatorClock:
         return max(round(self._clocks.latest / TICK) + 1 - self._ticks, 0)
 
     def _await_image(self, seconds: float) -> bool:
-        clocks, deadline = self._clocks, time.monotonic() + seconds
+        clocks, deadline = self._clocks, time.perf_counter() + seconds
         before = clocks.images
         while clocks.images == before:
-            if not self._inputs.await_data(deadline - time.monotonic()):
+            if not self._inputs.await_data(deadline - time.perf_counter()):
                 return False
             self._inputs.read(self._now)
         while not clocks.is_whole() and self._inputs.await_data(OTHER_CAMERAS_WAIT):

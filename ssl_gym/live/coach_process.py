@@ -37,7 +37,7 @@ class CoachProcess:
     def ask(self, state: State) -> None:
         """Put a question, unless the last one is still open."""
         if self._asked_at is None:
-            self._asked_at = time.monotonic()
+            self._asked_at = time.perf_counter()
             with suppress(OSError):  # `answer` will find that it has gone
                 self._pipe.send(state)
 
@@ -48,7 +48,7 @@ class CoachProcess:
         if self._pipe.poll():
             self._asked_at = None
             return self._receive()
-        if time.monotonic() - self._asked_at > PATIENCE:
+        if time.perf_counter() - self._asked_at > PATIENCE:
             raise CoachError(f"it took more than {PATIENCE} s to answer")
         return None
 

@@ -41,7 +41,7 @@ def run_match(
             if beat.now >= end:
                 break
             client.follow(beat)
-            now = time.monotonic()
+            now = time.perf_counter()
             times.add(now - beat.woke)
             for display in displays:
                 if display.is_due(now):

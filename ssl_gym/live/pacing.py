@@ -14,15 +14,15 @@ class Metronome:
     """Waits for evenly spaced moments."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic()
+        self._due = time.perf_counter()
 
     def wait(self, period: float) -> float:
         """Sleep until `period` after the last moment, and return the time."""
         self._due += period
-        now = time.monotonic()
+        now = time.perf_counter()
         if now < self._due:
             time.sleep(self._due - now)
-            return time.monotonic()
+            return time.perf_counter()
         if now - self._due > MAX_CATCH_UP:
             self._due = now
         return now

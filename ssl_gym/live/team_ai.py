@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from agents.coach import Kind
+from sim.ball import BALL_RADIUS
 from sim.clock import TICK, ticks
 from sim.config.settings import BallSettings
 from sim.config.table import Table
 from sim.referee.state import Phase
-from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS
+from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, index_of, mouth
 from sim.scenario import OURS
 from sim.view import BLUE, RefereeCommand
 from ssl_gym.engine.batch import Batch
@@ -26,6 +27,7 @@ from ssl_gym.wire.geometry import Geometry
 from ssl_gym.wire.referee import RefereeState
 from ssl_gym.wire.simulation import Drive
 
+KICKER_REACH = 0.008  # m from its seat on the dribbler
 NO_COUNT = {"count": None}
 MAX_LATENCY = 0.25  # s that the team can make up for
 USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
@@ -36,7 +38,7 @@ _new_drive = partial(tuple.__new__, Drive)  # from a Command's fields, with no P
 class TeamAI:
     """One team's mind. Creating it compiles or loads the kernel, so no later call is slow.
 
-    The settings describe the robots and stand in for the field until a geometry packet comes.
+    The settings describe the robots, and may give the field before a geometry packet does.
     """
 
     def __init__(
@@ -77,6 +79,11 @@ class TeamAI:
     def coach(self) -> Coach:
         """The one that was given, until it fails."""
         return self._batch.coaches[OURS]
+
+    @property
+    def knows_field(self) -> bool:
+        """Whether the field's size is more than a default."""
+        return self._geometry is not None or self._settings.give_field
 
     @property
     def play(self) -> str:
@@ -160,6 +167,17 @@ class TeamAI:
             return drives
         return {number: _capped(drive, self._max_speed) for number, drive in drives.items()}
 
+    def ball_at_kicker(self, number: int) -> bool:
+        """Whether a robot will have the ball in its mouth when this tick's command reaches it."""
+        team = self.team
+        if (index := index_of(team.ours, number)) == NOBODY:
+            return False
+        robot, spec, ball = team.ours.robots[index], team.spec, team.ball
+        place = (ball.pos - mouth(robot, spec)) / robot.facing
+        near = abs(place.real) < KICKER_REACH and abs(place.imag) < spec.dribbler_width / 2
+        arrived = team.attack.contact and number == team.attack.striker_id
+        return bool(robot.has_ball or arrived or (near and ball.z < BALL_RADIUS))
+
     def rest(self) -> None:
         """One tick in which the robots are being stopped, with the View as it last was."""
         self.team.tick += 1
@@ -202,8 +220,9 @@ class TeamAI:
         field.area_depth = geometry.defense_depth or field.area_depth * along
         width = geometry.defense_width
         field.area_half_width = width / 2 if width else field.area_half_width * across
-        field.penalty_distance *= along
-        field.wall_x = field.half_length + geometry.boundary
+        field.penalty_distance = geometry.penalty_distance or field.penalty_distance * along
+        field.substitution_depth = _given(geometry.substitution_depth, field.substitution_depth)
+        field.wall_x = field.half_length + geometry.behind_goal
         field.wall_y = field.half_width + geometry.boundary
 
 

@@ -9,6 +9,7 @@ from sim.robot import MAX_ROBOTS
 from sim.view import BLUE, RefereeCommand
 from ssl_gym.live.clocks import Beat, Due
 from ssl_gym.live.inputs import Inputs
+from ssl_gym.live.notices import Notice
 from ssl_gym.live.outputs.base import Delivery, Output
 from ssl_gym.live.pacing import Metronome
 from ssl_gym.live.team_ai import TeamAI
@@ -47,6 +48,7 @@ class TeamClient:
         teams = [TeamInfo(keeper=keeper), TeamInfo()][:: 1 if ai.colour == BLUE else -1]
         self._free_play = RefereeState(RefereeCommand.FORCE_START, blue=teams[0], yellow=teams[1])
         self._commanded: dict[int, Drive] = {}  # a stop for each robot that was ever driven
+        self._no_field = Notice()
         self._speed = 0.0  # m/s that the fastest robot may have
 
     @property
@@ -80,10 +82,23 @@ class TeamClient:
     def _respond(self, now: float, image_time: float) -> None:
         sensors = self.output.ball_sensors(now)
         ours = self._look(sensors, now, image_time)
-        self.stopped = self.inputs.fault(now) or ("no ball" if self.frame.ball is None else "")
+        if geometry := self.inputs.tracker.geometry:
+            self.ai.learn(geometry)
+        self.stopped = self.inputs.fault(now) or self._missing()
         if self.stopped:
             self.ai.rest()
         self._send(ALL_STOP if self.stopped else self._think(ours, sensors, now), ours, now)
+
+    def _missing(self) -> str:
+        """What the cameras have yet to show before it is safe to play; empty if nothing."""
+        if not self.ai.knows_field:
+            self._no_field.start(
+                "standing still until a geometry packet gives the field; SSL-Vision sends one "
+                "every 3 s. If none comes, set `division` or the [field] in a --config file"
+            )
+            return "no field"
+        self._no_field.end("the field is known")
+        return "no ball" if self.frame.ball is None else ""
 
     def stop(self) -> None:
         """Bring all robots to a standstill, in real time. For the way out, whatever its cause."""
@@ -105,8 +120,6 @@ class TeamClient:
         self, ours: Mapping[int, Robot], sensors: Mapping[int, bool], now: float
     ) -> Mapping[int, Drive]:
         ai, turn = self.ai, self.turn
-        if geometry := self.inputs.tracker.geometry:
-            ai.learn(geometry)
         self.inputs.tracker.ball.mouth_distance = ai.front + BALL_RADIUS
         holders = {
             n for n in ours if (sensors[n] if n in sensors else self._seems_to_hold(ours[n]))
@@ -133,7 +146,8 @@ class TeamClient:
 
     def _send(self, drives: Mapping[int, Drive], ours: Mapping[int, Robot], now: float) -> None:
         ai, tracker = self.ai, self.inputs.tracker
-        self.sent = Delivery(drives, ours, ai.latency, tracker.geometry)
+        at_ball = {n for n, drive in drives.items() if drive.kick_speed and ai.ball_at_kicker(n)}
+        self.sent = Delivery(drives, ours, ai.latency, tracker.geometry, at_ball)
         self.output.send(self.sent, now)
         limits = ai.acceleration, ai.spin_acceleration
         tracker.robots.order(ai.colour, self.frame.time + ai.latency, drives, limits)

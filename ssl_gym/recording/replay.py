@@ -49,6 +49,9 @@ class _StoredField(BaseModel):
     center_radius: Length | None
     straight: tuple[Rate, Rate, Share] | None
     chip: tuple[Share, Share, Annotated[float, Field(ge=0, lt=1)]] | None
+    penalty_distance: Length | None = None  # these three are absent from the files of release 0.1
+    goal_boundary: Length | None = None
+    substitution_depth: Length | None = None
 
     def geometry(self) -> Geometry:
         straight = self.straight and StraightModel(*self.straight)

@@ -65,6 +65,9 @@ def geometry_of(field: Field) -> Geometry:
         float(field.area_depth),
         float(2 * field.area_half_width),
         CENTRE_CIRCLE_RADIUS,
+        penalty_distance=float(field.penalty_distance),
+        goal_boundary=round(float(field.wall_x - field.half_length), 6),
+        substitution_depth=float(field.substitution_depth),
     )
 
 

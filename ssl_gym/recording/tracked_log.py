@@ -9,7 +9,8 @@ from sim.errors import InputError
 from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.geometry import Geometry
-from ssl_gym.wire.logfile import Kind, read_log
+from ssl_gym.wire.log_packets import read_packets
+from ssl_gym.wire.logfile import Kind
 from ssl_gym.wire.parsing import MalformedPacket
 from ssl_gym.wire.referee import RefereeState, decode_referee
 
@@ -45,7 +46,7 @@ def track_log(path: str | Path, rate: float = 60.0) -> Iterator[Moment]:
         newest = max(newest, time)
 
     tracker = Tracker(before_frame=catch_up)
-    for time_ns, kind, payload in read_log(path):
+    for time_ns, kind, payload in read_packets(path):
         with suppress(MalformedPacket):
             if kind == Kind.REFEREE:
                 referee = decode_referee(payload)

@@ -5,42 +5,17 @@ from collections.abc import Callable
 
 from sim.ball import BALL_RADIUS
 from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS
-from ssl_gym.tracking.ball_filter import TOP_SPEED, BallFilter, BallState
+from ssl_gym.tracking.ball_filter import BallFilter, BallState
 from ssl_gym.tracking.flight import Sighting
 from ssl_gym.tracking.kalman import Cameras, History
+from ssl_gym.tracking.rivals import HIDDEN_AFTER, Rivals, Stillness, gate
 from ssl_gym.wire.frames import Ball, Robot
 
-CONTACT_DISTANCE = (
-    ROBOT_RADIUS + BALL_RADIUS
-)  # m between the centres of a robot and a ball that touch
+CONTACT_DISTANCE = ROBOT_RADIUS + BALL_RADIUS  # m between the centres
 MOUTH_DISTANCE = 0.095  # m from a robot's centre to a ball on its dribbler
 MOUTH_REACH = 0.05  # m about that point
 KICK_RANGE = 0.6  # m from a kicker within which its chip is first seen
-MIN_GATE = 0.08  # m from the prediction within which a detection is the ball
-GATE_TIME = 0.035  # s of the fastest kick by which the gate can grow
-HIDDEN_AFTER = 0.05  # s
 MAX_COAST = 2.0  # s for which an unseen ball is taken to roll on
-# A detection elsewhere becomes the ball when it has persisted and ours has not been seen.
-RIVAL_SIGHTINGS = 3
-RIVAL_LIFETIME = 0.12  # s unseen
-DOUBTFUL_WAIT = 1.0  # s, if it looks like a dribbler's reflection or was there all along
-MAX_RIVALS = 16
-
-
-class _Rival:
-    """A chain of detections by one camera that are not where the ball should be."""
-
-    def __init__(self, sighting: Sighting) -> None:
-        self.born = sighting.time
-        self.sightings = [sighting]
-
-    def extend(self, sighting: Sighting) -> bool:
-        last = self.sightings[-1]
-        dt = sighting.time - last.time
-        if sighting.camera != last.camera or dt <= 0 or abs(sighting.pos - last.pos) > _gate(dt):
-            return False
-        self.sightings = [*self.sightings[1 - RIVAL_SIGHTINGS :], sighting]
-        return True
 
 
 class BallTrack:
@@ -51,21 +26,28 @@ class BallTrack:
         self.mouth_distance = MOUTH_DISTANCE  # m; a team that knows its robots puts it right
         self._history: History[BallState, Sighting] | None = None
         self._cameras = Cameras(0, 0.0)
-        self._rivals: list[_Rival] = []
+        self.rivals, self._stillness = Rivals(), Stillness(Sighting(0.0, 0, 0j, None, 0.0))
         self._hidden: tuple[float, Ball] | None = None  # when and where a robot had it unseen
 
     def see(self, sightings: list[Sighting], robots: list[Robot]) -> None:
         """Take in the ball candidates of one image. `robots` are those in the same image."""
         if self._history is None:
-            self._start([min(sightings, key=lambda sighting: _doubt(sighting, robots))])
+            on_field = self.rivals.on_field
+            self.assume(min(sightings, key=lambda s: (_doubt(s, robots), not on_field(s.pos))))
             return
         misses = [self._miss(self._history.state, sighting) for sighting in sightings]
         best = sightings[misses.index(min(misses))]
-        if min(misses) <= _gate(abs(best.time - self._cameras.seen)):
+        if min(misses) <= gate(abs(best.time - self._cameras.seen)):
             self._accept(self._history, best, robots)
+            self._stillness.follow(best)
             sightings = [sighting for sighting in sightings if sighting is not best]
         for sighting in sightings:
-            self._add_rival(sighting, robots)
+            self._challenge(sighting, robots)
+
+    def assume(self, sighting: Sighting) -> None:
+        """Begin anew with this as the ball."""
+        self._start([sighting])
+        self._stillness = Stillness(sighting)
 
     def at(self, time: float) -> Ball | None:
         """The ball at a time near its last sighting."""
@@ -127,24 +109,12 @@ class BallTrack:
             self._history.add(sighting)
         self._cameras, self._hidden = Cameras(last.camera, last.time), None
 
-    def _add_rival(self, sighting: Sighting, robots: list[Robot]) -> None:
-        oldest = sighting.time - RIVAL_LIFETIME
-        self._rivals = [rival for rival in self._rivals if rival.sightings[-1].time > oldest]
-        self._rivals.sort(key=lambda rival: abs(rival.sightings[-1].pos - sighting.pos))
+    def _challenge(self, sighting: Sighting, robots: list[Robot]) -> None:
         sighting = sighting._replace(kicked=any(_ahead_of(r, sighting.pos) for r in robots))
-        rival = next((rival for rival in self._rivals if rival.extend(sighting)), None)
-        if rival is None:
-            self._rivals = [_Rival(sighting), *self._rivals[: MAX_RIVALS - 1]]
-            return
-        doubtful = rival.born < self._cameras.seen - HIDDEN_AFTER or _doubt(sighting, robots)
-        wait = DOUBTFUL_WAIT if doubtful else HIDDEN_AFTER * 0.9
-        if len(rival.sightings) >= RIVAL_SIGHTINGS and sighting.time - self._cameras.seen > wait:
-            self._rivals.remove(rival)
+        on_robot, seen = _doubt(sighting, robots), self._cameras.seen
+        if rival := self.rivals.challenge(sighting, on_robot, self._stillness, seen):
             self._start(rival.sightings)
-
-
-def _gate(dt: float) -> float:
-    return MIN_GATE + TOP_SPEED * min(dt, GATE_TIME)
+            self._stillness = rival.stillness
 
 
 def _ahead_of(robot: Robot, pos: complex) -> bool:

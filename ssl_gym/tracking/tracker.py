@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
+from zlib import crc32
 
 from ssl_gym.tracking.ball import BallTrack
 from ssl_gym.tracking.camera_clocks import MAX_CAMERAS, CameraClocks
 from ssl_gym.tracking.flight import Sighting
 from ssl_gym.tracking.robots import RobotTracks
+from ssl_gym.tracking.tracked_sources import TrackedSources, extrapolated, filled
 from ssl_gym.wire.frames import Ball, Detection, Frame
 from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.vision import decode_tracked, decode_vision
 
-SOURCE_TIMEOUT = 0.15  # s of silence before a source of tracked vision is given up
+RAW_SUPPORT = 1.0  # s for which raw vision is followed after it has shown more than tracked vision
 OFF_FIELD = 1.0  # m beyond the boundary, where nothing is part of the match
 _TRACKED_CAMERA = -1
 
@@ -19,8 +21,10 @@ _TRACKED_CAMERA = -1
 class Tracker:
     """Merges raw vision from any number of cameras, or passes on tracked vision while that comes.
 
+    What tracked vision leaves out is taken from raw vision, and a ball from where it was last seen.
+
     Every `now` is a time of receipt in seconds, on any one steady local clock. Frames carry times
-    on `timeline`. A packet that cannot be read raises `MalformedPacket` and changes nothing.
+    on `clocks`. A packet that cannot be read raises `MalformedPacket` and changes nothing.
     `before_frame` is called with the time of each image just before it is taken in.
     """
 
@@ -32,9 +36,8 @@ class Tracker:
         self._corner = complex(math.inf, math.inf)  # of all that is part of the match
         self.robots = RobotTracks()
         self.ball = BallTrack(self.robots.noise)
-        self._source = ""
-        self._tracked: Frame | None = None
-        self._tracked_arrival = -math.inf
+        self._tracked = TrackedSources()
+        self._raw_until = -math.inf  # on the local clock
 
     def add_vision(self, data: bytes, now: float) -> None:
         """Take in a raw vision packet."""
@@ -47,21 +50,23 @@ class Tracker:
     def add_tracked(self, data: bytes, now: float) -> None:
         """Take in a tracked vision packet, unless another source is being followed."""
         source, frame = decode_tracked(data)
-        following = now - self._tracked_arrival < SOURCE_TIMEOUT
-        if frame is None or (following and source != self._source):
+        if frame is None or not self._tracked.wants(source, frame, now):
             return
-        time = self.clocks.place(_TRACKED_CAMERA, 0, frame.time, now)
-        if time is not None and (self._tracked is None or time > self._tracked.time):
+        camera = _TRACKED_CAMERA - crc32(source.encode())  # each source has a clock of its own
+        time, last = self.clocks.place(camera, 0, frame.time, now), self._tracked.frame
+        if time is not None and (not last or time > last.time or source != self._tracked.source):
             self._before_frame(time)
-            self._source, self._tracked_arrival = source, now
-            self._tracked = frame._replace(time=time)
+            if frame.ball is None:
+                self._inherit_ball()
+            self._tracked.take(source, frame._replace(time=time), now)
 
     def add_geometry(self, geometry: Geometry) -> None:
         """Take the field, the ball models and the cameras' places."""
         self.geometry = geometry
-        margin = geometry.boundary + OFF_FIELD
-        self._corner = complex(geometry.length / 2 + margin, geometry.width / 2 + margin)
+        margin = complex(geometry.behind_goal + OFF_FIELD, geometry.boundary + OFF_FIELD)
+        self._corner = complex(geometry.length, geometry.width) / 2 + margin
         self.robots.confine(self._corner)
+        self.ball.rivals.corner = complex(geometry.length, geometry.width) / 2
         ball = self.ball.filter
         ball.straight, ball.chip = geometry.straight or ball.straight, geometry.chip or ball.chip
         for camera in geometry.cameras:  # grSim describes one camera a packet
@@ -70,14 +75,18 @@ class Tracker:
 
     def add_detection(self, detection: Detection, now: float) -> None:
         """Take in what one camera saw."""
-        if now - self._tracked_arrival < SOURCE_TIMEOUT:
+        if not self._needs(detection, now):
             return
-        camera = detection.camera
-        time = self.clocks.place(camera, detection.number, detection.time, now)
+        camera, real = detection.camera, not (self.geometry and self.geometry.simulator)
+        time = self.clocks.place(
+            camera, detection.number, detection.time, now, detection.work, real
+        )
         if time is None:
             return
         self._before_frame(time)
-        self._tracked = None
+        if self._tracked.frame is not None and not self._tracked.is_live(now):
+            self._inherit_ball()
+            self._tracked = TrackedSources()
         self.robots.see(detection, time)
         balls = [self._sighting(ball, camera, time) for ball in detection.balls]
         if balls := [ball for ball in balls if self._near_field(ball.pos)]:
@@ -89,9 +98,31 @@ class Tracker:
         `holder`, the colour and id of a robot whose sensor feels the ball, places a hidden ball.
         """
         time = self.clocks.latest if time is None else time
-        if self._tracked is not None:
-            return _extrapolated(self._tracked, time)
         teams = self.robots.at(time)
+        if self._tracked.frame is None:
+            return self._with_own_ball(Frame(time, None, *teams), holder)
+        theirs, ours = extrapolated(self._tracked.frame, time), Frame(time, None, *teams)
+        if self._tracked.is_slow:
+            seen = None if self.ball.hidden(time) else self.ball.at(time)
+            frame = filled(ours._replace(ball=seen), theirs)
+        else:
+            frame = filled(theirs, ours) if any(teams) else theirs
+        return frame if frame.ball else self._with_own_ball(frame, holder)
+
+    def _needs(self, detection: Detection, now: float) -> bool:
+        """Raw vision costs time, so it rests while tracked vision has all that it shows."""
+        if not self._tracked.is_live(now) or self._tracked.lacks(detection):
+            self._raw_until = now + RAW_SUPPORT
+        return now < self._raw_until
+
+    def _inherit_ball(self) -> None:
+        """Go on from the ball that tracked vision has just lost, unless a camera sees ours."""
+        last = self._tracked.frame
+        if last is not None and last.ball is not None and self.ball.hidden(last.time):
+            self.ball.assume(Sighting(last.time, _TRACKED_CAMERA, last.ball.pos, None, 0.0))
+
+    def _with_own_ball(self, frame: Frame, holder: tuple[int, int] | None) -> Frame:
+        time, teams = frame.time, (frame.blue, frame.yellow)
         if self.ball.hidden(time):
             holding = (
                 [robot for robot in teams[holder[0]] if robot.id == holder[1]] if holder else []
@@ -106,15 +137,3 @@ class Tracker:
 
     def _near_field(self, pos: complex) -> bool:
         return abs(pos.real) < self._corner.real and abs(pos.imag) < self._corner.imag
-
-
-def _extrapolated(frame: Frame, time: float) -> Frame:
-    dt = min(time - frame.time, SOURCE_TIMEOUT)
-    if not dt:
-        return frame
-    blue, yellow = (
-        [r._replace(pos=r.pos + r.vel * dt, heading=r.heading + r.spin * dt) for r in robots]
-        for robots in (frame.blue, frame.yellow)
-    )
-    ball = frame.ball and frame.ball._replace(pos=frame.ball.pos + frame.ball.vel * dt)
-    return Frame(time, ball, blue, yellow)

@@ -90,14 +90,14 @@ class Controller:
     @property
     def notice(self) -> str:
         """The latest thing said, while it is fresh."""
-        if time.monotonic() < self._notice[1]:
+        if time.perf_counter() < self._notice[1]:
             return self._notice[0]
         compiling = self._map is None and self._map_job is not None and self._map_job.running
         return "Preparing the maps; the first time, this compiles them" if compiling else ""
 
     def say(self, text: str) -> None:
         """Show a line for a few seconds."""
-        self._notice = text, time.monotonic() + NOTICE_SECONDS
+        self._notice = text, time.perf_counter() + NOTICE_SECONDS
 
     def toggle(self, overlay: Overlay) -> None:
         """Show or hide an overlay. One map hides the other."""

@@ -53,7 +53,7 @@ class Pitch:
         for dx, dy in ((0.0, 0.0), (0.5, 0.5)):
             shifted = [(x + dx, y + dy) for x, y in pixels]
             if len(shifted) == 2:  # pygame-ce's `aalines` reads a third point, which is not there
-                pygame.draw.aaline(surface, colour, *shifted)
+                pygame.draw.aaline(surface, colour, shifted[0], shifted[1])
             elif len(shifted) > 2:
                 pygame.draw.aalines(surface, colour, False, shifted)
 

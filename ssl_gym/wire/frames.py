@@ -47,3 +47,4 @@ class Detection(NamedTuple):
     yellow: list[Robot]
     camera: int = 0
     number: int = 0
+    work: float = 0.0  # s from capture to sending; 0 if the packet does not tell

@@ -56,6 +56,14 @@ class Geometry(NamedTuple):
     chip: ChipModel | None = None
     cameras: tuple[Camera, ...] = ()
     simulator: str = ""  # "grsim" or "erforce", if the packet gives its sender away
+    penalty_distance: float | None = None  # from the mark to the attacked goal
+    goal_boundary: float | None = None  # from a goal line to the wall, if not `boundary`
+    substitution_depth: float | None = None  # of the strip along that wall
+
+    @property
+    def behind_goal(self) -> float:
+        """From a goal line to the wall."""
+        return self.goal_boundary or self.boundary
 
 
 def read_geometry(message: Any) -> Geometry:
@@ -87,11 +95,19 @@ def _read(data: bytes) -> Geometry:
         _chip_model(message.models.chip_fixed_loss),
         tuple(_cameras(message.calib)),
         _simulator(message),
+        _within(field.goal_center_to_penalty_mark, length),
+        _within(field.boundary_width_goal_line, length),
+        _substitution_depth(field),
     )
 
 
 def _within(millimetres: float, limit: float) -> float | None:
     return millimetres / MM if 0 < millimetres / MM < limit else None
+
+
+def _substitution_depth(field: Any) -> float | None:
+    depth = field.goal_substitution_area_width / MM
+    return depth if field.HasField("goal_substitution_area_width") and 0 <= depth < 10 else None
 
 
 def _defense_area(field: Any) -> tuple[float, float]:
@@ -152,6 +168,9 @@ def write_geometry(geometry: Geometry) -> dict[str, Any]:
         "penalty_area_depth": geometry.defense_depth,
         "penalty_area_width": geometry.defense_width,
         "center_circle_radius": geometry.center_radius,
+        "goal_center_to_penalty_mark": geometry.penalty_distance,
+        "boundary_width_goal_line": geometry.goal_boundary,
+        "goal_substitution_area_width": geometry.substitution_depth,
         "line_thickness": LINE_THICKNESS,
     }
     field: dict[str, Any] = {k: round(v * MM) for k, v in sizes.items() if v is not None}

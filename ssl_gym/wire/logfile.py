@@ -1,12 +1,13 @@
 """League log files (`.log`, `.log.gz`): datagrams with their times of receipt, read as a stream."""
 
 import gzip
+import logging
 import struct
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import IntEnum
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from sim.files import atomic_path
 MAGIC = b"SSL_LOG_FILE"
 VERSION = 1
 MAX_PAYLOAD_BYTES = 1 << 20  # far above any datagram
+MAX_KIND = 1000  # far above any type of record
+CHUNK_BYTES = 1 << 16
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _FILE_HEADER = struct.Struct(">12si")
@@ -25,6 +28,9 @@ _RECORD_HEADER = struct.Struct(">qii")
 class Kind(IntEnum):
     """What a record's payload is. A log may hold other numbers too."""
 
+    BLANK = 0
+    UNKNOWN = 1
+    LEGACY_VISION = 2
     REFEREE = 3
     VISION = 4
     TRACKED = 5
@@ -39,28 +45,69 @@ class Record(NamedTuple):
     payload: bytes
 
 
-def read_log(path: str | Path) -> Iterator[Record]:
+def warn(problem: str) -> None:
+    """Say what is wrong with a log that can be used all the same."""
+    logging.getLogger("ssl_gym").warning("ssl-gym: %s", problem)
+
+
+def read_log(path: str | Path, on_damage: Callable[[str], None] = warn) -> Iterator[Record]:
     """The records of a plain or gzipped log, without its index, in constant memory.
 
-    A log that was cut off yields its whole records. One that is damaged raises `InputError`
-    after yielding those before the damage.
+    Of a log that is cut or damaged it yields what can be read, and then tells `on_damage` of the
+    first fault. One that is damaged before its first record raises `InputError`.
     """
     try:
         with Path(path).open("rb") as raw:
-            zipped = raw.peek(2)[:2] == _GZIP_MAGIC
-            file = gzip.GzipFile(fileobj=raw) if zipped else raw
-            _check_header(_read(file, _FILE_HEADER.size), path)
-            yield from _records(file, path)
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged ({error})") from None
+            stream, count = _Stream(raw), 0
+            header = stream.take(_FILE_HEADER.size)
+            if len(header) == _FILE_HEADER.size or not stream.damage:
+                _check_header(header, path)
+            for count, record in enumerate(_records(stream), 1):  # noqa: B007 (it is used below)
+                yield record
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+    if stream.damage and not count:
+        raise InputError(f"{path}: {stream.damage}")
+    if problem := stream.damage or (stream.cut and "the log is cut off"):
+        on_damage(f"{path}: {problem}; using the {count:,} records that can be read")
 
 
-def _read(file: BufferedIOBase, size: int) -> bytes:
-    try:
-        return file.read(size)
-    except EOFError:  # gzip data that was cut off
+class _Stream:
+    """A log's bytes, unpacked, as far as they can be had."""
+
+    def __init__(self, raw: BufferedReader) -> None:
+        self._file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MAGIC else raw
+        self._buffer, self._start, self._ended = b"", 0, False
+        self.damage, self.cut = "", False
+
+    def peek(self, size: int) -> bytes:
+        while len(self._buffer) - self._start < size and (more := self._read()):
+            self._buffer, self._start = self._buffer[self._start :] + more, 0
+        return self._buffer[self._start : self._start + size]
+
+    def take(self, size: int) -> bytes:
+        data = self.peek(size)
+        self._start += len(data)
+        return data
+
+    def skip(self, size: int) -> None:
+        while size and (skipped := len(self.take(min(size, CHUNK_BYTES)))):
+            size -= skipped
+
+    def skip_to(self, marker: bytes) -> None:
+        """Go to the next place that begins with `marker`, or to the end."""
+        while len(chunk := self.peek(CHUNK_BYTES)) >= len(marker) and marker not in chunk:
+            self.skip(len(chunk) - len(marker) + 1)
+        self.skip(chunk.index(marker) if marker in chunk else len(chunk))
+
+    def _read(self) -> bytes:
+        try:
+            return b"" if self._ended else self._file.read1(CHUNK_BYTES)
+        except EOFError:
+            self.cut = True
+        except (gzip.BadGzipFile, zlib.error) as error:
+            self.damage = self.damage or f"the gzip data is damaged ({error})"
+        self._ended = True
         return b""
 
 
@@ -72,21 +119,27 @@ def _check_header(header: bytes, path: str | Path) -> None:
         raise InputError(f"{path}: log version {version} is not supported; {VERSION} is")
 
 
-def _records(file: BufferedIOBase, path: str | Path) -> Iterator[Record]:
-    count = 0
-    while len(header := _read(file, _RECORD_HEADER.size)) == _RECORD_HEADER.size:
-        time_ns, kind, size = _RECORD_HEADER.unpack(header)
-        count += 1
-        if kind == Kind.INDEX and size >= 0:  # records may have been appended after it
-            while size and (skipped := len(_read(file, min(size, MAX_PAYLOAD_BYTES)))):
-                size -= skipped
+def _records(stream: _Stream) -> Iterator[Record]:
+    """After damage, the next record is known by its time, whose top bytes last for 18 minutes."""
+    count, era = 0, b""
+    while header := stream.peek(_RECORD_HEADER.size):
+        if len(header) < _RECORD_HEADER.size or header.startswith(MAGIC):  # or two logs are joined
+            stream.cut |= len(stream.take(_FILE_HEADER.size)) < _FILE_HEADER.size
             continue
-        if not 0 <= size <= MAX_PAYLOAD_BYTES:
-            raise InputError(f"{path}: record {count} is damaged: it claims {size} bytes")
-        payload = _read(file, size)
-        if len(payload) < size:
-            return
-        yield Record(time_ns, kind, payload)
+        time_ns, kind, size = _RECORD_HEADER.unpack(header)
+        if kind == Kind.INDEX and size >= 0:  # records may have been appended after it
+            stream.skip(_RECORD_HEADER.size + size)
+        elif 0 <= size <= MAX_PAYLOAD_BYTES and 0 <= kind <= MAX_KIND and (time_ns or kind or size):
+            payload = stream.take(_RECORD_HEADER.size + size)[_RECORD_HEADER.size :]
+            count, era, stream.cut = count + 1, header[:3], stream.cut or len(payload) < size
+            if len(payload) == size:
+                yield Record(time_ns, kind, payload)
+        else:
+            stream.damage = stream.damage or f"record {count + 1} is damaged"
+            if not any(era):
+                return
+            stream.skip(1)
+            stream.skip_to(era)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from ssl_gym.wire.proto.vision_pb2 import SSL_WrapperPacket
 MAX_BALLS = 16  # candidates read from one image
 MAX_ROBOTS = 2 * ROBOT_IDS  # detections of one colour read from one image
 MAX_TIME = 1e11  # s; beyond it a double no longer tells frames apart well
+MAX_WORK = 0.5  # s from capture to sending; beyond it the two stamps are of different clocks
 TEAM_YELLOW = 1
 TEAM_BLUE = 2
 _read_robot = attrgetter("robot_id", "x", "y", "orientation")
@@ -42,7 +43,8 @@ def _detection(frame: Any) -> Detection:
     ]
     blue, yellow = _detected(frame.robots_blue), _detected(frame.robots_yellow)
     time = _checked_time(frame.t_capture)
-    return Detection(time, balls, blue, yellow, frame.camera_id, frame.frame_number)
+    work = frame.t_sent - time if 0 < frame.t_sent - time < MAX_WORK else 0.0
+    return Detection(time, balls, blue, yellow, frame.camera_id, frame.frame_number, work)
 
 
 def _checked_time(time: float) -> float:
@@ -69,7 +71,7 @@ def encode_vision(detection: Detection | None = None, geometry: Geometry | None 
     if detection is not None:
         frame = packet.detection
         frame.frame_number = detection.number % 2**32
-        frame.t_capture = frame.t_sent = detection.time
+        frame.t_capture, frame.t_sent = detection.time, detection.time + detection.work
         frame.camera_id = detection.camera
         for ball in detection.balls:
             z = (ball.z + BALL_RADIUS) * MM if ball.z > 0 else None

@@ -70,11 +70,47 @@ def test_the_ball_is_placed_from_anywhere(tmp_path, ball, state):
     assert sum(sum(sheet.fouls) for sheet in stage.referee.sheets) == 0
 
 
+BY_THE_GOAL = [(4.6, 0), (4.658, 0.2), (4.655, 0.475), (4.55, -0.478), (4.7, 0.545), (4.775, -0.55)]
+
+
+@pytest.mark.parametrize("ball", [*BY_THE_GOAL, (4.775, 3.275), (4.51, 0.46)])
+@pytest.mark.parametrize("end", [-1, 1])
+@pytest.mark.parametrize("spot", [(1, 0.3), (4.3, -2.8)])
+def test_the_ball_is_fetched_from_a_goal_and_from_corners(tmp_path, ball, end, spot):
+    referee = {"state": "free_kick", "spot": (end * spot[0], spot[1])}
+    scenario = {"ball": {"position": (end * ball[0], ball[1])}, "referee": referee}
+    stage = Stage(tmp_path, scenario, them="scripted")
+    assert stage.reaches(Phase.PLACING, 3)
+    assert stage.until(lambda: stage.referee.phase != Phase.PLACING, 25)
+    assert stage.sheet.placements_done == 1
+
+
+@pytest.mark.parametrize(
+    ("ball", "spot"), [((2.41, 3.1), (2.31, 2.8)), ((-4.66, 2.7), (-4.3, 2.8))]
+)
+def test_a_ball_by_a_wall_is_fetched_across_its_own_spot(tmp_path, ball, spot):
+    scenario = {"ball": {"position": ball}, "referee": {"state": "free_kick", "spot": spot}}
+    stage = Stage(tmp_path, scenario, them="scripted")
+    assert stage.until(lambda: stage.sheet.placements_done == 1, 12)
+
+
 def test_most_penalties_beat_a_standing_keeper(tmp_path):
     stages = [Stage(tmp_path, "penalty", seed=seed) for seed in range(6)]
     for stage in stages:
         stage.batch.play_out()
     assert sum(stage.tally.score - stage.tally.opening_score for stage in stages) >= 5
+
+
+@pytest.mark.parametrize("division", "AB")
+def test_two_robots_too_many_both_leave_behind_their_goal_line(tmp_path, division):
+    scenario = {"ours": {"yellow_cards": [100.0, 100.0]}, "ball": {"position": (2, 0)}}
+    stage = Stage(tmp_path, scenario, "play:keep_ball", division=division)
+    full, last_seen = len(stage.squad()), {}
+    for _ in stage.ticks(8):
+        last_seen |= {robot.id: complex(robot.pos) for robot in stage.squad()}
+    gone = last_seen.keys() - {robot.id for robot in stage.squad()}
+    assert len(stage.squad()) == full - 2
+    assert all(last_seen[n].real < 0.25 - stage.world.field.wall_x for n in gone)
 
 
 def test_a_carded_team_drives_a_robot_off(tmp_path):

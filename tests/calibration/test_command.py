@@ -11,6 +11,7 @@ from PIL import Image
 
 from sim.errors import InputError
 from ssl_gym.calibration.fit import calibrate
+from ssl_gym.calibration.read_csv import read_csv
 from ssl_gym.cli import main
 from tests.calibration.scenes import (
     CARPET,
@@ -42,6 +43,11 @@ def shuffled(text):
     return "\n".join([header, *rows])
 
 
+def numbered(text, heading, cell):
+    header, *rows = text.splitlines()
+    return "\n".join([heading + header, *(cell.format(n) + row for n, row in enumerate(rows, 1))])
+
+
 def test_prints_settings_and_draws_the_fit(tmp_path, capsys):
     kicks = save_csv(tmp_path / "kicks.csv", kicked_ball(FLAT_KICKS + CHIPS), 0.001)
     runs = save_log(tmp_path / "runs.log.gz", sprints())
@@ -64,6 +70,13 @@ def test_prints_settings_and_draws_the_fit(tmp_path, capsys):
         lambda text: ('"' + text.replace(",", '","').replace("\n", '"\n"') + '"').encode(),
         lambda text: text.replace("t,", "t (s),", 1).replace(",x,", ",X [m],").encode(),
         lambda text: shuffled(text).encode(),
+        lambda text: ("# " + text).encode(),  # NumPy
+        lambda text: (
+            "# " + text.replace(",,", ",nan,").replace(",,", ",nan,").replace(",", " ")
+        ).encode(),
+        lambda text: numbered(text, ",", "{},").encode(),  # pandas
+        lambda text: numbered(text, "", '"{}",').encode(),  # R
+        lambda text: ("Kicks, Zürich\n" + text + "\x1a").encode("cp1252"),
         lambda text: (text + "7.1,ball,,,,,,,\n7.2,ball,,#N/A,#N/A,,,,\n" + text).encode(),
     ],
 )
@@ -147,3 +160,9 @@ def test_motion_without_friction_or_inertia_fixes_nothing(
     with suppress(InputError):
         found = calibrate([path])
         assert values(found.ball | found.robots | found.handling) == {}
+
+
+def test_an_id_that_pandas_wrote_as_a_float_is_the_same_robot(tmp_path):
+    rows = [f"{n / 60},blue,3.0,{n / 100},0" for n in range(60)]
+    (tmp_path / "a.csv").write_text("\n".join(["t,object,id,x,y", *rows]))
+    assert [robot.number for robot in read_csv(tmp_path / "a.csv").robots] == [3]

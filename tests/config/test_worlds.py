@@ -25,7 +25,7 @@ def test_the_default_is_the_standard_world_and_training_uses_the_varied_one():
 def test_the_varied_world_spans_the_others(world):
     for wide, one in zip(*(tables(load_settings(world=w)) for w in ("varied", world)), strict=True):
         for key, value in one:
-            if isinstance(value, tuple):
+            if isinstance(value, tuple) and key != "model_error":  # what the team is not told
                 low, high = getattr(wide, key)
                 assert low <= value[0] <= value[1] <= high, key
 
@@ -42,7 +42,7 @@ def test_the_option_replaces_a_file_s_world_but_not_its_numbers_of_robots(tmp_pa
     path.write_text(load_settings({"world": "varied", "robots": {"count": 3}}).to_toml())
     settings = load_settings(path, world="erforce")
     assert settings.robot_counts == (3, 3)
-    assert (settings.ball.preset, settings.robots.grip) == ("erforce", (1.7, 1.7))
+    assert (settings.ball.preset, settings.robots.grip) == ("erforce", (1.85, 1.85))
 
 
 def test_an_env_takes_a_world_and_names_the_choices():

@@ -13,6 +13,7 @@ from sim.clock import TICK
 from ssl_gym.cli import main
 from ssl_gym.live.team_ai import TeamAI
 from ssl_gym.live.team_client import ALL_STOP
+from ssl_gym.recording.scene import DIVISION_B
 from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire import rem
 from ssl_gym.wire.frames import Ball, Detection, Robot
@@ -48,7 +49,7 @@ def start():
 
 def image(count):
     robots = [Robot(0, -4 + 0j, 0.0), Robot(7, -2 + 1j, 0.0)]
-    return encode_vision(Detection(count * TICK, [Ball(0j)], robots, [], 0, count))
+    return encode_vision(Detection(count * TICK, [Ball(0j)], robots, [], 0, count), DIVISION_B)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="two listeners share one loopback port")

@@ -126,6 +126,21 @@ def test_rem_kicks_and_unseen_robots(drive, seen, expected, keep, new_device):
     assert {name: got[name] for name in expected} == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.parametrize(("at_ball", "has_beam", "forced"), [(1, 0, 1), (0, 0, 0), (1, 1, 0)])
+def test_a_rem_kick_is_forced_at_the_ball_unless_the_robot_has_a_beam(
+    at_ball, has_beam, forced, keep, new_device
+):
+    device = new_device()
+    output = keep(open_output(f"rem://{device.path}", BLUE))
+    feedback = {"toPC": 1, "fromRobotId": 7, "ballSensorWorking": has_beam}
+    device.write(rem.encode(PacketType.FEEDBACK, feedback))
+    output.receive(0)
+    robots, ready = {7: Robot(7, 0j, 0.0)}, {7} if at_ball else set()
+    output.send(Delivery({7: Drive(kick_speed=3)}, robots, at_ball=ready), 0)
+    got = rem.decode(device.read(TUNING_BYTES + COMMAND_BYTES)[TUNING_BYTES:])
+    assert (got["doKick"], got["doForce"]) == (1, forced)
+
+
 def test_the_channel_is_set_until_confirmed_with_one_packet_a_write(keep, new_device, monkeypatch):
     device, writes = new_device(), []
     output = keep(open_output(f"rem://{device.path}", BLUE))

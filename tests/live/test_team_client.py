@@ -131,7 +131,7 @@ def test_the_referee_chooses_the_side_and_the_keeper_at_any_time(colour):
             state = PLAY._replace(blue=team, yellow=team, blue_on_positive_half=blue_positive)
             stand.run(40, referee=state)
             own_end = 1 if blue_positive == (colour == BLUE) else -1
-            target = stand.team.clients[keeper].target * stand.client.turn
+            target = stand.team.players[keeper].target * stand.client.turn
             assert target.real * own_end > 3.5
 
 
@@ -150,7 +150,7 @@ def test_a_robot_that_goes_is_stopped_and_one_that_comes_plays(stand):
 
 def test_a_robot_over_the_limit_leaves(stand):
     stand.run(10, referee=PLAY._replace(blue=TeamInfo(keeper=15, max_robots=2)))
-    assert stand.team.leaver_id == 9
+    assert stand.team.spare_mask == 1 << 9
 
 
 def test_every_command_is_followed_with_sixteen_robots(stand):
@@ -205,13 +205,31 @@ def test_a_ball_sensor_overrides_vision(stand):
     assert holders() == [9]
 
 
-def test_tracked_vision_alone_is_enough(stand):
+def test_tracked_vision_alone_is_enough_if_the_settings_give_the_field():
     def publish():
         frame = Frame(stand.count * TICK, Ball(2j, 1 + 0j), stand.robots, [])
         stand.port.send(encode_tracked(frame), stand.tracked)
 
-    assert moving(stand.run(10, vision=False, also=publish)) == {3, 9, 15}
-    assert stand.team.seen.ball.vel == 1
+    with Stand(config={"division": "B"}) as stand:
+        assert moving(stand.run(10, vision=False, also=publish)) == {3, 9, 15}
+        assert stand.team.seen.ball.vel == 1
+
+
+def test_robots_stand_until_the_field_is_known(stand):
+    stand.geometry = None
+    assert stand.run(60) == ALL_STOP and stand.client.stopped == "no field"
+    stand.geometry = GEOMETRY._replace(length=4.5, width=3.0, defense_depth=0.5, defense_width=1.35)
+    stand.robots = [robot._replace(pos=robot.pos / 2) for robot in stand.robots]
+    assert moving(stand.run(30)) == {3, 9, 15}
+    assert all(abs(stand.team.players[n].target.real) < 2.25 for n in (3, 9, 15))
+
+
+def test_the_penalty_mark_and_the_margin_behind_the_goal_come_from_the_geometry(stand):
+    stand.geometry = GEOMETRY._replace(length=8.1, penalty_distance=6.0, goal_boundary=0.6)
+    stand.ball = 6.0 - 4.05 + 0j
+    stand.run(30, referee=RefereeState(RefereeCommand.PREPARE_PENALTY_YELLOW, 2, blue=PLAY.blue))
+    assert stand.team.field.wall_x == pytest.approx(4.65)
+    assert all(3.04 < stand.team.players[n].target.real < 3.3 for n in (3, 9))
 
 
 def test_a_policy_that_fails_gives_way_to_scripted(caplog):

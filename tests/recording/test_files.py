@@ -199,7 +199,9 @@ def test_mistakes_get_one_line(match, monkeypatch, capsys, arguments, words):
     assert list(match.parent.iterdir()) == [match]
 
 
-def test_a_log_is_read_only_as_far_as_needed_and_keeps_frames_before_damage(match, tmp_path):
+def test_a_log_is_read_only_as_far_as_needed_and_keeps_frames_before_damage(
+    match, tmp_path, caplog
+):
     run("convert", match, path := tmp_path / "match.log")
     with path.open("ab") as file:
         file.write(b"\x7f" * 64)
@@ -207,7 +209,7 @@ def test_a_log_is_read_only_as_far_as_needed_and_keeps_frames_before_damage(matc
     assert (len(cached), cached.problem) == (league.BATCH, "")
     cached.reach(10**6)
     assert len(cached) > 350
-    assert "damaged" in cached.problem
+    assert "damaged" in caplog.text
     assert cached.rows(60, 61)["t"] == pytest.approx(1.0)
 
 

@@ -139,8 +139,8 @@ def test_stop_speed_is_called_once_per_robot_after_the_grace(pitch):
 
 def test_staying_by_their_area_in_a_stop_is_a_foul_and_then_a_halt(pitch):
     pitch.stop(Restart.KICKOFF, pitch.them)
-    pitch.put(pitch.us, PLAYER, 3.22 + 0j)
-    pitch.put(pitch.them, PLAYER, -3.2 + 0j)
+    pitch.put(pitch.us, PLAYER, 3.24 + 0j)
+    pitch.put(pitch.them, PLAYER, -3.22 + 0j)
     pitch.play(2)
     assert not pitch.fouls(pitch.us)
     assert pitch.next_command() == pytest.approx(2, abs=0.05)
@@ -150,6 +150,17 @@ def test_staying_by_their_area_in_a_stop_is_a_foul_and_then_a_halt(pitch):
     assert pitch.says(RefereeCommand.STOP) and pitch.where(pitch.us).real < 3.21
     pitch.next_command()
     assert pitch.says(RefereeCommand.PREPARE_KICKOFF_YELLOW, pitch.them)
+
+
+def test_any_intrusion_into_a_stop_that_is_two_seconds_old_gives_the_kick_away(pitch):
+    pitch.stop(Restart.FREE_KICK, pitch.us, 1 + 1j)
+    pitch.put_ball(1.2 + 1j)
+    pitch.put(pitch.them, PLAYER, 1.5 + 1j)  # so that the stop goes on
+    pitch.play(3)
+    pitch.put(pitch.us, PLAYER, 3.24 + 0j)
+    pitch.tick()
+    assert pitch.fouls(pitch.us) == {Foul.TOO_CLOSE_TO_DEFENSE_AREA: 1}
+    assert pitch.awaits(Restart.FREE_KICK, pitch.them, 1.2 + 1j)
 
 
 def test_staying_by_their_area_at_our_free_kick_loses_it(pitch):
@@ -237,6 +248,29 @@ def test_a_carded_team_can_drive_a_robot_off_and_gets_it_back(carded):
     carded.play(0.1)
     back = carded.where(carded.us)
     assert squad.count == 2 and abs(back.imag) == 3 and -1 < back.real < 0
+
+
+@pytest.mark.parametrize(("x", "count"), [(-4.58, 2), (-4.6, 1), (4.65, 2)])
+def test_a_robot_is_off_once_it_is_wholly_behind_its_own_goal_line(carded, x, count):
+    carded.put(carded.us, PLAYER, x + 2j)
+    carded.play(0.1)
+    assert carded.world.squads[carded.us].count == count
+
+
+def test_a_robot_that_waits_behind_the_goal_line_does_not_count(carded):
+    carded.put(carded.us, PLAYER, -4.65 + 2j)
+    carded.put_ball(-4.3 + 2j)  # too near for anyone to pick it up
+    carded.referee.rules.patience_ticks = ticks(60)
+    carded.play(11)
+    assert carded.running and carded.world.squads[carded.us].count == 2
+
+
+def test_a_stop_lasts_while_a_team_has_a_robot_too_many(carded):
+    carded.stop(Restart.FORCE_START, NOBODY)
+    carded.play(5)
+    assert carded.says(RefereeCommand.STOP)
+    carded.put(carded.us, PLAYER, -4.65 + 2j)
+    assert carded.next_command() < 0.1 and carded.running
 
 
 def test_no_robot_leaves_beside_the_ball(carded):

@@ -98,8 +98,8 @@ def test_a_ball_that_is_far_or_outside_or_by_an_area_is_placed(pitch, ball, spot
 
 
 @pytest.mark.parametrize("ball", [4.6 + 0j, 4.77 + 3.27j])
-def test_the_referee_fetches_a_ball_from_a_goal_or_corner(pitch, ball):
-    assert ask_placement(pitch, ball).says(RefereeCommand.STOP) and pitch.ball == SPOT
+def test_nobody_fetches_a_ball_from_a_goal_or_corner_for_a_team(pitch, ball):
+    assert ask_placement(pitch, ball).says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.us)
 
 
 def test_teams_can_opt_out_of_placing(make):
@@ -148,33 +148,46 @@ def test_before_a_force_start_either_team_places_and_backs_off_half_a_metre(make
     assert pitch.says(RefereeCommand.FORCE_START)
 
 
-@pytest.mark.parametrize("division", "AB")
-def test_after_a_failure_the_opponent_places_and_in_division_a_kicks(make, division):
-    pitch = ask_placement(make(division=division))
+def throw_in(pitch):
+    """They send the ball over the touch line, too far from the spot for it to stay."""
+    pitch.touch(pitch.them, complex(1, pitch.width + 0.1), robot_pos=-2 + 0j)
+    pitch.next_command()
+    return pitch
+
+
+@pytest.mark.parametrize(
+    ("division", "cause", "lost"),
+    [("A", throw_in, True), ("A", ask_placement, False), ("B", throw_in, False)],
+)
+def test_a_failure_loses_the_kick_only_for_a_ball_out_in_division_a(make, division, cause, lost):
+    pitch = cause(make(division=division))
     run_out(pitch)
     assert pitch.says(RefereeCommand.STOP) and pitch.sheet(pitch.us).placement_failures == 1
     pitch.next_command()
     assert pitch.says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.them)
-    pitch.put_ball(SPOT)
+    pitch.put_ball(pitch.referee.spot * pitch.turn)
+    pitch.play(4.1)
+    assert pitch.says(RefereeCommand.DIRECT_FREE_YELLOW, pitch.them if lost else pitch.us)
+
+
+def test_after_two_failures_the_referee_places_and_the_first_command_stands(make):
+    pitch = throw_in(make(division="A"))
+    run_out(pitch)
+    pitch.next_command()
+    run_out(pitch)
+    assert pitch.awaits(Restart.FREE_KICK, pitch.us, 1 + 4.3j) and pitch.ball == 1 + 4.3j
+
+
+@pytest.mark.parametrize("division", "AB")
+def test_five_failures_cost_the_half_s_placements_and_in_division_a_its_throw_ins(make, division):
+    pitch = make(division=division)
+    pitch.sheet(pitch.us).placement_failures = 5
+    assert throw_in(pitch).says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.them)
+    pitch.put_ball(pitch.referee.spot * pitch.turn)
     pitch.play(4.1)
     assert pitch.says(
         RefereeCommand.DIRECT_FREE_YELLOW, pitch.them if division == "A" else pitch.us
     )
-
-
-def test_after_two_failures_the_referee_places_and_the_first_command_stands(make):
-    pitch = ask_placement(make(division="A"))
-    run_out(pitch)
-    pitch.next_command()
-    run_out(pitch)
-    assert pitch.awaits(Restart.FREE_KICK, pitch.us, SPOT) and pitch.ball == SPOT
-
-
-def test_five_failures_cost_the_placements_and_throw_ins_of_the_half(pitch):
-    pitch.sheet(pitch.us).placement_failures = 5
-    pitch.touch(pitch.them, 1 + 3.1j)
-    assert pitch.awaits(Restart.FREE_KICK, pitch.them)
-    assert ask_placement(pitch).says(RefereeCommand.BALL_PLACEMENT_YELLOW, pitch.them)
     pitch.referee.clock = 0
     pitch.tick()
     assert pitch.sheet(pitch.us).placement_failures == 0

@@ -12,8 +12,13 @@ def test_any_unicode_file_reads_the_same(tmp_path, encoding):
     assert read_text(tmp_path / "text") == "a = 'é'\nb\n"
 
 
-@pytest.mark.parametrize(("data", "cause"), [(b"a\n\xe9", "line 2"), (b"a" * 11, "limit")])
-def test_a_code_page_or_a_huge_file_is_refused(tmp_path, data, cause):
+def test_a_file_in_a_windows_code_page_reads_the_same(tmp_path):
+    (tmp_path / "text").write_bytes("# Zürich, 20 €\r\n".encode("cp1252"))
+    assert read_text(tmp_path / "text") == "# Zürich, 20 €\n"
+
+
+@pytest.mark.parametrize(("data", "cause"), [(b"ab\n\xe9\0", "line 2"), (b"a" * 11, "limit")])
+def test_a_binary_or_a_huge_file_is_refused(tmp_path, data, cause):
     (tmp_path / "text").write_bytes(data)
     with pytest.raises(InputError, match=cause):
         read_text(tmp_path / "text", max_bytes=10)

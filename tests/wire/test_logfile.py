@@ -4,9 +4,15 @@ import struct
 import pytest
 
 from sim.errors import InputError
+from ssl_gym.wire.frames import Ball, Detection
+from ssl_gym.wire.log_packets import read_packets
 from ssl_gym.wire.logfile import Kind, Record, read_log, write_log
+from ssl_gym.wire.proto.vision_pb2 import LegacyWrapperPacket
+from ssl_gym.wire.referee import RefereeState, encode_referee
+from ssl_gym.wire.vision import decode_vision, encode_vision
 from tests.wire.cases import each_case, packet
 
+LEGACY_FIELD = LegacyWrapperPacket().geometry.field.DESCRIPTOR.fields_by_name
 RECORDS = [Record(n * 10**7, Kind.VISION, bytes([n]) * n) for n in range(40)]
 
 
@@ -42,6 +48,40 @@ def test_a_log_cut_anywhere_keeps_its_whole_records(name, tmp_path):
         assert records == RECORDS[: len(records)]
         counts.append(len(records))
     assert counts == sorted(counts) and counts[0] > 5 and counts[-1] > 35
+
+
+@pytest.mark.parametrize("name", ["a.log", "a.log.gz"])
+@pytest.mark.parametrize("tail", [b"stray bytes", b"\x7f" * 64, b"\x1f\x8b\x08"])
+def test_stray_bytes_at_the_end_lose_nothing_and_are_mentioned(name, tail, tmp_path):
+    path, said = written(tmp_path / name), []
+    path.write_bytes(path.read_bytes() + tail)
+    assert list(read_log(path, said.append)) == RECORDS
+    assert len(said) == 1 and "using the 40 records" in said[0]
+
+
+def test_reading_goes_on_after_a_damaged_stretch(tmp_path):
+    records = [Record(1_700_000_000 * 10**9 + n, Kind.VISION, b"x" * 50) for n in range(40)]
+    data, said = bytearray(written(tmp_path / "a.log", records).read_bytes()), []
+    data[16 + 10 * 66 : 16 + 12 * 66 + 5] = b"\xff" * 99
+    (tmp_path / "a.log").write_bytes(data)
+    assert list(read_log(tmp_path / "a.log", said.append)) == records[:10] + records[13:]
+    assert "record 11 is damaged" in said[0]
+
+
+def test_vision_of_2010_and_records_of_unknown_type_are_understood(tmp_path):
+    sizes = dict.fromkeys(LEGACY_FIELD, 10) | {"field_length": 6050, "field_width": 4050}
+    sizes |= {"goal_width": 700, "defense_radius": 800, "defense_stretch": 350}
+    old = LegacyWrapperPacket(geometry={"field": sizes}).SerializeToString()
+    image, whistle = (
+        encode_vision(Detection(1.0, [Ball(1j)], [], [])),
+        encode_referee(RefereeState()),
+    )
+    kinds = Kind.LEGACY_VISION, Kind.UNKNOWN, Kind.UNKNOWN, Kind.BLANK
+    records = [Record(1, *entry) for entry in zip(kinds, (old, image, whistle, b""), strict=True)]
+    first, *rest = read_packets(written(tmp_path / "a.log", records))
+    geometry = decode_vision(first.payload)[1]
+    assert (geometry.length, geometry.defense_depth, geometry.defense_width) == (6.05, 0.8, 1.95)
+    assert rest == [Record(1, Kind.VISION, image), Record(1, Kind.REFEREE, whistle)]
 
 
 def test_records_appended_after_an_index_are_read(tmp_path):

@@ -18,6 +18,7 @@ all_vectors = each_case(
     "tracked",
     "vision_detection",
     "vision_geometry",
+    "vision_legacy",
 )
 
 

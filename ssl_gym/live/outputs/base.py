@@ -1,6 +1,6 @@
 """What every link to the robots does."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from ssl_gym.wire.frames import Robot
@@ -18,6 +18,7 @@ class Delivery(NamedTuple):
     robots: Mapping[int, Robot]  # those of ours that vision sees, in the vision frame
     latency: float = 0.0  # s by which vision trails the robots
     geometry: Geometry | None = None
+    at_ball: Container[int] = ()  # ids of the armed robots that will have the ball at their kicker
 
 
 class Output:

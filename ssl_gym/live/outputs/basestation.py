@@ -36,6 +36,7 @@ class BasestationOutput(Output):
         self._speaks_ours = self._tuned = False
         self._foreign: tuple[int, float] | None = None  # its version, and when that first showed
         self._recent = b""
+        self._beams: set[int] = set()  # the robots whose infrared sensor works
         self._asked: list[float] = []  # first and last
 
     def receive(self, now: float) -> None:
@@ -58,6 +59,7 @@ class BasestationOutput(Output):
             self._tuned = fields["channel"] == self._channel
         elif packet[0] == PacketType.FEEDBACK:
             working, dribbler = fields["ballSensorWorking"], fields["dribblerSeesBall"]
+            (self._beams.add if working else self._beams.discard)(int(fields["fromRobotId"]))
             if working or dribbler:
                 has_ball = bool(dribbler or fields["ballSensorSeesBall"])
                 self._sensors[int(fields["fromRobotId"])] = has_ball, now
@@ -79,7 +81,8 @@ class BasestationOutput(Output):
             self._tune(now)
         header = {"fromPC": 1, "toColor": self._channel, "timestamp": int(time.time() * 100)}
         for number, drive in delivery.drives.items():
-            fields = command_fields(drive, delivery.robots.get(number), delivery.latency)
+            force = number in delivery.at_ball and number not in self._beams
+            fields = command_fields(drive, delivery.robots.get(number), delivery.latency, force)
             packet = rem.encode(PacketType.COMMAND, {"toRobotId": number, **header, **fields})
             self._link.write(packet, now)
 
@@ -98,8 +101,13 @@ class BasestationOutput(Output):
         self._link.close()
 
 
-def command_fields(drive: Drive, robot: Robot | None, latency: float) -> dict[str, float]:
-    """The body of a REM command. It needs the heading, so a robot that is not seen is stopped."""
+def command_fields(
+    drive: Drive, robot: Robot | None, latency: float, force: bool = False
+) -> dict[str, float]:
+    """The body of a REM command. It needs the heading, so a robot that is not seen is stopped.
+
+    The firmware fires only on its infrared sensor, which it does not start, or with `force`.
+    """
     if robot is None:
         return {}
     heading = math.remainder(robot.heading + robot.spin * latency, math.tau)
@@ -116,4 +124,5 @@ def command_fields(drive: Drive, robot: Robot | None, latency: float) -> dict[st
         "kickChipPower": max(drive.kick_speed, rem.KICK_STEP) + rem.KICK_STEP / 2 if kicks else 0,
         "doKick": kicks and not chips,
         "doChip": kicks and chips,
+        "doForce": kicks and force,
     }
