@@ -118,6 +118,7 @@ class Attack(Record):
     carry_start: complex  # where that contact began
     carry_vel: complex  # m/s asked of the ball on the dribbler
     release_tick: int  # when a placed ball was let go; 0 before that
+    wedge_ticks: int  # for which the placer has pressed against a ball that it cannot grip
     first_time_tick: int  # the latest in which the striker stood for a first-time shot
     jam_ticks: int  # for which the striker and an opponent have kept each other from the ball
     pinch_ticks: int  # for which an opponent has been at the ball together with the striker

@@ -10,6 +10,7 @@ from agents.skills.receive import is_incoming, receive
 from agents.state import Team
 from sim.ball import BALL_RADIUS
 from sim.clock import ticks
+from sim.contact.hull import REACH
 from sim.field import onto_carpet
 from sim.jit import compiled
 from sim.referee.state import PLACEMENT_RADIUS, Restart
@@ -20,6 +21,9 @@ CARRY_SPEED = 2.2  # m/s
 RUN_UP = 0.3  # m from a ball at a wall, from where the robot drives straight at it
 RUN_UP_WIDTH = 0.06  # m to each side of that line
 AT_WALL = 0.1  # m; a ball this far from a roomy place is pulled straight out first
+PRESSING_GAP = 0.02  # m from the hull
+GRIP_TICKS, PRISE_TICKS = ticks(1.0), ticks(0.7)  # of trying each, in turn
+PRISE_SPEED = 0.3  # m/s
 SET_DOWN = 0.05  # m from the spot
 SPIN_DOWN_TICKS = ticks(0.3)  # for the dribbler to stop before the robot backs away
 BACK_AWAY_SPEED = 0.7  # m/s
@@ -40,7 +44,7 @@ def place_ball(team: Team, robot: Robot) -> None:
         attack.release_tick = team.tick
         _back_away(team, robot)
     elif robot.has_ball:
-        attack.release_tick = 0
+        attack.release_tick = attack.wedge_ticks = 0
         _carry(team, robot)
     elif not attack.contact:
         attack.release_tick = 0
@@ -54,7 +58,9 @@ def _fetch(team: Team, robot: Robot) -> None:
         receive(team, robot, roomy_place(team.field, meeting), -unit(ball.vel), True)
         return
     to_wall = ball.pos - roomy_place(team.field, ball.pos)
-    direction = unit(to_wall if to_wall != 0j else ball.pos - robot.pos)
+    if _prises_out(team, robot, to_wall):
+        return
+    direction = unit(ball.pos - robot.pos) if to_wall == 0j else _square_on(unit(to_wall))
     offset = local(robot.pos - ball.pos, direction)
     lined_up = -RUN_UP - RUN_UP_WIDTH < offset.real < 0.0 and abs(offset.imag) < RUN_UP_WIDTH
     run_up = ball.pos - direction * RUN_UP
@@ -65,6 +71,26 @@ def _fetch(team: Team, robot: Robot) -> None:
     else:
         turn_to(team, robot, direction)
         travel(team, robot, via, full_limits(team), Keepout(OPEN, OPEN, PASSING_BALL_GAP - 0.05))
+
+
+@compiled
+def _square_on(to_walls: complex) -> complex:
+    """Near a corner, face the nearer wall: a slanted dribbler does not reach a ball against it."""
+    return unit(complex(to_walls.real**3, to_walls.imag**3))
+
+
+@compiled
+def _prises_out(team: Team, robot: Robot, to_wall: complex) -> bool:
+    """A flat front does not reach right into a corner, so spin against the ball to shift it."""
+    attack, offset = team.attack, team.ball.pos - robot.pos
+    pressing = to_wall != 0j and within(offset, 0j, REACH + PRESSING_GAP)
+    attack.wedge_ticks = attack.wedge_ticks + 1 if pressing else 0
+    if attack.wedge_ticks % (GRIP_TICKS + PRISE_TICKS) < GRIP_TICKS:
+        return False
+    side = 1.0 - 2.0 * (attack.wedge_ticks // (GRIP_TICKS + PRISE_TICKS) % 2)
+    turn_to(team, robot, robot.facing * complex(0.0, side))
+    steer(team, robot, unit(offset) * PRISE_SPEED)
+    return True
 
 
 @compiled
