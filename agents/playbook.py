@@ -18,6 +18,7 @@ from sim.config.table import (
     choose,
     one_of,
     parse_toml,
+    plain,
     plain_keys,
     validate,
 )
@@ -28,6 +29,8 @@ from sim.robot import MAX_ROBOTS
 
 BUILT_IN = Path(__file__).with_name("plays.toml")
 MAX_NAME_LENGTH = 60
+MAX_AI_NAME_LENGTH = 200
+SHIPPED = Path(__file__).with_name("playbooks")
 MAX_WALL = 4  # robots; repeats of a wall role beyond this become markers
 
 Weight = Annotated[float, Field(ge=0, le=5)]
@@ -54,6 +57,7 @@ class PlayTable(Table):
     """A play. `docs/plays.md` explains each key."""
 
     description: str = ""
+    ai_name: str | None = Field(default=None, min_length=1, max_length=MAX_AI_NAME_LENGTH)
     roles: Roles
     our_restart: Roles | None = None
     their_restart: Roles | None = None
@@ -95,6 +99,14 @@ class Playbook:
     def names(self) -> tuple[str, ...]:
         """The plays' names, in action order."""
         return tuple(self.plays)
+
+    def ai_names(self, renamed: "Playbook | None" = None) -> tuple[str, ...]:
+        """What an outside AI calls each play. A play of the same name in `renamed` goes first."""
+        others = renamed.plays if renamed else {}
+        return tuple(
+            others.get(name, play).ai_name or play.ai_name or name
+            for name, play in self.plays.items()
+        )
 
     def index(self, name: str) -> int:
         """The action that calls a play."""
@@ -151,8 +163,14 @@ def _included(names: list[str]) -> dict[str, PlayTable]:
 
 
 def load_playbook(path: str | Path | None = None) -> Playbook:
-    """The playbook in a TOML file, or the built-in one."""
-    return _built_in() if path is None else parse_playbook(read_text(path), path)
+    """The playbook in a TOML file, a shipped one by its name, or the built-in one."""
+    return _built_in() if path is None else parse_playbook(read_text(playbook_path(path)), path)
+
+
+def playbook_path(name: str | Path, folder: Path = Path()) -> Path:
+    """The file that a path counted from `folder`, or else a shipped playbook's name, stands for."""
+    shipped = {path.stem: path for path in SHIPPED.glob("*.toml")}.get(plain(str(name)))
+    return shipped if shipped and not (folder / name).is_file() else folder / name
 
 
 @functools.cache

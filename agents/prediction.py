@@ -48,7 +48,9 @@ def _predict_ours(team: Team) -> None:
         robot = team.ours.robots[index]
         copy_into(robot, team.seen.ours.robots[index])
         robot.has_ball = _holds_ball(team, robot)
-        if team.latency > 0:
+        if team.options.driven_outside:  # what was sent is not known
+            robot.pos += robot.vel * (team.latency * TICK)
+        elif team.latency > 0:
             _roll_forward(team, robot)
 
 

@@ -33,6 +33,7 @@ class Options(Record):
     overshoot: bool  # the keeper heads for virtual destinations
     dribbler_sensor: bool  # the dribbler's speed tells who has the ball, not an infrared beam
     planner: int  # a Planner
+    driven_outside: bool  # another AI gives the Commands; this team only watches and picks plays
 
 
 class Situation(Record):

@@ -12,6 +12,10 @@ class CoachError(InputError):
     """A Python coach has failed. That is a fault in code, so commands show its traceback."""
 
 
+class OutsideAIError(InputError):
+    """A user's own AI, which should be driving our robots, does not answer."""
+
+
 def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`, with the nearest one that is."""
     valid = list(choices)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ssl_gym.coaches.loading import load_policy
     from ssl_gym.engine.state import State
     from ssl_gym.env import PlaySelectionEnv
-    from ssl_gym.evaluation.api import evaluate
+    from ssl_gym.envs.evaluate import evaluate
     from ssl_gym.vector_env import PlaySelectionVectorEnv
 
 ENV_ID = "SSLPlaySelection-v0"
@@ -34,7 +34,7 @@ _HOMES = {
     "PlaySelectionEnv": "ssl_gym.env",
     "PlaySelectionVectorEnv": "ssl_gym.vector_env",
     "State": "ssl_gym.engine.state",
-    "evaluate": "ssl_gym.evaluation.api",
+    "evaluate": "ssl_gym.envs.evaluate",
     "load_policy": "ssl_gym.coaches.loading",
 }
 

@@ -17,6 +17,16 @@ MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
 # Whether a shot goes in is half of the noise in a goal count, and no play decides it.
 TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
+ONE_ENV = {
+    "envs": 1,
+    "steps": 5_000,
+    "rollout": 64,
+    "batch_size": 64,
+    "learning_rate": 3e-4,
+    "checkpoint_every": 200,
+    "warm_up": 100,
+    "target_every": 200,
+}
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(gt=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=10**12)]
@@ -181,6 +191,8 @@ def load_plan(
     config = game_options.get("config")
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
     values = {"algorithm": algorithm, **plain_keys(game.train)}
+    if game.outside_ai:
+        values = _for_one_env(algorithm, values, source)
     if plain(values["algorithm"]) != algorithm:
         raise InputError(f"{source}: algorithm: this is for {values['algorithm']}, not {algorithm}")
     discount_given = "discount" in game.reward.model_fields_set
@@ -201,6 +213,18 @@ def load_plan(
     if "scenario" not in game.model_fields_set:
         changes["scenario"] = "mix"
     return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
+
+
+def _for_one_env(algorithm: str, values: dict[str, Any], source: str) -> dict[str, Any]:
+    """With an outside AI there is one match, often in real time, so the defaults are smaller."""
+    table = TABLES[algorithm]
+    try:
+        values = table.expand(values)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if values.get("envs", 1) != 1:
+        raise InputError(f"{source}: envs: an outside AI plays one match at a time, so it is 1")
+    return {key: value for key, value in ONE_ENV.items() if key in table.model_fields} | values
 
 
 def _refuse_code(opponents: list[str], source: str) -> None:

@@ -23,7 +23,7 @@ from ssl_gym.cli.common import (
     say_if_playbook_is_unused,
     whole_number,
 )
-from training.options import add_backend_options, open_backend
+from training.options import add_backend_options, add_outside_ai_option, open_backend
 
 if TYPE_CHECKING:
     from ssl_gym.evaluation.results import Result
@@ -35,13 +35,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("coach", metavar="COACH")
     add("--against", nargs="+", action="extend", metavar="COACH", help="default: scripted")
-    add("--matches", type=whole_number(1), default=200, metavar="N", help="a pairing; default: 200")
+    add("--matches", type=whole_number(1), metavar="N",
+        help="a pairing; default: 200, or 2 with an outside AI")  # fmt: skip
     add("--seed", type=whole_number(0), default=0, metavar="S")
     add("--round-robin", action="store_true", help="all play all, and get ratings")
     add("--json", action="store_true", help="print every result and metric as JSON")
     add("--picture", type=Path, metavar="FILE", help="draw the results, and which play is where")
     add_match_options(parser)
     add_backend_options(parser)
+    add_outside_ai_option(parser)
     args = parser.parse_args(argv)
     return run_command("evaluate", lambda: _run(args))
 
@@ -66,19 +68,31 @@ def _play(args: argparse.Namespace) -> list["Result"]:
     from ssl_gym.evaluation.baselines import expand, load_coaches
     from ssl_gym.evaluation.display import match_bar
     from ssl_gym.evaluation.seeds import Purpose, first_seed
-    from ssl_gym.evaluation.series import MAX_MATCHES, Series, play_both_ways, play_series
+    from ssl_gym.evaluation.series import (
+        MAX_MATCHES,
+        Series,
+        ThreadRunner,
+        play_both_ways,
+        play_series,
+    )
 
-    settings = load_settings(**match_options(args))
-    matches = checked_count("--matches", args.matches, MAX_MATCHES)
+    settings = load_settings(outside_ai=args.outside_ai, **match_options(args))
+    matches = checked_count(
+        "--matches", args.matches or (2 if settings.outside_ai else 200), MAX_MATCHES
+    )
     first, others = expand([args.coach], settings), expand(args.against or ["scripted"], settings)
+    if args.round_robin and settings.outside_ai:
+        raise InputError("an outside AI is only ever our team, so it cannot play a round robin")
     if args.round_robin:
         matches += matches % 2
     elif len(first) > 1:
         raise InputError(f"{args.coach} is a group: put it after --against, or add --round-robin")
-    with open_backend(args) as backend:
+    with open_backend(args, settings) as backend:
         names = expand([*first, *others], settings)
-        loaded = load_coaches(names, settings, backend, matches, args.seed)
-        say_if_playbook_is_unused(args, loaded)
+        searcher = ThreadRunner() if settings.outside_ai else backend
+        loaded = load_coaches(names, settings, searcher, matches, args.seed)
+        if not settings.outside_ai:  # which may have its names from the playbook
+            say_if_playbook_is_unused(args, loaded)
         coaches = dict(zip(names, loaded, strict=True))
         pairings = [(coaches[first[0]], coaches[name]) for name in others]
         if args.round_robin:

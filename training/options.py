@@ -2,12 +2,13 @@
 
 import argparse
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 from ssl_gym.cli.common import say_unused, whole_number
 
 if TYPE_CHECKING:
+    from ssl_gym.engine.settings import Settings
     from training.backend import Backend
 
 
@@ -17,12 +18,28 @@ def add_backend_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ray", metavar="ADDRESS", help="a Ray cluster: HOST:PORT, auto or local")
 
 
+def add_outside_ai_option(parser: argparse.ArgumentParser) -> None:
+    """Add the option that gives the link of the settings' `[outside_ai]`."""
+    parser.add_argument(
+        "--outside-ai", metavar="URL", help="your own AI as our team: udp:// or twente://HOST:PORT"
+    )
+
+
 @contextmanager
-def open_backend(args: argparse.Namespace) -> Iterator["Backend"]:
-    """The place that `add_backend_options` chose."""
+def open_backend(
+    args: argparse.Namespace, settings: "Settings | None" = None
+) -> Iterator["Backend"]:
+    """The place that `add_backend_options`, or the settings, chose."""
     from ssl_gym.engine.batch import MAX_THREADS, checked_count
     from training.backend import LocalBackend
 
+    if settings and settings.outside_ai:
+        from training.outside_backend import OutsideBackend
+
+        say_unused(args, ["threads", "ray"], "An outside AI plays one match at a time")
+        with closing(OutsideBackend(settings.outside_ai)) as backend:
+            yield backend
+        return
     if args.ray is None:
         yield LocalBackend(args.threads and checked_count("--threads", args.threads, MAX_THREADS))
         return

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sim.errors import CoachError, InputError
+from sim.errors import CoachError, InputError, OutsideAIError
 from ssl_gym.cli.common import (
     EXIT_INTERRUPTED,
     Parser,
@@ -24,7 +24,7 @@ from ssl_gym.cli.common import (
     say_unused,
     whole_number,
 )
-from training.options import add_backend_options, open_backend
+from training.options import add_backend_options, add_outside_ai_option, open_backend
 
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
@@ -53,6 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--allow-code", action="store_true", help="let a settings file name a Python coach")
     add_match_options(parser)
     add_backend_options(parser)
+    add_outside_ai_option(parser)
     args = parser.parse_args(argv)
     return run_command("train", lambda: _resume(args) if args.resume else _begin(args))
 
@@ -62,15 +63,17 @@ def _begin(args: argparse.Namespace) -> int:
     from ssl_gym.engine.batch import agent_coach, make_setup
     from training.config import load_plan
     from training.run_folder import RunFolder
+    from training.trainer import open_env
 
     given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
-    plan = load_plan(
-        args.algorithm, match_options(args), args.allow_code, steps=args.steps, **given
-    )
+    game = match_options(args) | {"outside_ai": args.outside_ai}
+    plan = load_plan(args.algorithm, game, args.allow_code, steps=args.steps, **given)
     for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
         make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
     start = args.start and _starting_model(args.start, plan)
-    with open_backend(args) as backend:
+    with open_backend(args, plan.game) as backend:
+        if plan.game.outside_ai:
+            open_env(plan, [load_coach("idle")], backend)  # which checks the plays' names
         folder = RunFolder.create(args.out, args.algorithm)
         with folder.locked():
             folder.store(plan)
@@ -84,7 +87,8 @@ def _starting_model(path: Path, plan: "Plan") -> "BaseAlgorithm":
     from training.run_folder import model_file
 
     source = load_checkpoint(model_file(path)).model
-    env = make_vec_env(plan.train.envs, threads=1, config=plan.game)
+    at_home = plan.game.model_copy(update={"outside_ai": None})
+    env = make_vec_env(plan.train.envs, threads=1, config=at_home)
     algorithms.take_weights(algorithms.new_model(plan.train, env), source, path)
     return source
 
@@ -94,14 +98,15 @@ def _resume(args: argparse.Namespace) -> int:
     from training.run_folder import SETTINGS, RunFolder
 
     folder = RunFolder.find(args.out, args.algorithm)
-    options = "seed", "opponent", "self_play", "start"
+    options = "seed", "opponent", "self_play", "start", "outside_ai"
     say_unused(args, [*options, *match_options(args)], "A resumed run keeps its own settings")
-    with folder.locked(), open_backend(args) as backend:
+    with folder.locked():
         stored = {"config": folder.path / SETTINGS}
         plan = load_plan(args.algorithm, stored, args.allow_code, steps=args.steps)
         if args.steps:
             folder.set_steps(args.steps)
-        return _train(folder, plan, backend)
+        with open_backend(args, plan.game) as backend:
+            return _train(folder, plan, backend)
 
 
 def _train(
@@ -129,6 +134,10 @@ def _train(
             trainer.run()
     except CoachError:
         raise
+    except OutsideAIError as error:
+        trainer.save()
+        saved = f"The run is saved at step {trainer.steps:,}"
+        raise InputError(f"{str(error).rstrip('.')}. {saved}; carry on with: {resume}") from None
     except InputError as error:
         raise InputError(
             f"{error}. Earlier checkpoints are safe; carry on with: {resume}"
@@ -194,6 +203,10 @@ def _conclude(trainer: "Trainer") -> None:
     path, best = trainer.folder.path, trainer.history.best
     count = len(trainer.observations)
     print(f"Wrote {path / POLICY}. It picks the model's play on {count} real observations.")
+    if trainer.plan.game.outside_ai:  # a single match may take a quarter of an hour
+        run, config = shlex.quote(str(path)), shlex.quote(str(path / SETTINGS))
+        print(f"\nNext:\n  python -m training.evaluate {run} --config {config} --scenario match")
+        return
     print("Evaluating it on fresh seeds\n", flush=True)
     results = trainer.test(trainer.policy(), FINAL_MATCHES, Purpose.EVALUATION)
     print(display.as_text(display.result_rows(results)))

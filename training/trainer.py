@@ -184,7 +184,8 @@ class Trainer(BaseCallback):
 
     def _evaluate(self) -> None:
         evaluations, policy, began = self.history.evaluations, self.policy(), time.perf_counter()
-        if self.stop.is_set() or (evaluations and evaluations[-1].steps == self.steps):
+        known = evaluations and evaluations[-1].steps == self.steps
+        if self.stop.is_set() or known or self.plan.game.outside_ai:  # with that, far too slow
             return
         try:
             results = self.test(policy, self.plan.train.evaluation_matches, Purpose.SELECTION)

@@ -18,6 +18,7 @@ from ssl_gym.engine.state import State
 from ssl_gym.envs.base import (
     RENDER_FPS,
     RENDER_MODES,
+    OutsideAI,
     checked_options,
     checked_render_mode,
     open_batch,
@@ -44,6 +45,7 @@ def make_vec_env(
     config: Config = None,
     world: str | None = None,
     observation: int | None = None,
+    outside_ai: OutsideAI = None,
 ) -> VecEnv:
     """Many matches in one compiled batch, as a Stable-Baselines3 `VecEnv`.
 
@@ -63,12 +65,15 @@ def make_vec_env(
         config: A settings file or mapping, for all that the other options leave out.
         world: `"standard"` (the default), `"erforce"`, `"grsim"` or `"varied"`.
         observation: The version of the observation. The default is 1.
+        outside_ai: Your own AI as our team: the URL on which it takes plays, or a mapping with the
+            keys of the settings' `[outside_ai]`. `n_envs` must then be 1.
     """
     options: dict[str, Any] = {
         "division": division,
         "scenario": scenario,
         "realism": realism,
         "playbook": playbook,
+        "outside_ai": outside_ai,
     }
     threads = usable_cores() if threads is None else threads
     batch = open_batch(

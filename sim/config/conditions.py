@@ -36,6 +36,7 @@ def _rules_of(settings: GameSettings) -> Rules:
         overtime=rules.overtime,
         overtime_half_ticks=ticks(rules.overtime_half_seconds),
         shootout=rules.shootout,
+        change_ends=rules.change_ends,
         early_end_goals=rules.early_end_goals,
         patience_ticks=ticks(division["patience"]),
         aimless_kick=division["aimless_kick"],

@@ -130,6 +130,7 @@ class RuleSettings(Table):
     overtime: bool = False
     overtime_half_seconds: float = Field(default=150.0, ge=1, le=3600)
     shootout: bool = False
+    change_ends: bool = True
     early_end_goals: int = Field(default=10, ge=0, le=1000)
     robots_place_ball: bool = True
 

@@ -33,8 +33,9 @@ def kick(world: World, team: int, robot: Robot) -> bool:
     chips = command.kick_angle > 0.0 and spec.chip_speed > 0.0
     elevation = math.radians(command.kick_angle) if chips else 0.0
     error = noise(world.rng)
-    speed = lesser(float(command.kick_speed), spec.chip_speed if chips else spec.kick_speed)
-    speed *= 1.0 + error.real * world.realism.kick_speed_error
+    most = spec.chip_speed if chips else spec.kick_speed
+    scatter = 1.0 + error.real * world.realism.kick_speed_error
+    speed = lesser(lesser(float(command.kick_speed), most) * scatter, most)
     aim = turned(robot.facing, error.imag * world.realism.kick_angle_error)
     velocity = aim * (speed * math.cos(elevation) + kick_bonus(robot, spec, ball.vel, chips))
     launch(ball, world.ball_model, velocity, speed * math.sin(elevation))

@@ -1,6 +1,6 @@
 """Fouls in open play, and crashes, which count at any time."""
 
-from sim.ball import BALL_RADIUS
+from sim.ball import BALL_RADIUS, Ball
 from sim.field import area_distance
 from sim.jit import compiled
 from sim.referee.cards import call_foul, call_unless_recent
@@ -8,6 +8,7 @@ from sim.referee.state import (
     IN_PLAY_DISTANCE,
     MAX_BALL_SPEED,
     MAX_DRIBBLE,
+    SPEEDING_TICKS,
     Foul,
     Referee,
     defender_of,
@@ -41,12 +42,27 @@ def judge_crash(referee: Referee, world: World) -> None:
 
 
 @compiled
+def _too_fast(ball: Ball) -> bool:
+    return norm2(ball.vel) + ball.vz * ball.vz > MAX_BALL_SPEED * MAX_BALL_SPEED
+
+
+@compiled
+def judge_ball_speed(referee: Referee, world: World) -> None:
+    """Call a fast kick once the ball has stayed too fast for long enough that cameras can tell."""
+    watch = referee.watch
+    if watch.speeding_tick != 0 and world.tick - watch.speeding_tick >= SPEEDING_TICKS:
+        watch.speeding_tick = 0
+        if _too_fast(world.ball):
+            call_non_stopping(referee, world, watch.speeding_team, Foul.BALL_SPEED)
+
+
+@compiled
 def judge_touch_in_passing(referee: Referee, world: World) -> None:
     """The fouls of this tick's touch that do not stop play."""
     touch, ball = world.touch, world.ball
     sent = touch.kind == Contact.KICK or norm2(ball.vel) > norm2(referee.watch.ball_vel)
-    if sent and norm2(ball.vel) + ball.vz * ball.vz > MAX_BALL_SPEED * MAX_BALL_SPEED:
-        call_non_stopping(referee, world, touch.team, Foul.BALL_SPEED)
+    if sent and _too_fast(ball):
+        referee.watch.speeding_tick, referee.watch.speeding_team = world.tick, touch.team
     if area_distance(world.field, -own_end(referee, touch.team), touch.robot_pos) < ROBOT_RADIUS:
         call_non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)
 

@@ -3,7 +3,7 @@
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.referee.cards import enforce_cards
-from sim.referee.fouls import judge_crash
+from sim.referee.fouls import judge_ball_speed, judge_crash
 from sim.referee.penalty import judge_penalty
 from sim.referee.restarts import (
     judge_halt,
@@ -34,6 +34,7 @@ def judge(referee: Referee, world: World) -> None:
     keeping_clear = referee.phase == Phase.STOPPED or referee.phase == Phase.RESTARTING
     referee.clearance_ticks = referee.clearance_ticks + 1 if keeping_clear else 0
     judge_crash(referee, world)
+    judge_ball_speed(referee, world)
     _judge_phase(referee, world)
     referee.watch.ball_vel = world.ball.vel
     for team in range(2):

@@ -55,7 +55,8 @@ def end_stage(referee: Referee, world: World) -> None:
 def _open_half(referee: Referee, world: World, stage: int, length: int) -> None:
     referee.stage, referee.clock = stage, length
     referee.sheets[0].placement_failures = referee.sheets[1].placement_failures = 0
-    change_ends(referee, world)
+    if referee.rules.change_ends:
+        change_ends(referee, world)
     team = referee.opener if stage == Stage.EXTRA_FIRST_HALF_PRE else 1 - referee.opener
     stop_for(referee, world, Restart.KICKOFF, team, 0j)
 

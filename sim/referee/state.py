@@ -13,6 +13,7 @@ STOP_SPEED = 1.5  # m/s
 AREA_CLEARANCE = 0.2  # m from a robot's edge to the opponent's defense area in a stoppage
 IN_PLAY_DISTANCE = 0.05  # m that the ball moves at a restart to be in play
 MAX_BALL_SPEED = 6.5  # m/s
+SPEEDING_TICKS = ticks(0.05)  # that it must stay faster: five frames of ER-Force's autoref
 MAX_DRIBBLE = 1.0  # m
 PLACEMENT_RADIUS = 0.15  # m
 PENALTY_DISTANCE = 1.0  # m behind the ball
@@ -70,6 +71,7 @@ class Rules(Record):
     overtime: bool
     overtime_half_ticks: int
     shootout: bool
+    change_ends: bool
     early_end_goals: int  # 0 to play on at any score
     patience_ticks: int  # for a free kick, for progress, and for the ball in a defense area
     aimless_kick: bool
@@ -117,6 +119,8 @@ class Watch(Record):
     dribble_pos: complex
     dribble_tick: int
     ball_vel: complex  # a tick ago
+    speeding_tick: int  # when the ball was sent off too fast; 0 once that has been judged
+    speeding_team: int
     furthest: float  # m that a penalty has advanced
 
 

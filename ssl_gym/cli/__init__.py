@@ -13,6 +13,7 @@ SUBCOMMANDS = (
     "watch",
     "convert",
     "play",
+    "coach",
     "serve",
     "match",
     "analyse",

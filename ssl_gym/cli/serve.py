@@ -1,17 +1,23 @@
 """Run our simulator as a stand-in for grSim and the game controller.
 
 Vision and referee packets go out, and robot commands and teleports come in, on the league's ports.
-Everything stays on loopback unless you name other addresses.
+Everything stays on loopback unless you name other addresses or add --multicast.
 """
 
 import argparse
+import math
+import sys
 import time
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.errors import InputError
 from ssl_gym.cli.common import (
+    LOG_SUFFIXES,
     add_match_options,
+    checked_output,
     match_options,
     positive_number,
     say_if_playbook_is_unused,
@@ -20,84 +26,164 @@ from ssl_gym.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from ssl_gym.live.served_series import ServedSeries
     from ssl_gym.live.server import Server
 
-VISION, REFEREE, LISTEN = "127.0.0.1:10020", "127.0.0.1:10003", "127.0.0.1:10300"
 UNREFEREED = "no referee, so no clock or score"
-FINAL_WHISTLE = 1.0  # s for which the end of the match is announced
+TIMEOUT = 1.0  # s
+MAX_NAME_LENGTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
     add, address, coach = parser.add_argument, "HOST:PORT", "COACH|remote"
     add("--blue", default="remote", metavar=coach, help="default %(default)s")
     add("--yellow", default="scripted", metavar=coach, help="default %(default)s")
-    add("--vision", action="append", metavar=address, help=f"default {VISION}; may be repeated")
+    for colour in ("blue", "yellow"):
+        add(f"--{colour}-name", type=_name, metavar="NAME", help="in the referee's packet")
+    add("--multicast", action="store_true", help="send to the league's usual groups")
+    add("--vision", action="append", metavar=address,
+        help="default 127.0.0.1:10020; may be repeated")  # fmt: skip
     add("--referee", action="append", metavar=f"{address}|none",
-        help=f"default {REFEREE}; may be repeated; none plays without rules")  # fmt: skip
-    add("--listen", default=LISTEN, metavar=address,
-        help="for teleports, default %(default)s; blue and yellow use the next two")  # fmt: skip
+        help="default 127.0.0.1:10003; may be repeated; none plays without rules")  # fmt: skip
+    add("--tracked", action="append", metavar=address, help="send tracked vision too")
+    add("--listen", metavar=address,
+        help="for teleports, default 127.0.0.1:10300; the teams use the next two")  # fmt: skip
+    add("--grsim", metavar=address,
+        help="for grSim's older protocol; without --listen, default 127.0.0.1:20011")  # fmt: skip
+    add("--sync", metavar=address, help="for blue's synchronous requests; yellow uses the next")
     add("--wait", action="store_true", help="halt until every remote team has sent a packet")
-    add("--seconds", type=positive_number, metavar="N", help="end after this long")
+    add("--lockstep", action="store_true", help="each tick waits for every remote team's commands")
+    add("--timeout", type=positive_number, metavar="S", help=f"of that wait; default {TIMEOUT:g}")
+    add("--matches", type=whole_number(1), metavar="N", help="default 1")
+    add(
+        "--seconds",
+        type=positive_number,
+        metavar="N",
+        help="end after this long, by the wall clock",
+    )
     add("--seed", type=whole_number(0), default=0, metavar="S")
+    add("--json", action="store_true", help="print the result and every metric as JSON")
+    add("--record", type=Path, metavar="FILE", help="write all that is sent to a .log or .log.gz")
+    add("--view", action="store_true", help="open the viewer: pause, step back, and play on")
     add_match_options(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    from sim.clock import TICK
-    from ssl_gym.live.pacing import Metronome, caught_signals
-    from ssl_gym.live.status import StatusLine
+def _name(text: str) -> str:
+    if not (text.isprintable() and len(text) <= MAX_NAME_LENGTH):
+        raise argparse.ArgumentTypeError(f"a name is up to {MAX_NAME_LENGTH} printable characters")
+    return text
 
-    with (
-        closing(StatusLine()) as status,
-        closing(_make_server(args)) as server,
-        caught_signals() as signalled,
-    ):
-        metronome, end = Metronome(), time.perf_counter() + (args.seconds or float("inf"))
-        while not signalled() and (now := metronome.wait(TICK / server.speed)) < end:
-            server.tick()
-            if server.over:
-                end = min(end, now + FINAL_WHISTLE)
-            if status.is_due(now):
-                status.show(_describe(server), now)
-    if server.refereed:
-        _print_result(server)
+
+def run(args: argparse.Namespace) -> int:
+    """Serve the matches. However they end, the recording is kept and the results are printed."""
+    from ssl_gym.live.pacing import caught_signals
+    from ssl_gym.live.served_series import ServedSeries
+    from ssl_gym.live.status import StatusLine
+    from ssl_gym.wire.logfile import write_log
+
+    args.lockstep |= args.sync is not None
+    if args.record:
+        checked_output(args.record, *LOG_SUFFIXES)
+    with ExitStack() as stack:
+        status = stack.enter_context(closing(StatusLine()))
+        server = stack.enter_context(closing(_make_server(args)))
+        signalled = stack.enter_context(caught_signals())
+        if args.record:
+            server.interface.publisher.record = stack.enter_context(write_log(args.record))
+        series = ServedSeries(server, args.matches or 1, args.seed, args.lockstep)
+        end = time.perf_counter() + (args.seconds or math.inf)
+
+        def ends() -> bool:
+            if status.is_due(now := time.perf_counter()):
+                status.show(_describe(series), now)
+            return bool(signalled()) or now >= end
+
+        (_serve_in_viewer if args.view else _serve)(series, args, ends)
+    if server.interface.refereed:
+        _print_results(series, args)
     return 128 + signalled() if signalled() else 0
 
 
 def _make_server(args: argparse.Namespace) -> "Server":
-    from agents.coach import Kind
     from ssl_gym.coaches.loading import load_coach_or_remote
     from ssl_gym.engine.settings import load_settings
+    from ssl_gym.live.endpoints import parse_endpoints
     from ssl_gym.live.server import Server
-    from ssl_gym.live.udp import parse_address, parse_control_address
 
     settings = load_settings(**match_options(args))
     coaches = [load_coach_or_remote(name, settings.playbook) for name in (args.blue, args.yellow)]
+    outgoing = args.vision or (), args.referee or (), args.tracked or ()
+    endpoints = parse_endpoints(args.listen, *outgoing, args.grsim, args.sync, args.multicast)
+    if not endpoints.referee and (args.matches or args.json or args.view):
+        raise InputError("--matches, --json and --view need a referee; leave out --referee none")
     say_if_playbook_is_unused(args, coaches)
-    if all(coach.kind != Kind.REMOTE for coach in coaches):
-        say_unused(args, ["wait"], "No team is remote")
-    control = parse_control_address(args.listen)
-    vision = [parse_address(text) for text in args.vision or [VISION]]
-    referee = [parse_address(text) for text in args.referee or [REFEREE] if text.lower() != "none"]
-    if 0 < len(referee) < len(args.referee or ()):
-        raise InputError("--referee takes addresses or none, not both")
-    return Server(settings, coaches, control, vision, referee, args.seed % 2**64, args.wait)
+    if not endpoints.referee:
+        say_unused(args, ["blue_name", "yellow_name"], "There is no referee to name the teams")
+    if not any(coach.driven_outside for coach in coaches):
+        say_unused(args, ["wait", "timeout", "sync"], "No team is remote")
+    elif not args.lockstep:
+        say_unused(args, ["timeout"], "Only --lockstep waits")
+    wait, names = args.wait or args.lockstep, (args.blue_name, args.yellow_name)
+    timeout = args.timeout or TIMEOUT
+    return Server(settings, coaches, endpoints, args.seed % 2**64, wait, timeout, names)
 
 
-def _describe(server: "Server") -> str:
+def _serve(series: "ServedSeries", args: argparse.Namespace, ends: Callable[[], bool]) -> None:
+    from sim.clock import TICK
+    from ssl_gym.live.pacing import Metronome
+
+    metronome, teams = Metronome(), series.server.interface.teams
+    while not (ends() or series.finished):
+        if not args.lockstep:
+            metronome.wait(TICK / teams.speed)
+        series.tick()
+
+
+def _serve_in_viewer(
+    series: "ServedSeries", args: argparse.Namespace, ends: Callable[[], bool]
+) -> None:
+    """The window stays after the last match, for looking back, unless --seconds is given."""
+    from ssl_gym.viewer.app import Viewer
+    from ssl_gym.viewer.served import ServedController
+
+    def play_on() -> None:
+        index = series.index
+        series.tick()
+        if series.index != index:
+            controller.begin_match()
+
+    controller = ServedController(series.server, play_on)
+    with closing(Viewer(controller, "ssl-gym serve", "run without --view", grows=False)) as viewer:
+        viewer.run(until=lambda: ends() or (series.finished and args.seconds is not None))
+
+
+def _describe(series: "ServedSeries") -> str:
     from ssl_gym.live.broadcast import standing
 
+    server, interface = series.server, series.server.interface
     if server.awaited:
         return f"waiting for {' and '.join(server.awaited)}"
-    text = standing(server.referee_state()) if server.refereed else UNREFEREED
-    return text + (f" | {server.malformed} malformed" if server.malformed else "")
+    parts = [f"match {series.index + 1} of {series.matches}"] * (series.matches > 1)
+    parts.append(standing(interface.referee_state()) if interface.refereed else UNREFEREED)
+    malformed = interface.teams.malformed
+    return " | ".join(parts + [f"{malformed} malformed"] * bool(malformed))
 
 
-def _print_result(server: "Server") -> None:
+def _print_results(series: "ServedSeries", args: argparse.Namespace) -> None:
+    """The matches that have ended; if none has, the one that was cut short."""
     from sim.view import TEAM_NAMES
-    from ssl_gym.engine.statistics import team_metrics
+    from ssl_gym.evaluation.display import json_report, text_report
+    from ssl_gym.evaluation.results import Result
 
-    for side, name in enumerate(TEAM_NAMES):
-        metrics = team_metrics(server.match, side, ())
+    batch = series.server.batch
+    if not (results := series.results):
+        print("The match was cut short; this is how it stood", file=sys.stderr)
+    result = Result.joined(results or [Result.of(batch, batch.coaches)])
+    if args.json or series.matches > 1:
+        print((json_report if args.json else text_report)([result]))
+        return
+    for name, metrics in zip(TEAM_NAMES, (result.metrics, result.opponent_metrics), strict=True):
         keys = ("goals", "shots", "passes", "passes_completed", "fouls")
-        print(f"{name}: " + ", ".join(f"{key.replace('_', ' ')} {metrics[key]:g}" for key in keys))
+        counts = (f"{key.replace('_', ' ')} {metrics[key][0]:g}" for key in keys)
+        print(f"{name}: {', '.join(counts)}")

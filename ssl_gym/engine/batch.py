@@ -73,6 +73,7 @@ def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
     side.options.overshoot = team.overshoot
     side.options.planner = Planner[team.planner.upper()]
     side.options.dribbler_sensor = team.ball_sensor == "dribbler"
+    side.options.driven_outside = coach.driven_outside
 
 
 def usable_cores() -> int:

@@ -53,6 +53,7 @@ class Coach:
     program: Program | None = None  # likewise
     pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
     observation: int = 1  # the version that it sees
+    driven_outside: bool = False  # another program's Commands move the robots
 
     @property
     def outside_kernel(self) -> PlayPolicy | Program | None:
@@ -71,4 +72,4 @@ class Coach:
 
 def remote_coach() -> Coach:
     """The side whose commands an outside program gives."""
-    return Coach("remote", Kind.REMOTE, load_playbook())
+    return Coach("remote", Kind.REMOTE, load_playbook(), driven_outside=True)

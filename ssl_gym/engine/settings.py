@@ -8,12 +8,14 @@ import tomli_w
 from pydantic import BeforeValidator, Field
 
 from agents.observations.versions import checked_version
+from agents.playbook import playbook_path
 from agents.state import Planner
 from sim.config.scenario_file import FOLDER, scenario_path
 from sim.config.settings import WORLD_TABLES, GameSettings
 from sim.config.table import Table, one_of, plain_keys, read_toml, validate
 from sim.errors import InputError
 from sim.scenario import OURS
+from sim.view import TEAM_NAMES
 from ssl_gym.wire.geometry import Geometry
 
 PLANNERS = tuple(planner.name.lower() for planner in Planner)
@@ -28,6 +30,25 @@ class TeamSettings(Table):
     overshoot: bool = True
     planner: Annotated[str, one_of("planner", PLANNERS)] = "sampler"
     ball_sensor: Annotated[str, one_of("ball sensor", BALL_SENSORS)] = "infrared"
+
+
+class OutsideAISettings(Table):
+    """A user's own AI as our team. The link's URL alone may stand for the table."""
+
+    link: str
+    colour: Annotated[str, one_of("colour", TEAM_NAMES)] = "blue"
+    name: str | None = None
+    multicast: bool = False
+    vision: str | None = None
+    referee: str | None = None
+    tracked: str | None = None
+    listen: str | None = None
+    grsim: str | None = None
+    timeout: float = Field(default=20.0, ge=0.1, le=3600)
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"link": value} if isinstance(value, str) else value
 
 
 class RewardSettings(Table):
@@ -50,6 +71,7 @@ class Settings(GameSettings):
     team: TeamSettings = Field(default_factory=TeamSettings)
     opponent_team: TeamSettings = Field(default_factory=TeamSettings)
     reward: RewardSettings = Field(default_factory=RewardSettings)
+    outside_ai: OutsideAISettings | None = None
     train: dict[str, Any] = {}  # checked by `training`, which alone reads it
 
     @property
@@ -79,6 +101,7 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
     """Settings from a file, a mapping or nothing, with the `overrides` that are not None.
 
     An overriding `world` replaces all that a world stands for, but keeps the numbers of robots.
+    An overriding URL for `outside_ai` keeps the rest of that table.
     `default_world` is for a `config` that names none.
     """
     overrides = {key: value for key, value in overrides.items() if value is not None}
@@ -91,6 +114,12 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
     values = plain_keys(config or {})
     if "world" in overrides:
         values = _without_world(values)
+    if isinstance(overrides.get("outside_ai"), str) and isinstance(
+        values.get("outside_ai"), Mapping
+    ):
+        overrides["outside_ai"] = plain_keys(values["outside_ai"]) | {
+            "link": overrides["outside_ai"]
+        }
     values = ({"world": default_world} if default_world else {}) | values | overrides
     return validate(Settings, {k: str(v) if isinstance(v, Path) else v for k, v in values.items()})
 
@@ -140,5 +169,5 @@ def _read_settings(path: Path) -> dict[str, Any]:
     if scenario.parent != FOLDER:
         values["scenario"] = str(scenario.resolve())
     if settings.playbook is not None:
-        values["playbook"] = str((path.parent / settings.playbook).resolve())
+        values["playbook"] = str(playbook_path(settings.playbook, path.parent).resolve())
     return values

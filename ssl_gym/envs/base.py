@@ -20,6 +20,7 @@ from ssl_gym.engine.state import State
 from ssl_gym.engine.statistics import team_metrics
 from ssl_gym.engine.what_if import Outcome, what_if
 
+OutsideAI = str | Mapping[str, Any] | None
 RENDER_MODES = ["human", "rgb_array"]
 RENDER_FPS = round(1 / DECISION_PERIOD)
 
@@ -35,7 +36,15 @@ def open_batch(
     """The matches of an env: its agent against `opponent`."""
     settings = load_settings(config, **options)
     coaches = agent_coach(settings), load_coach(opponent, settings.playbook)
-    return Batch(settings, coaches, count, threads, max_steps)
+    if settings.outside_ai is None:
+        return Batch(settings, coaches, count, threads, max_steps)
+    if count != 1:
+        raise InputError(f"an outside AI plays one match at a time, not {count!r}")
+    from ssl_gym.live.outside_team import OutsideBatch  # it brings sockets and the tracker
+
+    batch = OutsideBatch(settings, coaches)
+    batch.setup.max_steps = max_steps
+    return batch
 
 
 def checked_render_mode(render_mode: str | None) -> str | None:
@@ -110,7 +119,7 @@ class EnvBase:
         Args:
             steps: How many. After `restore`, these are the snapshot's own.
         """
-        self._check_started("rewind()")
+        self._check_replayable("rewind()")
         self.history.rewind(steps)
         return self._present()
 
@@ -121,10 +130,15 @@ class EnvBase:
     def _what_if(
         self, index: int, seconds: float, rollouts: int, seed: int | None, threads: int
     ) -> dict[str, Outcome]:
-        self._check_started("what_if()")
+        self._check_replayable("what_if()")
         state = self.batch.save(slice(index, index + 1))
         rounds = what_if(self.batch, state, seconds, rollouts, checked_seed(seed), threads)
         return deque(rounds, maxlen=1)[0][1]
+
+    def _check_replayable(self, call: str) -> None:
+        self._check_started(call)
+        if self.batch.coaches[OURS].driven_outside:
+            raise InputError(f"{call} cannot replay an outside AI; snapshot() and restore() work")
 
     def _check_started(self, call: str) -> None:
         if not self._started:

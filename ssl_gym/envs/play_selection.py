@@ -18,6 +18,7 @@ from ssl_gym.envs.base import (
     RENDER_FPS,
     RENDER_MODES,
     EnvBase,
+    OutsideAI,
     checked_action,
     checked_options,
     checked_render_mode,
@@ -41,6 +42,8 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
         config: A settings file or mapping, for all that the other options leave out.
         world: `"standard"` (the default), `"erforce"`, `"grsim"` or `"varied"`.
         observation: The version of the observation. The default is 1.
+        outside_ai: Your own AI as our team: the URL on which it takes plays, or a mapping with the
+            keys of the settings' `[outside_ai]`.
     """
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}
@@ -56,6 +59,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
         config: Config = None,
         world: str | None = None,
         observation: int | None = None,
+        outside_ai: OutsideAI = None,
     ) -> None:
         self.render_mode = checked_render_mode(render_mode)
         self.batch = open_batch(
@@ -65,6 +69,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
             config,
             world=world,
             observation=observation,
+            outside_ai=outside_ai,
             division=division,
             scenario=scenario,
             realism=realism,
@@ -133,7 +138,7 @@ class PlaySelectionEnv(EnvBase, gymnasium.Env[np.ndarray, int]):
         return pictures and pictures[0]
 
     def close(self) -> None:
-        """Close the window, if there is one."""
+        """Close the window, and the links to an outside AI, if there are any."""
         self._close()
 
     def _seeds(self, seed: Any) -> int:

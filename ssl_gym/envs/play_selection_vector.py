@@ -100,6 +100,9 @@ class PlaySelectionVectorEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarr
             realism=realism,
             playbook=playbook,
         )
+        if self.batch.settings.outside_ai:
+            self.batch.close()
+            raise InputError("an outside AI plays one match at a time; use gymnasium.make")
         self.num_envs = len(self.batch)
         self.single_observation_space = observation_space(self.batch.settings.observation)
         self.single_action_space = action_space(self.batch.coaches[OURS].playbook)

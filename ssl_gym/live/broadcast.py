@@ -6,37 +6,49 @@ What runs in every tick reads records by key, which is ten times as fast as by a
 from cmath import phase
 from typing import Any
 
+import numpy as np
+
 from sim.clock import TICK
 from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
 from sim.view import BLUE, RefereeCommand, Stage
 from sim.world import World
 from ssl_gym.recording.scene import geometry_of
-from ssl_gym.wire.frames import Ball, Detection, Robot
-from ssl_gym.wire.geometry import ChipModel, Geometry, StraightModel
+from ssl_gym.wire.frames import Ball, Frame, Robot, new_robot
+from ssl_gym.wire.geometry import Camera, ChipModel, Geometry, StraightModel
 from ssl_gym.wire.referee import RefereeState, TeamInfo
+
+# Our images show a flying ball over its true place, which is what a camera this high would see.
+CAMERA = Camera(0, 0j, 50.0)
 
 
 def described(world: World) -> Geometry:
-    """The field and the ball models."""
+    """The field, the ball models and the camera."""
     model = world.ball_model
     return geometry_of(world.field)._replace(
         straight=StraightModel(model.slide, model.roll, model.switch),
         chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
+        cameras=(CAMERA,),
     )
 
 
-def detection_of(game: Any, time: float, number: int) -> Detection:
-    """A Game's image that is due: as late and as noisy as the realism settings say."""
+def camera_frame(game: Any) -> Frame:
+    """What is due to be seen of a Game: as late and as noisy as the realism settings say."""
     world = game["world"]
     due = (world["tick"] - world["realism"]["vision_delay"]) % VISION_FRAMES
     frame = game["sensing"]["frames"][due]
-    ball = Ball(complex(frame["ball_pos"]), z=float(frame["ball_z"]))
-    blue, yellow = (
-        [Robot(n, pos, phase(facing)) for n, pos, facing in listed(squad, "id", "pos", "facing")]
-        for squad in frame["squads"]
-    )
-    return Detection(time, [ball], blue, yellow, 0, number)
+    pos, vel, z, vz, squads = frame.item()
+    return Frame(0.0, Ball(pos, vel, z, vz), _robots(squads[0]), _robots(squads[1]))
+
+
+def robot_places(squads: np.ndarray) -> Frame:
+    """A World's robots as they are, with no ball."""
+    return Frame(0.0, None, _robots(squads[0]), _robots(squads[1]))
+
+
+def _robots(squad: Any) -> list[Robot]:
+    rows = listed(squad, "id", "pos", "facing", "vel", "spin")
+    return [new_robot((n, pos, phase(facing), vel, spin)) for n, pos, facing, vel, spin in rows]
 
 
 def listed(squad: Any, *fields: str) -> list[tuple[Any, ...]]:

@@ -50,7 +50,7 @@ class TeamAI:
         latency: float | None = None,
         seed: int = 0,
     ) -> None:
-        self.colour = colour
+        self.colour, self.driven_outside = colour, coach.driven_outside
         self._settings, self._max_speed, self._latency = settings, max_speed, latency
         idle = Coach("idle", Kind.IDLE, coach.playbook)
         self._batch = Batch(settings, (coach, idle))
@@ -158,9 +158,11 @@ class TeamAI:
             self._coaching.begin_step()
             self._batch.perform(Task.DECIDE)
         self._coaching.take_answers()
-        self._batch.perform(Task.ACT)
         if Phase.RESTARTING <= self._phase.item() <= Phase.PENALTY:  # the clock runs
             self._step_ticks_left -= 1
+        if self.driven_outside:
+            return {}
+        self._batch.perform(Task.ACT)
         commands = self._commands.tolist()
         drives = {number: _new_drive(commands[number]) for number in self._ids}
         if self._max_speed is None:

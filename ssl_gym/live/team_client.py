@@ -149,6 +149,8 @@ class TeamClient:
         at_ball = {n for n, drive in drives.items() if drive.kick_speed and ai.ball_at_kicker(n)}
         self.sent = Delivery(drives, ours, ai.latency, tracker.geometry, at_ball)
         self.output.send(self.sent, now)
+        if ai.driven_outside:  # the robots are told other things than these
+            return
         limits = ai.acceleration, ai.spin_acceleration
         tracker.robots.order(ai.colour, self.frame.time + ai.latency, drives, limits)
         speeds = [abs(drive.velocity) for drive in drives.values()]

@@ -26,6 +26,13 @@ KEYFRAME_TICKS = ticks(5.0)
 _INDEX = itemgetter(0)
 
 
+def event_counts(batch: Batch) -> dict[Event, np.ndarray]:
+    """By colour, the numbers of a one-match batch whose change makes each kind of mark."""
+    sheets, plays = batch.matches["game"]["referee"]["sheets"], batch.matches["teams"]["play_index"]
+    counts = sheets["score"][0].copy(), sheets["fouls"][0].sum(-1), plays[0].copy()
+    return dict(zip(COUNTERS, counts, strict=True))
+
+
 class Timeline(Source):
     """Plays on from one saved match of `batch`, which it leaves alone. Frame 0 is that match."""
 
@@ -48,7 +55,6 @@ class Timeline(Source):
         self._match: Match = matches[0]
         self._tick, self._ticks_left = matches["game"]["world"]["tick"], matches["step_ticks_left"]
         self._steps = matches["steps"]
-        self._sheets = matches["game"]["referee"]["sheets"][0]
         self._plays = matches["teams"]["play_index"][0]
 
     def __len__(self) -> int:
@@ -96,11 +102,11 @@ class Timeline(Source):
             return
         start = self.front[0]
         self._load(*self.front)
-        before = self._counts()
+        before = event_counts(self.batch)
         if self._ticks_left.item() == 0:
             self._decisions.append(start)
         self._advance(STEP_TICKS)
-        end, after = self._index, self._counts()
+        end, after = self._index, event_counts(self.batch)
         self.front, self.complete = (end, self.batch.save()), self._over()
         for event in Event:
             for colour in np.flatnonzero(after[event] != before[event]).tolist():
@@ -166,13 +172,9 @@ class Timeline(Source):
     def _over(self) -> bool:
         return bool(self.batch.done[0])
 
-    def _counts(self) -> dict[Event, np.ndarray]:
-        counts = self._sheets["score"].copy(), self._sheets["fouls"].sum(-1), self._plays.copy()
-        return dict(zip(COUNTERS, counts, strict=True))
-
     def _mark_first_change(self, event: Event, colour: int, old: int, start: int, end: int) -> None:
         for index in range(start + 1, end + 1):
             self.match_at(index)
-            if self._counts()[event][colour] != old:
+            if event_counts(self.batch)[event][colour] != old:
                 self.marks.append(Mark(index, event, colour))
                 return

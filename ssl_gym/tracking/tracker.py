@@ -15,6 +15,7 @@ from ssl_gym.wire.vision import decode_tracked, decode_vision
 
 RAW_SUPPORT = 1.0  # s for which raw vision is followed after it has shown more than tracked vision
 OFF_FIELD = 1.0  # m beyond the boundary, where nothing is part of the match
+OVERHEAD = 20.0  # m; a higher camera shows too little of a chip's height to go by
 _TRACKED_CAMERA = -1
 
 
@@ -70,7 +71,8 @@ class Tracker:
         ball = self.ball.filter
         ball.straight, ball.chip = geometry.straight or ball.straight, geometry.chip or ball.chip
         for camera in geometry.cameras:  # grSim describes one camera a packet
-            if camera.id in self._cameras or len(self._cameras) < MAX_CAMERAS:
+            has_room = camera.id in self._cameras or len(self._cameras) < MAX_CAMERAS
+            if has_room and camera.height < OVERHEAD:
                 self._cameras[camera.id] = camera
 
     def add_detection(self, detection: Detection, now: float) -> None:

@@ -167,6 +167,10 @@ class Controller:
         self._branch(self.forced, partial(_put, piece, pos))
         self.say("Moved. Space plays on; Backspace undoes it")
 
+    def play_on(self) -> None:
+        """Go on from this frame. Only in a served match is that more than ending a pause."""
+        self.playback.paused = False
+
     def undo(self) -> None:
         """Drop the latest branch."""
         if len(self.stack) == 1:

@@ -104,6 +104,9 @@ BINDINGS = (
     Binding("W", "what if: try every play from here", {pygame.K_w: lambda d, _: d.ask_what_if()}),
     Binding("P", "force the next play; with Shift, the previous", {pygame.K_p: _force_next}),
     Binding("A", "let the coach pick again", {pygame.K_a: lambda d, _: d.force(None)}),
+    Binding(
+        "Enter", "in `serve`, play on from this frame", {pygame.K_RETURN: lambda d, _: d.play_on()}
+    ),
     Binding("Backspace", "undo the latest branch", {pygame.K_BACKSPACE: lambda d, _: d.undo()}),
     Binding("S", "save this frame as a scenario", {pygame.K_s: lambda d, _: d.save_scenario()}),
     Binding("Click", "a play to force it; the timeline to scrub", {}),

@@ -169,17 +169,18 @@ def decode_teleports(data: bytes) -> Teleports:
     packet = parse(pb.SimulatorCommand, data)
     control, ball, robots = packet.control, None, []
     if control.HasField("teleport_ball"):
-        ball = BallTeleport(*_given(control.teleport_ball, BallTeleport._fields))
+        ball = BallTeleport(*given_values(control.teleport_ball, BallTeleport._fields))
     for robot in control.teleport_robot:
         if robot.id.team not in _COLOURS or robot.id.id >= ROBOT_IDS:
             raise MalformedPacket(f"a robot needs a team, and an id below {ROBOT_IDS}")
-        values = _given(robot, RobotTeleport._fields[2:])
+        values = given_values(robot, RobotTeleport._fields[2:])
         robots.append(RobotTeleport(_COLOURS[robot.id.team], robot.id.id, *values))
-    (speed,) = _given(control, ["simulation_speed"])
+    (speed,) = given_values(control, ["simulation_speed"])
     return Teleports(ball, robots, speed, packet.HasField("config"))
 
 
-def _given(message: Any, fields: Iterable[str]) -> list[Any]:
+def given_values(message: Any, fields: Iterable[str]) -> list[Any]:
+    """The numbers in these fields of a teleport, with None for those that are absent."""
     values = [getattr(message, name) if message.HasField(name) else None for name in fields]
     if not sane(*(value for value in values if value is not None)):
         raise MalformedPacket("a teleport holds impossible values")

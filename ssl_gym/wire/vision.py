@@ -69,25 +69,32 @@ def encode_vision(detection: Detection | None = None, geometry: Geometry | None 
     """A raw vision packet. A ball's height is sent only where it is above 0."""
     packet = SSL_WrapperPacket(geometry=write_geometry(geometry) if geometry else None)
     if detection is not None:
-        frame = packet.detection
-        frame.frame_number = detection.number % 2**32
-        frame.t_capture, frame.t_sent = detection.time, detection.time + detection.work
-        frame.camera_id = detection.camera
-        for ball in detection.balls:
-            z = (ball.z + BALL_RADIUS) * MM if ball.z > 0 else None
-            frame.balls.add(z=z, **_sighting(ball.pos))
-        for messages, robots in (
-            (frame.robots_blue, detection.blue),
-            (frame.robots_yellow, detection.yellow),
-        ):
-            for robot in robots:
-                heading = None if math.isnan(robot.heading) else robot.heading
-                messages.add(robot_id=robot.id, orientation=heading, **_sighting(robot.pos))
+        fill_detection(packet.detection, detection)
     return packet.SerializeToString()
 
 
-def _sighting(pos: complex) -> dict[str, Any]:
-    return {"confidence": 1, "x": pos.real * MM, "y": pos.imag * MM, "pixel_x": 0, "pixel_y": 0}
+def fill_detection(frame: Any, detection: Detection) -> None:
+    """Write an image into an empty `SSL_DetectionFrame`."""
+    frame.frame_number = detection.number % 2**32
+    frame.t_capture, frame.t_sent = detection.time, detection.time + detection.work
+    frame.camera_id = detection.camera
+    for ball in detection.balls:
+        message = _add_sighting(frame.balls, ball.pos)
+        if ball.z > 0:
+            message.z = (ball.z + BALL_RADIUS) * MM
+    for messages, robots in (
+        (frame.robots_blue, detection.blue),
+        (frame.robots_yellow, detection.yellow),
+    ):
+        for robot in robots:
+            message = _add_sighting(messages, robot.pos)
+            message.robot_id = robot.id
+            if not math.isnan(robot.heading):
+                message.orientation = robot.heading
+
+
+def _add_sighting(messages: Any, pos: complex) -> Any:
+    return messages.add(confidence=1, x=pos.real * MM, y=pos.imag * MM, pixel_x=0, pixel_y=0)
 
 
 class TrackedPacket(NamedTuple):

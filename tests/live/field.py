@@ -8,6 +8,7 @@ from sim.errors import InputError
 from sim.view import BLUE, YELLOW
 from ssl_gym.coaches.loading import load_coach, load_coach_or_remote
 from ssl_gym.engine.settings import load_settings
+from ssl_gym.live.endpoints import Endpoints
 from ssl_gym.live.inputs import Inputs
 from ssl_gym.live.outputs import open_output
 from ssl_gym.live.server import Server
@@ -33,17 +34,32 @@ def free_address(ports=1):
 
 
 class Field(ExitStack):
-    """`blue` and `yellow` are COACH strings for the server, or `remote`."""
+    """`blue` and `yellow` are COACH strings for the server, or `remote`.
 
-    def __init__(self, blue="remote", yellow="remote", refereed=True, seed=0, wait=False, **config):
+    `more` are further Endpoints, and `server` further arguments of the Server.
+    """
+
+    def __init__(
+        self,
+        blue="remote",
+        yellow="remote",
+        refereed=True,
+        seed=0,
+        wait=False,
+        more=None,
+        server=None,
+        **config,
+    ):
         super().__init__()
         self.settings = load_settings(config)
         self.control = free_address(3)
         self.vision = [free_address(), free_address()]
         self.referee = [free_address(), free_address()] if refereed else []
         coaches = [load_coach_or_remote(c) for c in (blue, yellow)]
-        addresses = self.control, self.vision, self.referee
-        self.server = self.keep(Server(self.settings, coaches, *addresses, seed, wait))
+        endpoints = Endpoints(self.control, self.vision, self.referee, **more or {})
+        self.server = self.keep(
+            Server(self.settings, coaches, endpoints, seed, wait, **server or {})
+        )
         self.world = self.server.match.game.world
         self.clients, self.now = [], 0.0
 

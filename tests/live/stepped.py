@@ -1,7 +1,7 @@
 """Our own `serve`, with no referee, as the other simulator: one image for each answer."""
 
-import select
 import threading
+import time
 
 from sim.view import BLUE, YELLOW
 from tests.live.field import Field
@@ -15,7 +15,7 @@ class SteppedSimulator(Field):
     def __init__(self, awaited=(BLUE, YELLOW), on_tick=lambda: None, **options):
         super().__init__(refereed=False, **options)
         self.ticks, self._on_tick = 0, on_tick
-        self._sockets = [self.server._teams[colour].socket for colour in awaited]
+        self._awaited = set(awaited)
         self._ending = threading.Event()
         thread = threading.Thread(target=self._serve, daemon=True)
         thread.start()
@@ -24,8 +24,9 @@ class SteppedSimulator(Field):
 
     def _serve(self):
         while not self._ending.is_set():
-            for socket in self._sockets:
-                select.select([socket], [], [], IDLE_PERIOD)
+            interface, deadline = self.server.interface, time.perf_counter() + IDLE_PERIOD
+            while self._awaited - interface.teams.answered and time.perf_counter() < deadline:
+                interface.listen(0.001)
             self.server.tick()
             self.ticks += 1
             self._on_tick()

@@ -71,7 +71,7 @@ def test_a_remote_team_hears_the_referee_and_is_sent_no_commands(tmp_path, capsy
     heard = []
     with SteppedSimulator([BLUE], lambda: heard.extend(referee.drain()[0])) as simulator:
         assert main(["match", "scripted", "--json", *options, *simulator.options]) == 0
-        assert simulator.server._heard == {BLUE}
+        assert simulator.server.interface.teams.heard == {BLUE}
     assert result_of(capsys)["opponent"] == "remote"
     packets = [decode_referee(data) for data in heard]
     assert RefereeCommand.NORMAL_START in {packet.command for packet in packets}
@@ -91,7 +91,7 @@ def test_a_simulator_that_ignores_teleports_is_named_and_the_log_kept(
     monkeypatch, capsys, tmp_path
 ):
     monkeypatch.setattr(outside_match, "PATIENCE", 0.5)
-    monkeypatch.setattr("ssl_gym.live.server.move_robot", lambda world, move: "")
+    monkeypatch.setattr("ssl_gym.live.steering.move_robot", lambda world, move: "")
     with SteppedSimulator(scenario="corner_for") as simulator:
         assert main(["match", "idle", *simulator.options, "--record", str(tmp_path / "a.log")]) == 2
     assert "did not put blue" in capsys.readouterr().err

@@ -1,7 +1,5 @@
 """A match driven by hand through the compiled kernel, and seen from one side: "we" attack +x."""
 
-from agents.coach import Kind
-from agents.playbook import load_playbook
 from sim.ball import launch, put_down
 from sim.clock import ticks
 from sim.metrics.counting import count
@@ -14,7 +12,7 @@ from sim.robot import NOBODY, add_robot, index_of
 from sim.view import BLUE, YELLOW, Stage
 from sim.world import Contact, let_go, note_touch
 from ssl_gym.engine.batch import UNLIMITED, Batch
-from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.coach import remote_coach
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.settings import load_settings
 
@@ -33,7 +31,7 @@ class Pitch:
     def __init__(self, us=BLUE, our_end=-1.0, seed=0, **settings):
         self.us, self.them, self.turn = us, 1 - us, -our_end
         settings = load_settings({"realism": "none", "scenario": "open_play", **settings})
-        self.batch = Batch(settings, [Coach("by hand", Kind.REMOTE, load_playbook())] * 2)
+        self.batch = Batch(settings, [remote_coach()] * 2)
         self.batch.reset(seed, colour=us, our_end=our_end)
         self.batch.prepare_step(steps=UNLIMITED, ticks=1)
         self.match = self.batch.matches[0]

@@ -46,14 +46,35 @@ def test_a_foul_that_goes_on_is_called_every_two_seconds(pitch):
 
 
 @pytest.mark.parametrize("restart", [Restart.FORCE_START, Restart.FREE_KICK, Restart.KICKOFF])
-@pytest.mark.parametrize(("speed", "angle", "fouls"), [(6.49, 0, 0), (6.6, 0, 1), (6.6, 45, 1)])
-def test_ball_speed_is_measured_in_3d_at_any_kick(make, restart, speed, angle, fouls):
+@pytest.mark.parametrize(("speed", "angle", "fouls"), [(6.6, 0, 0), (6.8, 0, 1), (7, 45, 1)])
+def test_ball_speed_is_measured_in_3d_a_twentieth_of_a_second_after_any_kick(
+    make, restart, speed, angle, fouls
+):
     pitch = make(robots="grsim")
     pitch.start(restart, pitch.us)
     pitch.kick(pitch.us, 0j, 1, speed, angle)
     pitch.play(0.1)
     assert pitch.sheet(pitch.us).fouls[Foul.BALL_SPEED] == fouls
     assert pitch.running
+
+
+def test_a_kicker_s_noise_does_not_take_it_past_its_top_speed(make):
+    for seed in range(20):
+        pitch = make(
+            seed=seed,
+            realism={"preset": "none", "kick_speed_error": 0.1},
+            robots={"kick_speed": 6.5},
+        )
+        pitch.kick(pitch.us, 0j, 1, 6.5)
+        assert 4 < abs(pitch.ball_vel) <= 6.5
+
+
+def test_a_fast_ball_that_is_stopped_at_once_is_no_foul(make):
+    pitch = make(robots="grsim")
+    pitch.put(pitch.them, PLAYER, 0.3 + 0j)
+    pitch.kick(pitch.us, 0j, 1, 8)
+    pitch.play(0.2)
+    assert pitch.world.touch.tick > 1 and not pitch.fouls(pitch.us)
 
 
 def test_grazing_a_ball_that_is_too_fast_is_no_foul(make):

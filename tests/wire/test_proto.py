@@ -15,6 +15,8 @@ all_vectors = each_case(
     "sim_response",
     "sim_robot_control",
     "sim_robot_control_response",
+    "sim_sync_request",
+    "sim_sync_response",
     "tracked",
     "vision_detection",
     "vision_geometry",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from agents.coach import Coach, Kind, pick_play
+from agents.coach import Coach, pick_play
 from agents.play import MAX_PLAYS, Plays
 from agents.state import Options, Team
 from agents.team import act, call_play, perceive, wake
@@ -149,7 +149,7 @@ def decide(match: Match, setup: Setup, side: int, called: int) -> None:
 def think(match: Match, setup: Setup) -> None:
     """Have the teams write this tick's Commands, unless they have already."""
     for side in range(2):
-        if not match.thought and setup.sides[side].coach.kind != Kind.REMOTE:
+        if not match.thought and not setup.sides[side].options.driven_outside:
             act(match.teams[match.us ^ side])
     match.thought = True
 

@@ -1,5 +1,6 @@
 """`ssl_gym.evaluate`: what `python -m training.evaluate` does, as a function."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from sim.errors import InputError
 from ssl_gym.coaches.loading import CoachLike, load_coach
 from ssl_gym.engine.batch import MAX_THREADS, checked_count, checked_seed
 from ssl_gym.engine.settings import Config, load_settings
+from ssl_gym.envs.base import OutsideAI
 from ssl_gym.evaluation.baselines import expand, load_coaches
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import MAX_MATCHES, Series, ThreadRunner, play_series
@@ -25,6 +27,7 @@ def evaluate(
     realism: str | None = None,
     playbook: str | Path | None = None,
     config: Config = None,
+    outside_ai: OutsideAI = None,
 ) -> dict[str, Any]:
     """Play two coaches against each other, in both colours and from both ends.
 
@@ -40,6 +43,7 @@ def evaluate(
         realism: A realism preset.
         playbook: A TOML file of plays.
         config: A settings file or mapping.
+        outside_ai: Your own AI runs the plays that `coach` calls, as for `PlaySelectionEnv`.
 
     Returns:
         One entry of `evaluate --json`: `coach`, `opponent`, `matches`, `wins`, `draws`, `losses`,
@@ -51,6 +55,7 @@ def evaluate(
         "scenario": scenario,
         "realism": realism,
         "playbook": playbook,
+        "outside_ai": outside_ai,
     }
     settings, seed = load_settings(config, world=world, **options), checked_seed(seed)
     matches = checked_count("matches", matches, MAX_MATCHES)
@@ -66,4 +71,9 @@ def evaluate(
         else:
             pair += load_coaches(names, settings, runner, matches, seed)
     series = Series(settings, pair[0], pair[1], matches, first_seed(Purpose.EVALUATION, seed))
-    return play_series([series], runner)[0].summary()
+    if settings.outside_ai is None:
+        return play_series([series], runner)[0].summary()
+    from ssl_gym.live.outside_team import OutsideTeam  # it brings sockets and the tracker
+
+    with closing(OutsideTeam(settings.outside_ai)) as team:
+        return play_series([series], team)[0].summary()

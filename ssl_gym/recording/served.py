@@ -1,0 +1,62 @@
+"""The past of a match in which other programs drive: any tick of it can be reached again."""
+
+from bisect import bisect_left, bisect_right
+from operator import itemgetter
+
+import numpy as np
+
+from sim.clock import ticks
+from sim.robot import NOBODY
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.recording.source import Event, Mark
+from ssl_gym.recording.timeline import Timeline, event_counts
+
+KEYFRAME_TICKS = ticks(1.5)
+_INDEX = itemgetter(0)
+
+
+class ServedTimeline(Timeline):
+    """Follows the one match of `live`, by keeping what went into each tick and replaying that."""
+
+    def __init__(self, live: Batch) -> None:
+        super().__init__(live, live.save())
+        self._live, self._inputs = live, list[tuple[np.ndarray, list[int]]]()
+        self._latest = event_counts(live)
+        self.complete = False
+
+    def note_inputs(self, changed_by_hand: bool) -> None:
+        """Call just before each tick of the live match, and `grow` after it."""
+        live, index = self._live, len(self._inputs)
+        called = (event_counts(live)[Event.PLAY] != self._latest[Event.PLAY]).any()  # between ticks
+        if changed_by_hand or called or index - self.keyframes[-1][0] >= KEYFRAME_TICKS:
+            self.keyframes.append((index, live.save()))
+            self._index = NOBODY  # what was replayed up to here may differ from it
+        if live.matches["step_ticks_left"].item() == 0:
+            self._decisions.append(index)
+        commands = live.matches["teams"]["commands"].copy()
+        self._inputs.append((commands, live.requests["plays"][0].tolist()))
+
+    def grow(self) -> None:
+        """Take in the tick that the live match has made, if it has made one."""
+        if (index := len(self._inputs)) == self.front[0]:
+            return
+        before, self._latest, self.front = self._latest, event_counts(self._live), (index, b"")
+        for event, counts in self._latest.items():
+            changed = (counts != before[event]) & (before[event] != NOBODY)
+            self.marks += [Mark(index, event, c) for c in np.flatnonzero(changed).tolist()]
+
+    def cut(self, index: int) -> None:
+        """Forget what came after a frame: the live match goes on from there as it now stands."""
+        del self._inputs[index:], self._decisions[bisect_left(self._decisions, index) :]
+        del self.marks[bisect_right(self.marks, index, key=_INDEX) :]
+        self.front, self._latest = (index, self._live.save()), event_counts(self._live)
+        self.keyframes = [*(kept for kept in self.keyframes if kept[0] < index), self.front]
+        self._load(*self.front)
+
+    def _advance(self, most: int) -> None:
+        batch, (commands, plays) = self.batch, self._inputs[self._index]
+        batch.matches["teams"]["commands"], batch.requests["plays"][0] = commands, plays
+        batch.requests["ticks"] = batch.requests["steps"] = 1
+        batch.perform(Task.PLAY)
+        self._index += 1
