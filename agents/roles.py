@@ -3,9 +3,9 @@
 from agents.assignment import Assignment, CostRow, assign
 from agents.play import Formation
 from agents.situation import clock_runs, in_play
-from agents.state import OUR_END, Choice, Team, is_keeper, is_spare
+from agents.state import OUR_END, Choice, Team, is_driven, is_keeper, is_spare
 from agents.tactics.jobs import place_job
-from agents.tactics.table import KEEPER, STRIKER
+from agents.tactics.table import KEEPER, POLICY, STRIKER
 from sim.clock import ticks
 from sim.field import area_intrusion
 from sim.jit import compiled
@@ -14,6 +14,7 @@ from sim.record import copy_into
 from sim.referee.state import Phase
 from sim.robot import NOBODY, Robot, index_of
 from sim.vec import NEVER, lesser, norm, norm2
+from sim.view import Success
 
 ROLES_TICKS = ticks(0.5)
 LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
@@ -53,6 +54,7 @@ def _first_to_ball(team: Team) -> int:
         slow = norm(team.ball.vel) < KEEPER_BALL_SPEED
         home = area_intrusion(team.field, OUR_END, team.ball.pos, 0.05) > 0.0
         lone = team.ours.count == 1 and not team.reading.shot_on_us
+        lone &= team.seen.drill.success != Success.NO_GOAL
         return index if (slow and home) or lone else NOBODY
     return index
 
@@ -83,7 +85,7 @@ def _formation(team: Team) -> Formation:
 @compiled
 def _needs_job(team: Team, robot: Robot) -> bool:
     special = robot.id == team.attack.striker_id or is_spare(team, robot)
-    return not (special or is_keeper(team, robot))
+    return not (special or is_keeper(team, robot) or is_driven(team, robot))
 
 
 @compiled
@@ -114,7 +116,9 @@ def hand_out_roles(team: Team) -> None:
 def _note_role(team: Team, robot: Robot) -> None:
     player = team.players[robot.id]
     role = NOBODY if player.job == NOBODY else int(team.jobs[player.job].role.tactic)
-    if is_keeper(team, robot):
+    if is_driven(team, robot):
+        role = POLICY
+    elif is_keeper(team, robot):
         role = KEEPER
     elif robot.id == team.attack.striker_id:
         role = STRIKER

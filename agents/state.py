@@ -16,6 +16,7 @@ from sim.view import View
 SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
 OUR_END, THEIR_END = -1.0, 1.0
 DRIBBLER_WINDOW = 4  # ticks in the moving average of a dribbler's speed
+MAX_DRIVEN = 11  # robots that one policy can drive
 
 
 class Planner(IntEnum):
@@ -27,6 +28,13 @@ class Planner(IntEnum):
     THETA_STAR = 3
 
 
+class ControlMode(IntEnum):
+    """What a policy's action gives for a robot. The settings use these names."""
+
+    VELOCITY = 0
+    TARGET = 1
+
+
 class Options(Record):
     """The methods that a team has chosen."""
 
@@ -34,6 +42,9 @@ class Options(Record):
     dribbler_sensor: bool  # the dribbler's speed tells who has the ball, not an infrared beam
     planner: int  # a Planner
     driven_outside: bool  # another AI gives the Commands; this team only watches and picks plays
+    driven_count: int  # robots that a policy drives in open play
+    drives_keeper: bool  # and no other robot
+    control_mode: int  # a ControlMode
 
 
 class Situation(Record):
@@ -134,13 +145,15 @@ class Drive(IntEnum):
 
     STEER = 0  # as given
     FOLLOW = 1  # along the player's path
+    MANUAL = 2  # as a policy gives it, and the spin too
 
 
 class Order(Record):
     """What a skill asks of one robot. It stands until the robot next thinks."""
 
     drive: int
-    velocity: complex  # m/s, for STEER
+    velocity: complex  # m/s, for STEER and MANUAL
+    spin: float  # rad/s, for MANUAL
     facing: complex
     max_spin: float  # rad/s
     with_ball: bool  # turn gently, and about the ball
@@ -168,6 +181,13 @@ class Detector(Record):
     has_ball: bool
 
 
+class Motion(Record):
+    """How a robot is asked to move, or is expected to after following a Command for a tick."""
+
+    velocity: Vec32  # m/s, in the field's frame
+    spin: Float32
+
+
 class Player(Record):
     """What the team keeps for one of its robots."""
 
@@ -184,8 +204,25 @@ class Player(Record):
     job: int  # index into the team's jobs; NOBODY for the keeper and the striker
     role: int  # index into ROLE_NAMES; NOBODY before it has had one
     felt_tick: int  # when its ball sensor last fired
+    claim_until: int  # tick; until then teammates leave the ball to it, if a policy drives it
+    asked: Motion  # of it by the latest MANUAL Command,
+    asked_tick: int  # and when
     reference: Reference
     detector: Detector
+
+
+class Slot(Record):
+    """A robot that a policy drives, and what the latest action asks of it."""
+
+    robot_id: int  # NOBODY if there is none for it
+    plan_tick: int  # when the way to `place` is next planned
+    way: Vec32  # the action's forward and left,
+    turn: Float32  # and its turn
+    place: Vec32  # m, and
+    facing: Vec32  # for ControlMode.TARGET
+    kick_speed: Float32  # m/s
+    chip: bool
+    dribble: bool
 
 
 class Job(Record):
@@ -198,13 +235,6 @@ class Job(Record):
     quarry: int  # index of the opponent whom a zone defender has picked up, or NOBODY
     search_tick: int  # when a supporter next looks for a better gap
     offset: complex  # of that gap from the role's place
-
-
-class Motion(Record):
-    """How a robot is expected to move once it has followed a Command for a tick."""
-
-    velocity: Vec32  # m/s, in the field's frame
-    spin: Float32
 
 
 class SentFrame(Record):
@@ -240,6 +270,7 @@ class Changes(Record):
 
     plays: int
     roles: int  # of all its robots together, while the clock ran
+    jolts: float  # the squared changes of the motion that a policy's actions ask for, added up
 
 
 class Team(Record):
@@ -270,12 +301,14 @@ class Team(Record):
     # Meant.
     attack: Attack
     spare_mask: int  # bit per id of the robots that are too many, and wait off the field
+    driven_mask: int  # bit per id of those that a policy drives at this moment
     roles_tick: int  # when roles are next handed out
     squad_signature: int  # changes when a robot comes or goes
     changes: Changes
     job_count: int
     jobs: Annotated[Array[Job], MAX_ROBOTS]
     players: Annotated[Array[Player], MAX_ROBOTS]  # by id
+    slots: Annotated[Array[Slot], MAX_DRIVEN]
     # Said.
     commands: Commands
     sent: Annotated[Array[SentFrame], SENT_FRAMES]
@@ -296,6 +329,12 @@ def is_keeper(team: Team, robot: Robot) -> bool:
 def is_spare(team: Team, robot: Robot) -> bool:
     """Whether this robot is one too many, and takes no part in the game."""
     return team.spare_mask >> robot.id & 1 == 1
+
+
+@compiled
+def is_driven(team: Team, robot: Robot) -> bool:
+    """Whether a policy drives this robot at this moment."""
+    return team.driven_mask >> robot.id & 1 == 1
 
 
 @compiled

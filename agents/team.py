@@ -2,16 +2,18 @@
 
 from agents.analysis.reading import read_game
 from agents.ball_sensor import sense_ball
-from agents.encoder import encode, encode_stop
+from agents.encoder import DRIBBLER_RPM, encode, encode_stop
 from agents.passing import call_off, follow_pass
 from agents.play import Plays
 from agents.prediction import predict
+from agents.robot_control.actions import follow_action
+from agents.robot_control.handover import choose_driven, release_robots
 from agents.roles import choose_striker, hand_out_roles
 from agents.scouting import scout
 from agents.situation import in_play, read_referee
 from agents.skills.move import stand
 from agents.spares import choose_spares, leave_field
-from agents.state import Drive, PassState, Team, is_keeper, is_spare
+from agents.state import Drive, PassState, Team, is_driven, is_keeper, is_spare
 from agents.tactics.jobs import do_job
 from agents.tactics.keeper import play_keeper
 from agents.tactics.restarts import play_restart
@@ -20,6 +22,7 @@ from sim.jit import compiled
 from sim.record import copy_into
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
+from sim.view import Behaviour
 
 READING_TICKS = 6
 STOPPAGE_READING_TICKS = 15
@@ -35,6 +38,7 @@ def wake(team: Team) -> None:
     team.attack.striker_id = team.attack.receiver_id = team.attack.intent.receiver_id = NOBODY
     for robot_id in range(MAX_ROBOTS):
         team.players[robot_id].job = team.players[robot_id].role = NOBODY
+    release_robots(team)
 
 
 @compiled
@@ -60,6 +64,8 @@ def perceive(team: Team) -> None:
     if team.attack.pass_state != PassState.NONE:
         follow_pass(team)
     changed |= _squads_changed(team) | choose_spares(team)
+    if team.options.driven_count > 0:
+        changed |= choose_driven(team)
     period = READING_TICKS if team.situation.phase >= Phase.RUNNING else STOPPAGE_READING_TICKS
     if changed or team.struck or team.tick - team.reading.tick >= period:
         read_game(team)
@@ -94,8 +100,12 @@ def _alert(team: Team, everyone: bool) -> None:
 @compiled
 def act(team: Team) -> None:
     """Write this tick's Commands. No play overrides a halt."""
+    if team.seen.drill.behaviour != Behaviour.PLAY and team.situation.phase != Phase.HALTED:
+        _stand_in_drill(team)
+        return
     if team.situation.phase == Phase.HALTED or team.play_index == NOBODY:
         stand_still(team)
+        _drive_alone(team)
         return
     if team.tick >= team.roles_tick:
         hand_out_roles(team)
@@ -118,8 +128,27 @@ def stand_still(team: Team) -> None:
 
 
 @compiled
+def _drive_alone(team: Team) -> None:
+    """A policy's robots play on under an idle coach. In a halt it drives none."""
+    for index in range(team.ours.count):
+        if is_driven(team, team.ours.robots[index]):
+            follow_action(team, team.ours.robots[index])
+            encode(team, team.ours.robots[index])
+
+
+@compiled
+def _stand_in_drill(team: Team) -> None:
+    stand_still(team)
+    if team.seen.drill.behaviour == Behaviour.HOLD_BALL:
+        for index in range(team.ours.count):
+            team.commands.by_id[team.ours.robots[index].id].dribbler = DRIBBLER_RPM
+
+
+@compiled
 def _think(team: Team, robot: Robot) -> None:
-    if is_spare(team, robot):
+    if is_driven(team, robot):
+        follow_action(team, robot)
+    elif is_spare(team, robot):
         leave_field(team, robot)
     elif team.situation.phase == Phase.PENALTY and not _plays_penalty(team, robot):
         stand(team, robot)

@@ -19,6 +19,7 @@ from ssl_gym.cli.common import Parser, run_command, whole_number
 ROOT = Path(__file__).resolve().parents[1]
 OURS = "ssl-gym"
 OURS_SIMULATES = "60 Hz, typical realism, both teams thinking, referee, observations and rewards"
+ROBOTS = "6v6 robot control"
 DIVISIONS = {"6v6": "B", "11v11": "A"}
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -67,15 +68,18 @@ def _last_line(text: str) -> str:
 
 def table(samples: Samples) -> list[str]:
     """Medians and ranges, and for each peer how many times faster we are at the nearest size."""
-    lines = [f"{'':12}{'case':24}{'median':>10}{'range':>23}{'ours / peer':>14}{'running':>10}"]
+    lines = [f"{'':12}{'case':36}{'median':>10}{'range':>23}{'ours / peer':>14}{'running':>10}"]
     for (simulator, case), values in samples.items():
         spread = f"{min(values):,.1f} to {max(values):,.1f}"
-        line = f"{simulator:12}{case.replace('_', ' '):24}{median(values):>10,.1f}{spread:>23}"
+        line = f"{simulator:12}{case.replace('_', ' '):36}{median(values):>10,.1f}{spread:>23}"
         size = case if case in DIVISIONS else "6v6"
         if simulator != OURS and (OURS, f"{size} overall") in samples:
             for part, width in (("overall", 13), ("running", 9)):
                 line += f"{median(samples[OURS, f'{size} {part}']) / median(values):>{width},.2f}x"
         lines.append(line)
+    driving, peer = samples.get((OURS, f"{ROBOTS} overall")), samples.get(("rc-robosim", "6v6"))
+    if driving and peer:
+        lines.append(f"Robot control is {median(driving) / median(peer):,.0f}x rc-robosim at 6v6.")
     return lines
 
 
@@ -83,6 +87,7 @@ def compare(venv: Path, rounds: int, peers_only: bool) -> int:
     """Measure and print everything that can be run. Fails only if our own benchmark does."""
     speed = [sys.executable, "-m", "benchmarks.speed", "--json", "--division"]
     ours = [Job(OURS, [*speed, division], size) for size, division in DIVISIONS.items()]
+    ours.append(Job(OURS, [sys.executable, "-m", "benchmarks.robot_speed", "--json"], ROBOTS))
     jobs = [] if peers_only else ours
     missing = {peer.name: reason for peer in PEERS if (reason := install(peer, venv))}
     python = str(python_of(venv))

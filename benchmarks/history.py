@@ -14,7 +14,7 @@ from ssl_gym import PlaySelectionEnv, PlaySelectionVectorEnv
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
-from ssl_gym.envs.play_selection_vector import REWIND_STEPS
+from ssl_gym.envs.vector import REWIND_STEPS
 from ssl_gym.recording.timeline import Timeline
 
 FIRST_STEP = (

@@ -9,6 +9,7 @@ from typing import Any
 import ssl_gym
 import training
 from ssl_gym.coaches.policy import Policy
+from ssl_gym.coaches.robot_policy import RobotPolicy
 from ssl_gym.engine.state import FieldSize
 from ssl_gym.engine.what_if import Outcome
 
@@ -20,8 +21,17 @@ HEAD = """# API
 All that later releases keep working, beside the commands. [Extending](extending.md) has examples,
 and says what a COACH is.
 """
-RETURNED = {"Policy": Policy, "Outcome": Outcome, "FieldSize": FieldSize}  # by public calls
-INTERNAL = {"Policy.load", "ssl_gym.PlaySelectionVectorEnv.close_extras"}
+RETURNED = {
+    "Policy": Policy,
+    "RobotPolicy": RobotPolicy,
+    "Outcome": Outcome,
+    "FieldSize": FieldSize,
+}  # by public calls
+INTERNAL = {
+    "Policy.load",
+    "ssl_gym.PlaySelectionVectorEnv.close_extras",
+    "ssl_gym.RobotControlVectorEnv.close_extras",
+}
 
 
 def public_things() -> Iterator[tuple[str, Any]]:

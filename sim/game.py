@@ -1,5 +1,6 @@
 """A Game is a match without the teams: Commands go in, Views come out."""
 
+from sim.drill import Drill, judge_drill, tell_drill
 from sim.jit import compiled
 from sim.metrics.counting import count
 from sim.metrics.state import Metrics
@@ -8,7 +9,7 @@ from sim.record import Record
 from sim.referee.judge import judge, tell
 from sim.referee.state import Phase, Referee, own_end
 from sim.sensing import Sensing, capture, delayed_frame, look, start_afresh
-from sim.view import View
+from sim.view import Success, View
 from sim.world import World
 
 
@@ -27,6 +28,7 @@ class Game(Record):
     referee: Referee
     metrics: Metrics
     ending: Ending
+    drill: Drill
     sensing: Sensing
 
 
@@ -35,7 +37,7 @@ def advance_game(game: Game) -> None:
     """Make one tick, with whatever Commands have reached the robots."""
     move_world(game.world)
     judge(game.referee, game.world)
-    count(game.metrics, game.world, game.referee)
+    count_tick(game)
     if game.referee.moved_by_hand:
         start_afresh(game.sensing, game.world)
     else:
@@ -43,11 +45,27 @@ def advance_game(game: Game) -> None:
 
 
 @compiled
+def count_tick(game: Game) -> None:
+    """Bring the statistics and any drill up to date with the tick that has just been judged."""
+    count(game.metrics, game.world, game.referee)
+    if game.drill.success != Success.NONE:
+        judge_drill(game.drill, game.world, game.referee, game.metrics, is_out_of_time(game))
+
+
+@compiled
 def fill_view(game: Game, team: int, view: View) -> None:
     """Give a team what the cameras and the referee tell it now."""
     view.colour = team
     look(delayed_frame(game.sensing, game.world), team, -own_end(game.referee, team), view)
+    tell_team(game, team, view)
+
+
+@compiled
+def tell_team(game: Game, team: int, view: View) -> None:
+    """The part of a View that does not come from the cameras."""
     tell(game.referee, team, view.referee)
+    if game.drill.success != Success.NONE:
+        tell_drill(game.drill, game.referee, team, view.drill)
 
 
 @compiled
@@ -57,7 +75,8 @@ def is_decided(game: Game) -> bool:
     goals = referee.sheets[0].score + referee.sheets[1].score
     scored = goals != tallies[0].opening_score + tallies[1].opening_score
     stopped = game.ending.on_stoppage and referee.stoppages > 0
-    return referee.phase == Phase.OVER or stopped or (game.ending.on_goal and scored)
+    over = referee.phase == Phase.OVER or game.drill.over
+    return over or stopped or (game.ending.on_goal and scored)
 
 
 @compiled

@@ -6,7 +6,8 @@ from sim.ball import BALL_RADIUS, launch
 from sim.conditions import Conditions, draw_conditions
 from sim.contact.crowd import SPACING, separate_robots
 from sim.contact.hull import REACH
-from sim.field import onto_carpet, onto_field, out_of_area
+from sim.drill import Drill
+from sim.field import area_intrusion, onto_carpet, onto_field, out_of_area
 from sim.game import Ending, Game
 from sim.jit import compiled
 from sim.metrics.counting import start_counting
@@ -32,6 +33,8 @@ from sim.world import LONG_AGO, World
 OURS, THEIRS = 0, 1
 OPEN_PLAY = -1  # in place of a Restart
 KEEPER_DEPTH = 0.2  # m before its goal line at which an unlisted keeper starts
+PLAYABLE_GAP = 0.15  # m from a defense area, for a ball that is to start outside them
+MAX_DRAWS = 20  # of such a ball's place
 
 
 class Start(Record):
@@ -64,6 +67,7 @@ class Scenario(Record):
     ball: Start
     ball_z: float
     ball_vz: float
+    ball_outside_areas: bool
     line_ups: Annotated[Array[LineUp], 2]  # OURS, THEIRS
     restart: int  # a Restart, or OPEN_PLAY
     restart_side: int  # OURS, THEIRS, or NOBODY for a toss
@@ -75,6 +79,7 @@ class Scenario(Record):
     score_spread: int  # up to this many more goals for each team
     mirror: bool  # half of the episodes swap left and right
     ending: Ending
+    drill: Drill
 
 
 @compiled
@@ -94,6 +99,7 @@ def set_up(game: Game, conditions: Conditions, scenario: Scenario, us: int, our_
     separate_robots(world)
     _start_referee(game, scenario, us, axes)
     start_counting(game.metrics, referee)
+    _start_drill(game, scenario, us, axes)
     start_afresh(game.sensing, world)
 
 
@@ -106,7 +112,12 @@ def _oriented(v: complex, axes: complex) -> complex:
 @compiled
 def _start_ball(world: World, scenario: Scenario, axes: complex) -> None:
     ball, start = world.ball, scenario.ball
-    pos = _oriented(start.pos + in_box(world.rng, start.spread), axes)
+    pos = 0j
+    for _ in range(MAX_DRAWS):
+        pos = _oriented(start.pos + in_box(world.rng, start.spread), axes)
+        in_area = area_intrusion(world.field, sign(pos.real), pos, PLAYABLE_GAP) > 0.0
+        if not (scenario.ball_outside_areas and in_area):
+            break
     ball.pos, ball.z = onto_carpet(world.field, pos, BALL_RADIUS), scenario.ball_z
     vel = _oriented(start.vel + in_box(world.rng, start.vel_spread), axes)
     launch(ball, world.ball_model, vel, scenario.ball_vz)
@@ -142,6 +153,17 @@ def _unlisted_place(game: Game, team: int, robot_id: int, pos: complex) -> compl
         return complex(own_end(game.referee, team) * (field.half_length - KEEPER_DEPTH), 0.0)
     pos = pushed_out(onto_field(field, pos, SPACING), game.world.ball.pos, REACH + SPACING)
     return out_of_area(field, sign(pos.real), pos, AREA_GAP + ROBOT_RADIUS)
+
+
+@compiled
+def _start_drill(game: Game, scenario: Scenario, us: int, axes: complex) -> None:
+    drill = game.drill
+    copy_into(drill, scenario.drill)
+    drill.team, drill.ball_pos = us, game.world.ball.pos
+    for index in range(len(drill.gates)):
+        gate = drill.gates[index]
+        gate.centre = _oriented(complex(gate.centre), axes)
+        gate.way = _oriented(complex(gate.way), axes)
 
 
 @compiled

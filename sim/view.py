@@ -56,6 +56,33 @@ class Stage(IntEnum):
     POST_GAME = 13
 
 
+class Success(IntEnum):
+    """What a drill asks of a team."""
+
+    NONE = 0  # this is no drill
+    GOAL = 1
+    NO_GOAL = 2  # against it, until the episode ends
+    GATES = 3  # the ball through each in turn
+    PASSES = 4  # so many in a row
+
+
+class Behaviour(IntEnum):
+    """What a drill has the other team do."""
+
+    PLAY = 0
+    STAND = 1
+    HOLD_BALL = 2  # stand, with the dribblers on
+
+
+class DrillView(Record):
+    """A drill, as it concerns one team. In a match it is all zeros."""
+
+    success: int  # a Success
+    behaviour: int  # a Behaviour
+    gate: complex  # m, the centre of the next one
+    way: complex  # the direction in which it is crossed
+
+
 class RefereeView(Record):
     """The referee's latest message, as it concerns one team."""
 
@@ -78,6 +105,7 @@ class View(Record):
 
     colour: int  # ours: BLUE or YELLOW
     referee: RefereeView
+    drill: DrillView
     ball: Ball  # only pos, vel, z and vz: cameras see no spin
     ours: Squad
     theirs: Squad  # their `has_ball` is never set

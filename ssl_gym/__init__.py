@@ -1,6 +1,7 @@
-"""The Gymnasium environment and everything else that faces the user.
+"""The Gymnasium environments and everything else that faces the user.
 
-Importing this package registers `SSLPlaySelection-v0`. The simulator loads when first needed.
+Importing this package registers `SSLPlaySelection-v0` and `SSLRobotControl-v0`. The simulator loads
+when first needed.
 """
 
 import logging
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from ssl_gym.engine.state import State
     from ssl_gym.env import PlaySelectionEnv
     from ssl_gym.envs.evaluate import evaluate
+    from ssl_gym.envs.parallel import parallel_env
+    from ssl_gym.envs.robot_control import RobotControlEnv, RobotControlVectorEnv
     from ssl_gym.vector_env import PlaySelectionVectorEnv
 
 ENV_ID = "SSLPlaySelection-v0"
@@ -25,17 +28,23 @@ __all__ = [
     "InputError",
     "PlaySelectionEnv",
     "PlaySelectionVectorEnv",
+    "RobotControlEnv",
+    "RobotControlVectorEnv",
     "State",
     "evaluate",
     "load_policy",
+    "parallel_env",
 ]
 _HOMES = {
     "InputError": "sim.errors",
     "PlaySelectionEnv": "ssl_gym.env",
     "PlaySelectionVectorEnv": "ssl_gym.vector_env",
+    "RobotControlEnv": "ssl_gym.envs.robot_control",
+    "RobotControlVectorEnv": "ssl_gym.envs.robot_control",
     "State": "ssl_gym.engine.state",
     "evaluate": "ssl_gym.envs.evaluate",
     "load_policy": "ssl_gym.coaches.loading",
+    "parallel_env": "ssl_gym.envs.parallel",
 }
 
 
@@ -65,4 +74,9 @@ gymnasium.register(
     ENV_ID,
     entry_point="ssl_gym.env:PlaySelectionEnv",
     vector_entry_point="ssl_gym.vector_env:PlaySelectionVectorEnv",
+)
+gymnasium.register(
+    "SSLRobotControl-v0",
+    entry_point="ssl_gym:RobotControlEnv",
+    vector_entry_point="ssl_gym:RobotControlVectorEnv",
 )

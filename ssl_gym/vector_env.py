@@ -1,5 +1,5 @@
 """Where stored env specs look for the vector env."""
 
-from ssl_gym.envs.play_selection_vector import PlaySelectionVectorEnv
+from ssl_gym.envs.play_selection import PlaySelectionVectorEnv
 
 __all__ = ["PlaySelectionVectorEnv"]

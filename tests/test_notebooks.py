@@ -7,7 +7,7 @@ import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
-NOTEBOOKS = ["1_first_training", "2_motion", "3_reading_a_policy"]
+NOTEBOOKS = ["1_first_training", "2_motion", "3_reading_a_policy", "4_learning_a_skill"]
 
 
 def pictures(notebook):

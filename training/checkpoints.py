@@ -23,13 +23,16 @@ from agents.observations.versions import checked_version
 from agents.playbook import Playbook, parse_playbook
 from sim.errors import InputError
 from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.robot_control import RobotControl
+from ssl_gym.envs.spaces import CONTROL_LABEL
 from training.algorithms import LEARNERS
 from training.progress import Progress
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT, ROBOTS_CHECKPOINT_FORMAT = 1, 2  # for picking plays; for driving robots
 MAX_CHECKPOINT_BYTES = 2_000_000_000  # unpacked
 NOTES = "ssl_gym.json"
 REBUILT = ("ep_info_buffer", "ep_success_buffer", "_last_obs", "replay_buffer_class")  # on loading
+TELLTALES = {"exploration_rate": "dqn", "target_entropy": "sac", "clip_range": "ppo"}  # attributes
 
 
 class DamagedError(InputError):
@@ -43,6 +46,7 @@ class Notes(BaseModel):
     observation_version: int
     playbook: str
     history: Progress
+    robot_control: RobotControl | None = None
 
 
 @dataclass
@@ -52,6 +56,7 @@ class Checkpoint:
     model: BaseAlgorithm
     playbook: Playbook | None
     observation: int = 1  # its version
+    robot_control: RobotControl | None = None  # if it drives robots
     history: Progress = field(default_factory=Progress)
     pool: list[Policy] = field(default_factory=list)
 
@@ -61,6 +66,8 @@ class Checkpoint:
         buffer = io.BytesIO()
         self.model.save(buffer, exclude=REBUILT)
         notes = Notes(
+            format=ROBOTS_CHECKPOINT_FORMAT if self.robot_control else CHECKPOINT_FORMAT,
+            robot_control=self.robot_control,
             observation_version=self.observation,
             playbook=self.playbook.to_toml(),
             history=self.history,
@@ -83,7 +90,7 @@ class SavedModel:
 
 
 def load_checkpoint(path: Path, env: VecEnv | None = None) -> Checkpoint:
-    """Open a checkpoint of PPO, A2C or DQN; with `env`, to train on."""
+    """Open a checkpoint of PPO, A2C, DQN or SAC; with `env`, to train on."""
     with _opened(path) as (archive, notes):
         return _unpack(archive, notes, path, env)
 
@@ -147,20 +154,25 @@ def _unpack(
     playbook = parse_playbook(notes.playbook, path) if notes else None
     if env is not None and (playbook is None or list(playbook.names) != env.get_attr("plays")[0]):
         raise InputError(f"{path}: its plays are not those of the run's playbook.toml")
-    algorithm = "dqn" if "exploration_rate" in data else "ppo" if "clip_range" in data else "a2c"
+    control = notes.robot_control if notes else None
+    if env is not None and getattr(env.action_space, CONTROL_LABEL, None) != (
+        control and control.to_toml()
+    ):
+        raise InputError(f"{path}: it does not drive the robots that the run's settings name")
+    algorithm = next((name for key, name in TELLTALES.items() if key in data), "a2c")
     model = LEARNERS[algorithm].load(path, env, device="cpu")
     if notes is None:
         return Checkpoint(model, None)
     members = sorted(name for name in archive.namelist() if name.startswith("pool/"))
     pool = [Policy(archive.read(name), f"{path} ({name})") for name in members]
-    return Checkpoint(model, playbook, notes.observation_version, notes.history, pool)
+    return Checkpoint(model, playbook, notes.observation_version, control, notes.history, pool)
 
 
 def _notes(values: dict[str, Any], path: Path) -> Notes:
-    if values["format"] != CHECKPOINT_FORMAT:
+    if values["format"] not in (CHECKPOINT_FORMAT, ROBOTS_CHECKPOINT_FORMAT):
         raise InputError(
             f"{path}: its format is {values['format']!r}, but this ssl-gym knows "
-            f"{CHECKPOINT_FORMAT}; use the release that made it"
+            f"{CHECKPOINT_FORMAT} and {ROBOTS_CHECKPOINT_FORMAT}; use the release that made it"
         )
     try:
         checked_version(values["observation_version"])

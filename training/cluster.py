@@ -143,9 +143,9 @@ class RayShard:
         self._observations = outcome.observations
         return outcome
 
-    def begin_step(self, plays: np.ndarray) -> None:
-        """Send the learner's plays."""
-        self._pending = self.worker.call.remote("step", plays)
+    def begin_step(self, actions: np.ndarray) -> None:
+        """Send the learner's actions."""
+        self._pending = self.worker.call.remote("step", actions)
 
     def end_step(self) -> Outcome:
         """Wait for what came of them. Lost episodes count as cut short where they stood."""

@@ -7,11 +7,16 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sim.config.table import Table, choose, plain, plain_keys, validate
+from sim.config.scenario_record import load_scenarios
+from sim.config.table import Table, choose, one_of, plain, plain_keys, validate
 from sim.errors import InputError
-from ssl_gym.coaches.loading import coach_names
+from ssl_gym.coaches.loading import coach_names, load_coach, play_coach
 from ssl_gym.coaches.python_coach import split_file_coach
+from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import Settings, load_settings
+from ssl_gym.engine.setup import agent_coach
+from ssl_gym.envs.base import ROBOTS_SCENARIO, robot_agent
+from training.options import ENVS
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
@@ -27,6 +32,24 @@ ONE_ENV = {
     "warm_up": 100,
     "target_every": 200,
 }
+FIRST_DRILL = "standing_defenders"
+ALGORITHMS = {"plays": ("ppo", "a2c", "dqn"), "robots": ("ppo", "sac")}
+FOR_ROBOTS = {
+    "hold": 1,
+    "gamma": 0.98,
+    "net": [128, 128],
+    "checkpoint_every": 250_000,
+    "evaluate_every": 1_000_000,
+    "evaluation_matches": 200,
+}
+PPO_FOR_ROBOTS = FOR_ROBOTS | {
+    "steps": 3_000_000,
+    "envs": 256,
+    "batch_size": 2048,
+    "gae_lambda": 0.9,
+    "entropy": 0.0,
+    "final_entropy": 0.0,
+}
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(gt=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=10**12)]
@@ -37,7 +60,7 @@ Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str)
 
 
 class TrainSettings(Table):
-    """What all algorithms share. A step is 0.5 s of play; a sample is up to `hold` steps."""
+    """What all algorithms share. A step is one of the env; a sample is up to `hold` steps."""
 
     sb3_names: ClassVar[dict[str, str]] = {
         "total_timesteps": "steps",
@@ -45,6 +68,8 @@ class TrainSettings(Table):
         "net_arch": "net",
     }
     algorithm: str
+    env: Annotated[str, one_of("env", ENVS)] = "plays"
+    coach: str = "scripted"
     steps: Steps = 2_400_000
     seed: int = Field(default=0, ge=0, lt=2**32)
     opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
@@ -59,7 +84,7 @@ class TrainSettings(Table):
     final_learning_rate: Share = 5e-5
     rollout: Count
     checkpoint_every: Steps = 100_000
-    evaluate_every: Steps = 1_200_000
+    evaluate_every: Steps = 2_000_000
     evaluation_matches: int = Field(default=48, ge=2, le=10_000)
 
     @classmethod
@@ -84,6 +109,14 @@ class TrainSettings(Table):
             raise InputError(f"envs times rollout must be from 2 to {MAX_ROLLOUT:,}")
         if self.envs - self.self_play_envs < len(self.opponents):
             raise InputError(f"envs: {self.envs} is too few to give each opponent one")
+        if self.algorithm not in (known := ALGORITHMS[self.env]):
+            other = next(env for env in ENVS if env != self.env)
+            choices = f"for {self.env} choose from: {', '.join(known)}"
+            raise InputError(f"{self.algorithm} is for --env {other}; {choices}")
+        if self.env == "robots" and (self.self_play or self.hold > 1):
+            raise InputError("self_play and hold are for picking plays, not for --env robots")
+        if self.env == "plays" and self.coach != "scripted":
+            raise InputError("coach is for --env robots; here the learner picks the plays")
         return self
 
     @property
@@ -105,10 +138,12 @@ class PpoSettings(OnPolicySettings):
     """PPO."""
 
     sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
+    steps: Steps = 4_000_000
     rollout: Count = 32
     batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
     epochs: int = Field(default=4, ge=1, le=100)
     clip_range: Rate = 0.2
+    action_noise: float = Field(default=0.5, gt=0, le=2)
 
 
 class A2cSettings(OnPolicySettings):
@@ -122,29 +157,20 @@ class A2cSettings(OnPolicySettings):
     entropy: Share = 0.025
 
 
-class DqnSettings(TrainSettings):
-    """DQN."""
+class ReplaySettings(TrainSettings):
+    """What DQN and SAC share."""
 
     sb3_names = TrainSettings.sb3_names | {
         "train_freq": "rollout",
         "n_steps": "lookahead",
         "learning_starts": "warm_up",
-        "target_update_interval": "target_every",
-        "exploration_fraction": "exploration_share",
-        "exploration_final_eps": "final_exploration",
     }
-    net: Net = [64, 64]
-    learning_rate: Rate = 5e-4
-    final_learning_rate: Share = 1e-5
     rollout: Count = 2
     batch_size: Count = 1024
     gradient_steps: int = Field(default=2, ge=1, le=1000)
     buffer_size: Count = 600_000
     warm_up: int = Field(default=5_000, ge=0, le=MAX_ROLLOUT)
-    target_every: Count = 10_000
     lookahead: int = Field(default=2, ge=1, le=100)
-    exploration_share: Rate = 0.5
-    final_exploration: Share = 0.15
 
     @model_validator(mode="after")
     def _buffer_fits(self) -> Self:
@@ -153,10 +179,38 @@ class DqnSettings(TrainSettings):
         return self
 
 
+class DqnSettings(ReplaySettings):
+    """DQN."""
+
+    sb3_names = ReplaySettings.sb3_names | {
+        "target_update_interval": "target_every",
+        "exploration_fraction": "exploration_share",
+        "exploration_final_eps": "final_exploration",
+    }
+    net: Net = [64, 64]
+    learning_rate: Rate = 5e-4
+    final_learning_rate: Share = 1e-5
+    target_every: Count = 10_000
+    exploration_share: Rate = 0.5
+    final_exploration: Share = 0.15
+
+
+class SacSettings(ReplaySettings):
+    """SAC, which finds its own entropy bonus."""
+
+    steps: Steps = 1_500_000
+    envs: int = Field(default=64, ge=1, le=20_000)
+    final_learning_rate: Share = 2e-4
+    rollout: Count = 1
+    batch_size: Count = 256
+    lookahead: int = Field(default=3, ge=1, le=100)
+
+
 TABLES: dict[str, type[TrainSettings]] = {
     "ppo": PpoSettings,
     "a2c": A2cSettings,
     "dqn": DqnSettings,
+    "sac": SacSettings,
 }
 
 
@@ -166,6 +220,19 @@ class Plan:
 
     game: Settings
     train: TrainSettings
+
+    @property
+    def agent(self) -> Coach:
+        """Our side, with what the learner decides left open."""
+        robots = self.train.env == "robots"
+        return robot_agent(self.game, self.train.coach) if robots else agent_coach(self.game)
+
+    def opponent(self, name: str) -> Coach:
+        """The other side. A learner that picks plays cannot keep step with a robot policy."""
+        coach = (load_coach if self.train.env == "robots" else play_coach)(name, self.game.playbook)
+        if coach.driver and "+" in name and not Path(name).exists():  # a run keeps one file of it
+            raise InputError(f"{name}: in training, give the robot policy alone, with no plus")
+        return coach
 
     @property
     def test_game(self) -> Settings:
@@ -191,7 +258,11 @@ def load_plan(
     config = game_options.get("config")
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
     values = {"algorithm": algorithm, **plain_keys(game.train)}
-    if game.outside_ai:
+    values["env"] = overrides.pop("env", None) or values.get("env", "plays")
+    if plain(values["env"]) == "robots":
+        defaults = PPO_FOR_ROBOTS if algorithm == "ppo" else FOR_ROBOTS
+        game, values = _for_robots(game), defaults | _in_our_names(algorithm, values, source)
+    elif game.outside_ai:
         values = _for_one_env(algorithm, values, source)
     if plain(values["algorithm"]) != algorithm:
         raise InputError(f"{source}: algorithm: this is for {values['algorithm']}, not {algorithm}")
@@ -212,16 +283,35 @@ def load_plan(
     changes: dict[str, Any] = {"reward": game.reward.model_copy(update=reward)}
     if "scenario" not in game.model_fields_set:
         changes["scenario"] = "mix"
+    _refuse_files(values["coach"], game)
     return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
+
+
+def _for_robots(game: Settings) -> Settings:
+    """With the scenario and the robots spelled out, so that a stored run keeps them."""
+    if "scenario" not in game.model_fields_set:
+        alone = game.robot_control.robots in (None, 1)
+        game = game.model_copy(update={"scenario": FIRST_DRILL if alone else ROBOTS_SCENARIO})
+    control = game.robot_control.fitted_to(load_scenarios(game.scenario, game))
+    return game.model_copy(update={"robot_control": control})
+
+
+def _refuse_files(coach: str, game: Settings) -> None:
+    if split_file_coach(coach) or (Path(coach).exists() and plain(coach) not in coach_names()):
+        raise InputError(f"coach: {coach} is a file; in training, name a built-in coach or a play")
+    play_coach(coach, game.playbook)
+
+
+def _in_our_names(algorithm: str, values: dict[str, Any], source: str) -> dict[str, Any]:
+    try:
+        return TABLES[algorithm].expand(values)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _for_one_env(algorithm: str, values: dict[str, Any], source: str) -> dict[str, Any]:
     """With an outside AI there is one match, often in real time, so the defaults are smaller."""
-    table = TABLES[algorithm]
-    try:
-        values = table.expand(values)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    table, values = TABLES[algorithm], _in_our_names(algorithm, values, source)
     if values.get("envs", 1) != 1:
         raise InputError(f"{source}: envs: an outside AI plays one match at a time, so it is 1")
     return {key: value for key, value in ONE_ENV.items() if key in table.model_fields} | values

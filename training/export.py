@@ -1,4 +1,4 @@
-"""Turn a checkpoint into a policy file, and check that both pick the same plays."""
+"""Turn a checkpoint into a policy file, and check that both act alike."""
 
 import argparse
 import sys
@@ -23,20 +23,19 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> None:
     target = checked_output(args.policy, ".onnx")
     from training.checkpoints import load_saved_model
-    from training.model_origin import playbook_of, statistics_for, version_of
-    from training.network import check_export, real_observations, to_policy
+    from training.model_origin import learner_of, statistics_for
+    from training.network import agreement, check_export, real_observations, to_policy
     from training.run_folder import model_file, write_file
 
     saved = load_saved_model(model_file(args.checkpoint))
-    version, statistics = version_of(saved), statistics_for(saved, args.normalize)
-    playbook, assumption = playbook_of(saved, args.playbook)
-    policy = to_policy(saved.policy, playbook, version, statistics)
-    observations = real_observations(playbook, version)
+    agent, assumption = learner_of(saved, args.playbook)
+    statistics = statistics_for(saved, args.normalize)
+    policy, observations = to_policy(saved.policy, agent, statistics), real_observations(agent)
     check_export(saved.policy, policy, observations, statistics)
     if assumption:
         print(assumption, file=sys.stderr)
     write_file(target, policy.model)
-    print(f"Wrote {target}. It picks the model's play on {len(observations)} real observations.")
+    print(f"Wrote {target}. {agreement(agent, observations)}")
 
 
 if __name__ == "__main__":

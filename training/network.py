@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import onnx
@@ -15,7 +16,10 @@ from agents.playbook import Playbook
 from sim.errors import InputError
 from sim.scenario import OURS
 from ssl_gym.coaches.loading import load_coach
-from ssl_gym.coaches.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.coaches.policy import OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.coaches.policy_file import INPUT_NAME
+from ssl_gym.coaches.robot_policy import ACTIONS_NAME, RobotPolicy, robot_policy_metadata
+from ssl_gym.engine.agent import agent_of
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import load_settings
@@ -23,28 +27,19 @@ from training.model_origin import PYTHON_COACH
 
 OPSET = 17  # old enough for every onnxruntime that we allow
 TIE = 1e-4  # scores closer than this may swap places through rounding
+ACTION_ROUNDING = 1e-3
 HEADS = ("action_net", "q_net", "quantile_net")  # the last layers of SB3's and sb3-contrib's
 
 
-class _Scores(nn.Module):
-    """Raw observations in; out, whatever the network's head gives while it predicts."""
+class _Actions(nn.Module):
+    """Raw observations in, and the network's likeliest actions out."""
 
     def __init__(self, network: BasePolicy, statistics: VecNormalize | None) -> None:
         super().__init__()
         self.network, self.statistics = network, statistics
-        self.head = next(getattr(network, name) for name in HEADS if hasattr(network, name))
 
     def forward(self, observations: torch.Tensor) -> torch.Tensor:
-        outputs: list[torch.Tensor] = []
-        network = getattr(self.head, "q_net", getattr(self.head, "quantile_net", self.head))
-        hook = network.register_forward_hook(lambda *call: outputs.append(call[-1]))
-        try:
-            self.network._predict(self._normalised(observations), deterministic=True)
-        finally:
-            hook.remove()
-        if quantiles := getattr(self.head, "n_quantiles", 0):
-            return outputs[-1].unflatten(1, (quantiles, -1)).mean(dim=1)
-        return outputs[-1]
+        return self.network._predict(self._normalised(observations), True).clamp(-1, 1)
 
     def _normalised(self, observations: torch.Tensor) -> torch.Tensor:
         if self.statistics is None:
@@ -56,27 +51,52 @@ class _Scores(nn.Module):
         return (centred / torch.from_numpy(spread)).float().clamp(-limit, limit)
 
 
+class _Scores(_Actions):
+    """The same, with whatever the network's head gives while it predicts."""
+
+    def forward(self, observations: torch.Tensor) -> torch.Tensor:
+        head = next(getattr(self.network, name) for name in HEADS if hasattr(self.network, name))
+        outputs: list[torch.Tensor] = []
+        network = getattr(head, "q_net", getattr(head, "quantile_net", head))
+        hook = network.register_forward_hook(lambda *call: outputs.append(call[-1]))
+        try:
+            self.network._predict(self._normalised(observations), deterministic=True)
+        finally:
+            hook.remove()
+        if quantiles := getattr(head, "n_quantiles", 0):
+            return outputs[-1].unflatten(1, (quantiles, -1)).mean(dim=1)
+        return outputs[-1]
+
+
 def to_policy(
-    network: BasePolicy, playbook: Playbook, version: int, statistics: VecNormalize | None = None
-) -> Policy:
-    """The greedy policy of a learner's `network`, for that `version` of the observation."""
-    _check_fit(network, playbook)
+    network: BasePolicy, agent: Coach, statistics: VecNormalize | None = None
+) -> Policy | RobotPolicy:
+    """The greedy policy of the `network` that has learned as `agent`."""
+    _check_fit(network, agent)
+    if control := agent.robot_control:
+        graph, output, metadata = _Actions, ACTIONS_NAME, robot_policy_metadata(control)
+    else:
+        graph, output, metadata = (
+            _Scores,
+            OUTPUT_NAME,
+            policy_metadata(agent.playbook, agent.observation),
+        )
     was_training, data = network.training, io.BytesIO()
     try:
         with warnings.catch_warnings(action="ignore"):
             torch.onnx.export(
-                _Scores(network, statistics).eval(),
+                graph(network, statistics).eval(),
                 (torch.zeros(2, *network.observation_space.shape or ()),),
                 data,  # type: ignore[arg-type]
                 input_names=[INPUT_NAME],
-                output_names=[OUTPUT_NAME],
-                dynamic_axes={INPUT_NAME: {0: "n"}, OUTPUT_NAME: {0: "n"}},
+                output_names=[output],
+                dynamic_axes={INPUT_NAME: {0: "n"}, output: {0: "n"}},
                 opset_version=OPSET,
                 dynamo=False,  # the newer exporter takes seconds, and a run exports often
             )
         file = onnx.load_from_string(data.getvalue())
-        onnx.helper.set_model_props(file, policy_metadata(playbook, version))
-        return Policy(file.SerializeToString(), "the trained policy")
+        onnx.helper.set_model_props(file, metadata)
+        return (RobotPolicy if control else Policy)(file.SerializeToString(), "the trained policy")
     except Exception as error:  # the user's own layers can raise anything
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"ONNX cannot hold this network ({cause}); {PYTHON_COACH}") from None
@@ -84,9 +104,16 @@ def to_policy(
         network.set_training_mode(was_training)
 
 
-def _check_fit(network: BasePolicy, playbook: Playbook) -> None:
+def _check_fit(network: BasePolicy, agent: Coach) -> None:
     if hasattr(network, "lstm_actor"):
         raise InputError(f"a policy file has no memory for a recurrent model; {PYTHON_COACH}")
+    if not all(weights.isfinite().all() for weights in network.parameters()):
+        raise InputError("the model's weights are not finite; train with a lower learning_rate")
+    if agent.robot_control is None:
+        _check_plays(network, agent.playbook)
+
+
+def _check_plays(network: BasePolicy, playbook: Playbook) -> None:
     if not any(hasattr(network, name) for name in HEADS):
         raise InputError(f"a {type(network).__name__} gives no score for each play; {PYTHON_COACH}")
     if (count := getattr(network.action_space, "n", None)) != len(playbook.names):
@@ -94,36 +121,45 @@ def _check_fit(network: BasePolicy, playbook: Playbook) -> None:
             f"the model has {count} actions, but the playbook has {len(playbook.names)} plays; "
             "name the one that it was trained with by --playbook"
         )
-    if not all(weights.isfinite().all() for weights in network.parameters()):
-        raise InputError("the model's weights are not finite; train with a lower learning_rate")
 
 
-def real_observations(
-    playbook: Playbook, version: int, matches: int = 16, steps: int = 32
-) -> np.ndarray:
-    """What a coach who calls random plays sees in a few short episodes."""
-    coaches = Coach("random", Kind.RANDOM, playbook, observation=version), load_coach("scripted")
-    batch = Batch(load_settings(scenario="mix"), coaches, matches)
+def real_observations(agent: Coach, matches: int = 16, steps: int = 32) -> np.ndarray:
+    """What such an agent sees in a few short episodes, if it acts at random."""
+    drives = agent.robot_control is not None
+    settings = load_settings(
+        scenario="open_play" if drives else "mix", division="A" if drives else None
+    )
+    ours = replace(agent, kind=Kind.RANDOM, policy=None)
+    batch = Batch(settings, (ours, load_coach("scripted")), matches)
     batch.reset(np.arange(matches))
-    seen = []
+    seen, rng = [], np.random.default_rng(0)
     for _ in range(steps):
+        batch.actions[OURS][:] = rng.uniform(-1, 1, batch.actions[OURS].shape)
         batch.step()
-        seen.append(batch.observations[OURS].copy())
+        seen.append(agent_of(batch).observations.copy())
     return np.concatenate(seen)
 
 
 def check_export(
     network: BasePolicy,
-    policy: Policy,
+    policy: Policy | RobotPolicy,
     observations: np.ndarray,
     statistics: VecNormalize | None = None,
 ) -> None:
-    """Raise unless `policy` picks the plays that the learner's `predict` picks."""
-    scores = policy.scores(observations)
+    """Raise unless `policy` does what the learner's `predict` does."""
     given = observations if statistics is None else statistics.normalize_obs(observations)
     expected = network.predict(given, deterministic=True)[0]
-    shortfall = scores.max(axis=1) - scores[np.arange(len(scores)), expected]
-    if wrong := int((shortfall > TIE).sum()):
-        raise InputError(
-            f"the export differs from the model on {wrong} of {len(scores)} samples; {PYTHON_COACH}"
-        )
+    if isinstance(policy, RobotPolicy):
+        differs = np.abs(policy.act(observations) - expected).max(axis=1) > ACTION_ROUNDING
+    else:
+        scores = policy.scores(observations)
+        differs = scores.max(axis=1) - scores[np.arange(len(scores)), expected] > TIE
+    if wrong := int(differs.sum()):
+        samples = f"{wrong} of {len(differs)} samples"
+        raise InputError(f"the export differs from the model on {samples}; {PYTHON_COACH}")
+
+
+def agreement(agent: Coach, observations: np.ndarray) -> str:
+    """What `check_export` has shown, for the user."""
+    does = "takes the model's action" if agent.robot_control else "picks the model's play"
+    return f"It {does} on {len(observations)} real observations."

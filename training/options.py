@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from ssl_gym.engine.settings import Settings
     from training.backend import Backend
 
+ENVS = ("plays", "robots")  # what a learner's actions are for
+
 
 def add_backend_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say where matches are played."""

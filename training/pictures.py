@@ -18,7 +18,7 @@ from ssl_gym.evaluation.results import Result, ratings, share_interval
 from training.progress import Progress
 
 PLAIN_TEXT = matplotlib.rc_context({"text.parse_math": False})  # names come from users
-MATCH_STEPS = 600 / DECISION_PERIOD
+MATCH_SECONDS = 600
 CURVE_POINTS = 40
 OWNERS = ("Our ball", "Loose ball", "Their ball")
 MIN_CALLS = 5  # in a cell, for it to be coloured
@@ -35,20 +35,32 @@ def _save(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, dpi=110)
 
 
-def draw_curve(history: Progress, path: Path) -> None:
-    """Goal difference in training, and score share in the periodic evaluations."""
+def draw_curve(history: Progress, path: Path, step_seconds: float = DECISION_PERIOD) -> None:
+    """Goal difference in training and score share in the evaluations, or a drill's success rate."""
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     training, tests = figure.subplots(1, 2, sharex=True)
-    rows = np.array([(p.steps, p.goal_difference, p.episode_steps) for p in history.curve])
+    drill = any(point.success_rate is not None for point in history.curve)
+    rows = np.array(
+        [
+            (p.steps, p.success_rate, 1)
+            if drill
+            else (p.steps, p.goal_difference, p.episode_steps * step_seconds / MATCH_SECONDS)
+            for p in history.curve
+        ]
+    )
     parts = np.array_split(rows, min(len(rows), CURVE_POINTS)) if len(rows) else []
-    leads = [MATCH_STEPS * part[:, 1].sum() / part[:, 2].sum() for part in parts]
-    training.plot([part[-1, 0] for part in parts], leads, marker=".")
-    training.set(title="In training, exploring", ylabel="goal difference per 10 minutes of play")
+    means = [part[:, 1].sum() / part[:, 2].sum() for part in parts]
+    training.plot([part[-1, 0] for part in parts], means, marker=".")
+    measure = "success rate" if drill else "goal difference per 10 minutes of play"
+    training.set(title="In training, exploring", ylabel=measure)
     for one in history.evaluations:
         colour = WIN if one is history.best else "tab:blue"
         tests.plot([one.steps] * 2, one.interval, color=colour)
         tests.plot(one.steps, one.score_share, "o", color=colour)
-    tests.set(title="Evaluations, with 95% intervals (green: best)", ylabel="score share")
+    tests.set(
+        title="Evaluations, with 95% intervals (green: best)",
+        ylabel=measure if drill else "score share",
+    )
     tests.set_ylim(-0.02, 1.02)
     for axes, level in ((training, 0.0), (tests, 0.5)):
         axes.axhline(level, color=DOUBT, linewidth=0.8)

@@ -9,6 +9,7 @@ class CurvePoint(BaseModel):
     steps: int
     episode_steps: int  # their total length
     goal_difference: float  # their total
+    success_rate: float | None = None  # in a drill
 
 
 class Evaluation(BaseModel):
@@ -17,7 +18,7 @@ class Evaluation(BaseModel):
     steps: int
     score_share: float
     interval: tuple[float, float]
-    goal_difference: float  # a match
+    goal_difference: float  # a match; in a drill, the success rate
     error: float  # the standard error of that
 
 

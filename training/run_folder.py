@@ -115,10 +115,10 @@ class RunFolder:
         if code := split_file_coach(opponent):  # it may need the files beside it, so it stays
             return f"{code[0].resolve()}:{code[1]}"
         coach = load_coach(opponent, plan.game.playbook)
-        if coach.policy is None:
+        if (policy := coach.driver or coach.policy) is None:
             return coach.name
         name = f"opponent-{plan.train.opponents.index(opponent) + 1}.onnx"
-        write_file(self.path / name, coach.policy.model)
+        write_file(self.path / name, policy.model)
         return name
 
     def plan(self, algorithm: str) -> Plan:

@@ -12,9 +12,9 @@ import numpy as np
 from agents.coach import Kind
 from sim.scenario import OURS, THEIRS
 from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.agent import agent_of
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
-from ssl_gym.engine.compiled.rewards import TERM_NAMES
 from ssl_gym.engine.statistics import ball_owners
 from ssl_gym.envs.base import episode_metrics
 
@@ -40,8 +40,8 @@ class Shard(Protocol):
     def reset(self, seeds: np.ndarray | None) -> Outcome:
         """Begin the first episodes of `seeds`, or with none each match's next one."""
 
-    def begin_step(self, plays: np.ndarray) -> None:
-        """Hand over the learner's plays."""
+    def begin_step(self, actions: np.ndarray) -> None:
+        """Hand over the learner's actions."""
 
     def end_step(self) -> Outcome:
         """Wait for what came of them."""
@@ -63,11 +63,11 @@ class LocalShard:
 
     def __init__(self, batch: Batch, hold: int = 1, lean: bool = False) -> None:
         self.batch, self.hold, self.lean = batch, hold, lean
-        opponent = batch.coaches[THEIRS]
+        self.agent, opponent = agent_of(batch), batch.coaches[THEIRS]
         self._self_play = opponent.kind == Kind.CALLER and opponent.outside_kernel is None
         self._pool: Sequence[Policy] = ()
-        self._plays = np.zeros(len(batch), np.int64)
-        self._earned = np.zeros((len(batch), len(TERM_NAMES)))  # in the episodes so far
+        self._actions = np.zeros(len(batch), np.int64)
+        self._earned = np.zeros_like(self.agent.terms)  # in the episodes so far
         self._opened = time.time()
 
     def __len__(self) -> int:
@@ -89,23 +89,23 @@ class LocalShard:
         infos = {index: self._standing(index) for index in range(len(self))}
         return Outcome(self._observations(), nothing, nothing.astype(bool), {}, infos)
 
-    def begin_step(self, plays: np.ndarray) -> None:
-        """Hand over the learner's plays."""
-        self._plays = plays
+    def begin_step(self, actions: np.ndarray) -> None:
+        """Hand over the learner's actions."""
+        self._actions = actions
 
     def end_step(self) -> Outcome:
         """Play them."""
-        return self.step(self._plays)
+        return self.step(self._actions)
 
-    def step(self, plays: np.ndarray) -> Outcome:
-        """Play `plays`, and begin anew where that ends the episode."""
+    def step(self, actions: np.ndarray) -> Outcome:
+        """Play `actions`, and begin anew where that ends the episode."""
         batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
         control = batch.reports["observations"]["v1"]["control"][:, OURS]  # each step renews it
         first_owners, holding, steps = ball_owners(control), np.ones(len(self), bool), 0
         for held in range(self.hold):
-            self._play(plays, holding)
-            weight, earned = batch.settings.reward.discount**held, batch.terms[holding]
-            rewards[holding] += weight * batch.rewards[holding]
+            self._play(actions, holding)
+            weight, earned = batch.settings.reward.discount**held, self.agent.terms[holding]
+            rewards[holding] += weight * earned.sum(axis=1)
             terms[holding] += weight * earned
             self._earned[holding] += earned
             steps += int(holding.sum())
@@ -126,8 +126,8 @@ class LocalShard:
             self._observations(), rewards.astype(np.float32), dones, infos, reset_infos, steps
         )
 
-    def _play(self, plays: np.ndarray, where: np.ndarray) -> None:
-        self.batch.prepare_step(plays, where=where)
+    def _play(self, actions: np.ndarray, where: np.ndarray) -> None:
+        self.agent.prepare_step(actions, where)
         if self._self_play:
             self._ask_pool()
         self.batch.perform(Task.PLAY, where)
@@ -142,7 +142,7 @@ class LocalShard:
                 batch.requests["plays"][mine, THEIRS] = policy.choose(seen)
 
     def _observations(self) -> np.ndarray:
-        return self.batch.observations[OURS].copy()
+        return self.agent.observations.copy()
 
     def _standing(self, index: int) -> Info:
         report = self.batch.reports[index]
@@ -150,16 +150,16 @@ class LocalShard:
 
     def _info(self, index: int, terms: np.ndarray) -> Info:
         return self._standing(index) | {
-            "reward_terms": dict(zip(TERM_NAMES, terms.tolist(), strict=True)),
+            "reward_terms": dict(zip(self.agent.term_names, terms.tolist(), strict=True)),
             "TimeLimit.truncated": bool(self.batch.reports["truncated"][index]),
         }
 
     def _last_info(self, index: int) -> Info:
         earned, steps = self._earned[index], int(self.batch.matches["steps"][index])
         return episode_metrics(self.batch, index) | {
-            "terminal_observation": self.batch.observations[OURS][index].copy(),
+            "terminal_observation": self.agent.observations[index].copy(),
             "episode": {"r": float(earned.sum()), "l": steps, "t": time.time() - self._opened},
-            "episode_terms": dict(zip(TERM_NAMES, earned.tolist(), strict=True)),
+            "episode_terms": dict(zip(self.agent.term_names, earned.tolist(), strict=True)),
         }
 
     def close(self) -> None:

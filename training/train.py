@@ -1,6 +1,7 @@
-"""Train a policy that picks plays. Ctrl-C saves it; --resume carries on.
+"""Train a policy that picks plays, or with --env robots one that drives robots.
 
-Hyperparameters go in the [train] table of the --config file: see docs/training.md.
+Ctrl-C saves it; --resume carries on. Hyperparameters go in the [train] table of the --config file:
+see docs/training.md.
 """
 
 import argparse
@@ -20,11 +21,12 @@ from ssl_gym.cli.common import (
     Parser,
     add_match_options,
     match_options,
+    positive_number,
     run_command,
     say_unused,
     whole_number,
 )
-from training.options import add_backend_options, add_outside_ai_option, open_backend
+from training.options import ENVS, add_backend_options, add_outside_ai_option, open_backend
 
 if TYPE_CHECKING:
     from stable_baselines3.common.base_class import BaseAlgorithm
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from training.trainer import Trainer
 
 FINAL_MATCHES = 100
+ROBOT_OPTIONS = ("robots", "control", "control_period")
 LINE_SECONDS = 15.0  # between lines of progress, where there is no terminal for a bar
 
 
@@ -42,8 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     parser = Parser(prog="python -m training.train", description=__doc__)
     add = parser.add_argument
-    add("algorithm", type=str.lower, choices=("ppo", "a2c", "dqn"))
-    add("--steps", type=whole_number(1), metavar="N", help="of 0.5 s of play, in the whole run")
+    add("algorithm", type=str.lower, choices=("ppo", "a2c", "dqn", "sac"))
+    add("--env", type=str.lower, choices=ENVS, help="what the policy decides; default: plays")
+    add("--steps", type=whole_number(1), metavar="N", help="the env's, in the whole run")
     add("--seed", type=whole_number(0), metavar="S")
     add("--out", type=Path, metavar="DIR", help="default: the next free runs/ALGORITHM-N")
     add("--opponent", action="append", metavar="COACH", help="default: scripted; may be repeated")
@@ -51,6 +55,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--start", type=Path, metavar="RUN", help="begin with the weights of a run or checkpoint")
     add("--resume", action="store_true", help="carry on with the run in --out, or the latest")
     add("--allow-code", action="store_true", help="let a settings file name a Python coach")
+    add("--robots", metavar="N|keeper", help="that the policy drives; default: 1, or a drill's")
+    add("--control", metavar="velocity|target", help="what it gives them; default: velocity")
+    add("--control-period", type=positive_number, metavar="S", help="default: 0.1")
+    add("--coach", metavar="COACH", help="for the rest of our team; default: scripted")
     add_match_options(parser)
     add_backend_options(parser)
     add_outside_ai_option(parser)
@@ -60,16 +68,20 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _begin(args: argparse.Namespace) -> int:
     from ssl_gym.coaches.loading import load_coach
-    from ssl_gym.engine.batch import agent_coach, make_setup
+    from ssl_gym.engine.setup import make_setup
     from training.config import load_plan
     from training.run_folder import RunFolder
     from training.trainer import open_env
 
     given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
-    game = match_options(args) | {"outside_ai": args.outside_ai}
-    plan = load_plan(args.algorithm, game, args.allow_code, steps=args.steps, **given)
+    given |= {"steps": args.steps, "env": args.env, "coach": args.coach}
+    driving = {"robots": args.robots, "control": args.control, "period": args.control_period}
+    game = match_options(args) | {"outside_ai": args.outside_ai, "robot_control": driving}
+    plan = load_plan(args.algorithm, game, args.allow_code, **given)
+    if plan.train.env == "plays":
+        say_unused(args, ROBOT_OPTIONS, "Without --env robots the policy picks plays")
     for name in plan.train.opponents:  # find every mistake before there is a folder to clear away
-        make_setup(plan.game, (agent_coach(plan.game), load_coach(name, plan.game.playbook)))
+        make_setup(plan.game, (plan.agent, plan.opponent(name)))
     start = args.start and _starting_model(args.start, plan)
     with open_backend(args, plan.game) as backend:
         if plan.game.outside_ai:
@@ -88,7 +100,7 @@ def _starting_model(path: Path, plan: "Plan") -> "BaseAlgorithm":
 
     source = load_checkpoint(model_file(path)).model
     at_home = plan.game.model_copy(update={"outside_ai": None})
-    env = make_vec_env(plan.train.envs, threads=1, config=at_home)
+    env = make_vec_env(plan.train.envs, threads=1, config=at_home, env=plan.train.env)
     algorithms.take_weights(algorithms.new_model(plan.train, env), source, path)
     return source
 
@@ -98,7 +110,7 @@ def _resume(args: argparse.Namespace) -> int:
     from training.run_folder import SETTINGS, RunFolder
 
     folder = RunFolder.find(args.out, args.algorithm)
-    options = "seed", "opponent", "self_play", "start", "outside_ai"
+    options = "seed", "opponent", "self_play", "start", "outside_ai", "env", "coach", *ROBOT_OPTIONS
     say_unused(args, [*options, *match_options(args)], "A resumed run keeps its own settings")
     with folder.locked():
         stored = {"config": folder.path / SETTINGS}
@@ -115,6 +127,7 @@ def _train(
     import torch
 
     from ssl_gym.coaches.python_coach import split_file_coach
+    from ssl_gym.engine.compiled.match import DECISION_PERIOD
     from training.pictures import draw_curve
     from training.trainer import Trainer
 
@@ -144,7 +157,10 @@ def _train(
         ) from None
     finally:
         trainer.env.close()
-    draw_curve(trainer.history, folder.path / "curve.png")
+    control = trainer.agent.robot_control
+    draw_curve(
+        trainer.history, folder.path / "curve.png", control.seconds if control else DECISION_PERIOD
+    )
     if trainer.stop.is_set():
         print(f"Stopped at step {trainer.steps:,}, saved and exported. Carry on with:\n  {resume}")
         return EXIT_INTERRUPTED
@@ -198,11 +214,11 @@ def _showing_progress(trainer: "Trainer") -> Iterator[None]:
 def _conclude(trainer: "Trainer") -> None:
     from ssl_gym.evaluation import display
     from ssl_gym.evaluation.seeds import Purpose
+    from training.network import agreement
     from training.run_folder import BEST_POLICY, POLICY, SETTINGS
 
     path, best = trainer.folder.path, trainer.history.best
-    count = len(trainer.observations)
-    print(f"Wrote {path / POLICY}. It picks the model's play on {count} real observations.")
+    print(f"Wrote {path / POLICY}. {agreement(trainer.agent, trainer.observations)}")
     if trainer.plan.game.outside_ai:  # a single match may take a quarter of an hour
         run, config = shlex.quote(str(path)), shlex.quote(str(path / SETTINGS))
         print(f"\nNext:\n  python -m training.evaluate {run} --config {config} --scenario match")
@@ -210,13 +226,16 @@ def _conclude(trainer: "Trainer") -> None:
     print("Evaluating it on fresh seeds\n", flush=True)
     results = trainer.test(trainer.policy(), FINAL_MATCHES, Purpose.EVALUATION)
     print(display.as_text(display.result_rows(results)))
-    print(f"\nPlays called: {display.play_shares(results)}")
+    print("" if trainer.agent.robot_control else f"\nPlays called: {display.play_shares(results)}")
     if best is not None and best.steps != trainer.steps:
         print(f"It did better at step {best.steps:,}; that policy is {path / BEST_POLICY}")
     run, game = shlex.quote(str(path)), _game_options(trainer)
     print(f"Its settings are in {path / SETTINGS}, its learning curve in {path / 'curve.png'}")
     print(f"\nNext:\n  ssl-gym watch {run}{game}")
-    print(f"  python -m training.evaluate {run}{game} --against styles")
+    print(
+        f"  python -m training.evaluate {run}{game}"
+        + " --against styles" * (not results[0].is_drill)
+    )
     print(f"  tensorboard --logdir {run}")
 
 
@@ -225,7 +244,10 @@ def _game_options(trainer: "Trainer") -> str:
     from ssl_gym.engine.settings import Settings
     from training.run_folder import SETTINGS
 
-    game, own = trainer.plan.test_game, {"playbook", "reward", "train"}
+    game, own = (
+        trainer.plan.test_game,
+        {"playbook", "reward", "robot_control", "robot_reward", "train"},
+    )
     if game.model_dump(exclude=own) == Settings().model_dump(exclude=own):
         return ""
     config = shlex.quote(str(trainer.folder.path / SETTINGS))

@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from statistics import fmean
+from typing import Any
 
 import numpy as np
 from stable_baselines3.common.base_class import BaseAlgorithm
@@ -12,9 +14,10 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
 from sim.errors import InputError
-from ssl_gym.coaches.loading import load_coach, policy_coach
+from ssl_gym.coaches.loading import policy_coach
 from ssl_gym.coaches.policy import Policy
-from ssl_gym.engine.batch import Batch, agent_coach
+from ssl_gym.coaches.robot_policy import RobotPolicy
+from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
 from ssl_gym.evaluation.results import Result, mean_metrics, share_interval
 from ssl_gym.evaluation.seeds import Purpose, first_seed
@@ -27,16 +30,16 @@ from training.network import check_export, real_observations, to_policy
 from training.progress import CurvePoint, Evaluation
 from training.run_folder import RunFolder, write_file
 from training.shard import Info, LocalShard
-from training.vec_env import PlaySelectionVecEnv
+from training.vec_env import ShardedVecEnv
 
 LOG_POINTS = 200  # in a run, at most
 STEPS_PER_TEST_MATCH = 20_000  # of training, so that a short run has short evaluations
 MIN_TEST_MATCHES = 4
 
 
-def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> PlaySelectionVecEnv:
+def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> ShardedVecEnv:
     """The training environment: an equal share for each opponent, and the rest for self-play."""
-    train, agent = plan.train, agent_coach(plan.game)
+    train, agent = plan.train, plan.agent
     shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
     groups = [(coach, len(share)) for coach, share in zip(opponents, shares, strict=True)]
     if train.self_play_envs:
@@ -47,7 +50,7 @@ def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> PlaySe
         for part in np.array_split(np.arange(count), parts):
             batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
             shards.append(backend.host(LocalShard(batch, train.hold, lean=True)))
-    return PlaySelectionVecEnv(shards, agent)
+    return ShardedVecEnv(shards, agent)
 
 
 class Trainer(BaseCallback):
@@ -61,14 +64,17 @@ class Trainer(BaseCallback):
     ) -> None:
         super().__init__()
         self.folder, self.plan, self.backend = folder, plan, backend
-        self.playbook = agent_coach(plan.game).playbook
-        self.opponents = [load_coach(name, plan.game.playbook) for name in plan.train.opponents]
-        self.observations = real_observations(self.playbook, plan.game.observation)
+        self.agent = agent = plan.agent
+        self.opponents = [plan.opponent(name) for name in plan.train.opponents]
+        self.observations = real_observations(agent)
         self.env = open_env(plan, self.opponents, backend)
         self.state = self._restore() or Checkpoint(
-            algorithms.new_model(plan.train, self.env), self.playbook, plan.game.observation
+            algorithms.new_model(plan.train, self.env),
+            agent.playbook,
+            agent.observation,
+            agent.robot_control,
         )
-        self.state.playbook = self.playbook  # the user may have tuned the run's copy
+        self.state.playbook = agent.playbook  # the user may have tuned the run's copy
         self.model, self.history = self.state.model, self.state.history
         if start is not None:
             algorithms.take_weights(self.model, start, "--start")
@@ -80,7 +86,7 @@ class Trainer(BaseCallback):
 
     @property
     def steps(self) -> int:
-        """Steps of 0.5 s played so far."""
+        """The env's steps played so far."""
         return self.model.num_timesteps
 
     def _restore(self) -> Checkpoint | None:
@@ -148,9 +154,9 @@ class Trainer(BaseCallback):
         if due(train.evaluate_every) or due(train.checkpoint_every):
             self.save()
 
-    def policy(self) -> Policy:
+    def policy(self) -> Any:
         """The greedy policy as it is now, checked against the learner."""
-        policy = to_policy(self.model.policy, self.playbook, self.plan.game.observation)
+        policy = to_policy(self.model.policy, self.agent)
         check_export(self.model.policy, policy, self.observations)
         return policy
 
@@ -166,11 +172,12 @@ class Trainer(BaseCallback):
         write_file(self.folder.path / run_folder.MODEL, data)
         write_file(self.folder.path / run_folder.POLICY, policy.model)
 
-    def test(self, policy: Policy, matches: int, purpose: Purpose) -> list[Result]:
+    def test(self, policy: Policy | RobotPolicy, matches: int, purpose: Purpose) -> list[Result]:
         """Share up to `matches` between the opponents. Setting `stop` raises KeyboardInterrupt."""
         affordable = max(self.plan.train.steps // STEPS_PER_TEST_MATCH, MIN_TEST_MATCHES)
         each = 2 * max(min(matches, affordable) // (2 * len(self.opponents)), 1)
-        coach, start = policy_coach(policy, "policy"), first_seed(purpose, self.plan.train.seed)
+        coach = policy_coach(policy, "policy", replace(self.agent, robot_control=None))
+        start = first_seed(purpose, self.plan.train.seed)
         game, names = self.plan.test_game, [one.name for one in self.opponents]
         series = [  # one for each name, or a repeated opponent would repeat the very same matches
             Series(game, coach, one, each * names.count(name), start)
@@ -213,6 +220,8 @@ class Trainer(BaseCallback):
             )
             length = sum(one["episode"]["l"] for one in episodes)
             point = CurvePoint(steps=self.steps, episode_steps=length, goal_difference=lead)
+            if "success" in episodes[0]["metrics"]:
+                point.success_rate = fmean(one["metrics"]["success"] for one in episodes)
             self.history.curve.append(point)
         self.logger.dump(self.steps)
         self._episodes, self._logged = [], (self.steps, now)
@@ -224,7 +233,7 @@ def _whole(info: Info) -> bool:
 
 
 def _evaluation(steps: int, result: Result) -> Evaluation:
-    differences = result.goal_differences
+    differences = result.points if result.is_drill else result.goal_differences
     return Evaluation(
         steps=steps,
         score_share=result.points.mean(),

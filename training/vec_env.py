@@ -8,23 +8,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
+from sim.config.table import choose
 from sim.errors import InputError
 from sim.scenario import OURS
 from ssl_gym.coaches.loading import CoachLike
-from ssl_gym.engine.batch import Batch, checked_seed, usable_cores
+from ssl_gym.engine.batch import Batch, checked_seed
 from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.match import STEP_TICKS
 from ssl_gym.engine.settings import Config
 from ssl_gym.engine.state import State
 from ssl_gym.envs.base import (
-    RENDER_FPS,
-    RENDER_MODES,
     OutsideAI,
     checked_options,
     checked_render_mode,
     open_batch,
+    open_robot_batch,
+    render_metadata,
     scenarios_of,
 )
-from ssl_gym.envs.spaces import action_space, note_given, observation_space
+from ssl_gym.envs.spaces import note_given, spaces_of
+from training.options import ENVS
 from training.shard import Info, LocalShard, Outcome, Shard
 
 if TYPE_CHECKING:
@@ -46,6 +49,11 @@ def make_vec_env(
     world: str | None = None,
     observation: int | None = None,
     outside_ai: OutsideAI = None,
+    env: str = "plays",
+    robots: int | str | None = None,
+    control: str | None = None,
+    control_period: float | None = None,
+    coach: CoachLike | None = None,
 ) -> VecEnv:
     """Many matches in one compiled batch, as a Stable-Baselines3 `VecEnv`.
 
@@ -67,6 +75,12 @@ def make_vec_env(
         observation: The version of the observation. The default is 1.
         outside_ai: Your own AI as our team: the URL on which it takes plays, or a mapping with the
             keys of the settings' `[outside_ai]`. `n_envs` must then be 1.
+        env: `"plays"`, or `"robots"` for the matches of `RobotControlEnv`, which the four below
+            are for.
+        robots: How many of our robots the agent drives, or `"keeper"`.
+        control: `"velocity"` (the default) or `"target"`.
+        control_period: In seconds; the default is 0.1.
+        coach: Picks plays for the rest of our team; by default `"scripted"`.
     """
     options: dict[str, Any] = {
         "division": division,
@@ -75,17 +89,22 @@ def make_vec_env(
         "playbook": playbook,
         "outside_ai": outside_ai,
     }
-    threads = usable_cores() if threads is None else threads
-    batch = open_batch(
-        n_envs, threads, opponent, config, world=world, observation=observation, **options
-    )
-    env = BatchVecEnv(batch, checked_render_mode(render_mode))
+    options |= {"world": world, "observation": observation}
+    driving = {"robots": robots, "control": control, "period": control_period}
+    if choose("env", env, ENVS) == "robots":
+        sides = coach or "scripted", opponent
+        batch = open_robot_batch(n_envs, threads, *sides, config, robot_control=driving, **options)
+    elif any(value is not None for value in (*driving.values(), coach)):
+        raise InputError('robots, control, control_period and coach are for env="robots"')
+    else:
+        batch = open_batch(n_envs, threads, opponent, config, **options)
+    matches = BatchVecEnv(batch, checked_render_mode(render_mode))
     if seed is not None:
-        env.seed(checked_seed(seed))
-    return env
+        matches.seed(checked_seed(seed))
+    return matches
 
 
-class PlaySelectionVecEnv(VecEnv):
+class ShardedVecEnv(VecEnv):
     """Shards side by side. The environments share one set of attributes: this object's."""
 
     def __init__(
@@ -94,10 +113,10 @@ class PlaySelectionVecEnv(VecEnv):
         self.shards, self.plays, self.render_mode = shards, list(agent.playbook.names), render_mode
         self._starts = [0, *accumulate(len(shard) for shard in shards)]
         self._started = False
-        self.last_steps = 0  # of 0.5 s, that the latest `step` played in all the matches together
-        spaces = observation_space(agent.observation), action_space(agent.playbook)
-        super().__init__(self._starts[-1], *spaces)
-        self.metadata: dict[str, Any] = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}
+        self.last_steps = 0  # that the latest `step` played in all the matches together
+        super().__init__(self._starts[-1], *spaces_of(agent))
+        control = agent.robot_control
+        self.metadata = render_metadata(control.ticks if control else STEP_TICKS)
 
     def reset(self) -> np.ndarray:
         """Begin the first episodes of the last `seed()`, or else each env's next episode."""
@@ -114,12 +133,13 @@ class PlaySelectionVecEnv(VecEnv):
         return [shard.reset(part) for shard, part in zip(self.shards, seeds, strict=True)]
 
     def step_async(self, actions: np.ndarray) -> None:
-        """Hand each shard its plays."""
+        """Hand each shard its actions."""
         self._check_started("step")
-        if np.size(actions) != self.num_envs:
-            raise InputError(f"expected {self.num_envs} actions, not {np.size(actions)}")
-        for shard, plays in zip(self.shards, self._split(np.ravel(actions)), strict=True):
-            shard.begin_step(plays)
+        shape = (self.num_envs, *(self.action_space.shape or ()))
+        if np.size(actions) != (size := np.prod(shape)):
+            raise InputError(f"expected {size} actions, not {np.size(actions)}")
+        for shard, part in zip(self.shards, self._split(np.reshape(actions, shape)), strict=True):
+            shard.begin_step(part)
 
     def step_wait(self) -> VecEnvStepReturn:
         """Collect what came of them."""
@@ -172,7 +192,7 @@ class PlaySelectionVecEnv(VecEnv):
         return [wrapper_class.__name__ == "Monitor" for _ in self._get_indices(indices)]
 
 
-class BatchVecEnv(PlaySelectionVecEnv):
+class BatchVecEnv(ShardedVecEnv):
     """One shard in this process, which can therefore be read, drawn and given scenarios."""
 
     def __init__(self, batch: Batch, render_mode: str | None) -> None:

@@ -1,7 +1,7 @@
 """Who gets to the ball first, when and where, from the ball model and the robots' times."""
 
 from agents.analysis.timing import dash_time, stop_time
-from agents.state import OUR_END, THEIR_END, Race, Team, is_spare
+from agents.state import OUR_END, THEIR_END, Race, Team, is_driven, is_spare
 from sim.ball import airborne, travel
 from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
@@ -99,6 +99,8 @@ def _may_go(team: Team, ours: bool, robot: Robot, pos: complex) -> bool:
     """A defense area is the keeper's, and the rest of the field the others'."""
     referee = team.seen.referee
     if ours and (robot.id == team.situation.barred_id or is_spare(team, robot)):
+        return False
+    if ours and is_driven(team, robot) and team.tick > team.players[robot.id].claim_until:
         return False
     keeper = robot.id == (referee.keeper_id if ours else referee.their_keeper_id)
     at_home = area_intrusion(team.field, OUR_END if ours else THEIR_END, pos, 0.0) > 0.0

@@ -19,7 +19,7 @@ from agents.analysis.shots import best_shot, shot_speed
 from agents.analysis.values import left_after, loss_cost, place_value, steadied, turn_time
 from agents.motion.keepout import keepout_for, legal_target
 from agents.situation import lining_up_for
-from agents.state import THEIR_END, Choice, Intent, Team, is_keeper
+from agents.state import THEIR_END, Choice, Intent, Team, is_driven, is_keeper
 from sim.clock import TICK
 from sim.field import goal_centre, onto_field
 from sim.jit import compiled
@@ -27,7 +27,8 @@ from sim.record import copy_into
 from sim.referee.state import Phase, Restart
 from sim.rng import noise
 from sim.robot import NOBODY, Robot
-from sim.vec import NEVER, cross, dot, greater, lesser, norm, ramp, sign, unit
+from sim.vec import NEVER, cross, dot, greater, lesser, local, norm, ramp, sign, unit
+from sim.view import Success
 
 MIN_PASS = 0.9  # m
 LEAD_SPREAD = 0.6  # m around a receiver in which pass targets are sampled
@@ -55,6 +56,8 @@ PASS_MARGIN, DRIBBLE_MARGIN = 0.3, 0.4  # m that their targets keep from the lin
 MISFIT_LOSS = 0.4  # share of a pass's value that is lost as its length leaves the play's,
 FITS, MISFITS = 0.5, 3.0  # between these differences, in m
 CROWDED, ROOMY = 0.3, 0.9  # s that an opponent needs to a dribble's target
+GATE_LEAD = 0.35  # m before and behind a gate, at which a dribble through it is aimed
+GATE_LANE = 0.15  # m to each side of its middle
 
 
 @compiled
@@ -63,18 +66,44 @@ def choose_intent(team: Team, striker: Robot, origin: complex, lead_time: float)
     attack = team.attack
     best, standing = attack.intent, attack.intent.choice
     attack.intent_tick = team.tick
+    if team.seen.drill.success == Success.GATES:
+        _head_for_gate(team, origin)
+        return
     if standing == Choice.PASS:
         _reconsider_pass(team, striker, origin, lead_time)
     else:
         best.value = -NEVER
-    _weigh_shot(team, striker, origin, standing)
-    _weigh_clearance(team, striker, origin, standing)
+    if may_shoot(team):
+        _weigh_shot(team, striker, origin, standing)
+        _weigh_clearance(team, striker, origin, standing)
     for index in range(team.ours.count):
         receiver = team.ours.robots[index]
-        if team.players[receiver.id].job != NOBODY:
+        if _may_receive(team, receiver):
             _sample_pass(team, striker, receiver, origin, lead_time)
     if team.situation.phase == Phase.RUNNING and not is_keeper(team, striker):
         _weigh_keeping(team, striker, origin, standing)
+
+
+@compiled
+def may_shoot(team: Team) -> bool:
+    """Not in a drill that asks for passes or gates."""
+    return team.seen.drill.success < Success.GATES
+
+
+@compiled
+def _may_receive(team: Team, robot: Robot) -> bool:
+    driven = is_driven(team, robot) and not is_keeper(team, robot)
+    return driven or team.players[robot.id].job != NOBODY
+
+
+@compiled
+def _head_for_gate(team: Team, origin: complex) -> None:
+    """Dribble to the front of a drill's next gate, and from there through it."""
+    drill, intent = team.seen.drill, team.attack.intent
+    place = local(origin - drill.gate, drill.way)
+    before = place.real < 0.0 and abs(place.imag) < GATE_LANE - place.real
+    intent.choice, intent.receiver_id = Choice.DRIBBLE, NOBODY
+    intent.target = drill.gate + drill.way * (GATE_LEAD if before else -GATE_LEAD)
 
 
 @compiled
@@ -144,7 +173,7 @@ def _reconsider_pass(team: Team, striker: Robot, origin: complex, lead_time: flo
     best.value = -NEVER
     for index in range(team.ours.count):
         receiver = team.ours.robots[index]
-        if receiver.id == earlier.receiver_id and team.players[receiver.id].job != NOBODY:
+        if receiver.id == earlier.receiver_id and _may_receive(team, receiver):
             _weigh_pass(team, striker, receiver, (origin, earlier.target), lead_time)
     if best.value > -NEVER:
         best.value = steadied(best.value, True)
@@ -213,7 +242,7 @@ def _weigh_keeping(team: Team, striker: Robot, origin: complex, standing: int) -
     held = (team.tick - team.attack.carry_tick) * TICK if striker.has_ball else 0.0
     tired = IMPATIENCE * ramp(held, 0.4 * PATIENCE, PATIENCE)
     forward = unit(goal_centre(team.field, THEIR_END) - origin)
-    for side in range(-1, 2):
+    for side in range(-1, 2 if may_shoot(team) else -1):
         step = forward * unit(complex(1.0, 1.0 * side)) * DRIBBLE_STEP
         target = onto_field(team.field, origin + step, DRIBBLE_MARGIN)
         value = _dribble_value(team, striker, origin, target) - tired

@@ -9,7 +9,7 @@ from agents.state import SENT_FRAMES, Drive, Order, Team
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
-from sim.robot import Robot
+from sim.robot import Robot, next_spin, next_velocity
 from sim.vec import angle_between, capped, clamp, cross, dot, lesser, sign
 
 POSITION_GAIN = 4.0  # 1/s
@@ -17,7 +17,8 @@ MAX_CORRECTION = 0.4  # m/s
 HEADING_GAIN = 14.0  # 1/s, near the wanted heading
 NEARLY_THERE = 0.98  # cosine of an error so small that the gain alone deals with it
 SPIN_BRAKING_SHARE = 0.6  # of the turn acceleration that a turn plans to stop with
-SPIN_SLACK = 1.0  # rad/s by which a turn with the ball may be asked to differ from the one seen
+SPIN_SLACK = 1.0  # rad/s by which a ramped turn may be asked to differ from the one seen,
+SPEED_SLACK = 0.3  # and m/s for a velocity
 GRIP_TURN = 1.4  # times the dribbler's grip, above which more acceleration is of no use to it
 BALL_TURN_SHARE = 0.6  # of the acceleration that circling the ball may use
 
@@ -27,6 +28,9 @@ def wanted_motion(team: Team, robot: Robot) -> tuple[complex, float]:
     """The velocity, in the field's frame, and the turn rate for the coming tick."""
     player = team.players[robot.id]
     order = player.order
+    if order.drive == Drive.MANUAL:
+        wanted = capped(guarded(team, robot, order.velocity), speed_limit(team))
+        return _ramped(team, robot, wanted, order.spin)
     spin = _turn_rate(team, robot, order)
     velocity = order.velocity
     if order.drive == Drive.FOLLOW:
@@ -36,6 +40,24 @@ def wanted_motion(team: Team, robot: Robot) -> tuple[complex, float]:
     if order.with_ball:
         velocity -= robot.facing * complex(0.0, spin * (team.spec.front + BALL_RADIUS))
     return capped(guarded(team, robot, velocity), speed_limit(team)), spin
+
+
+@compiled
+def _ramped(team: Team, robot: Robot, velocity: complex, spin: float) -> tuple[complex, float]:
+    """As much of the way from the last Command as the robot's limits allow in a tick.
+
+    A policy asks for jumps, and robots that are stronger than their settings say would make them.
+    """
+    player, last_vel, last_spin = team.players[robot.id], robot.vel, robot.spin
+    if player.asked_tick == team.tick - 1:
+        last_vel += capped(complex(player.asked.velocity) - robot.vel, SPEED_SLACK)
+        last_spin += clamp(player.asked.spin - robot.spin, -SPIN_SLACK, SPIN_SLACK)
+    velocity, spin = (
+        next_velocity(team.spec, last_vel, velocity),
+        next_spin(team.spec, last_spin, spin),
+    )
+    player.asked.velocity, player.asked.spin, player.asked_tick = velocity, spin, team.tick
+    return velocity, spin
 
 
 @compiled

@@ -7,7 +7,7 @@ from sim.field import area_intrusion
 from sim.jit import compiled
 from sim.referee.state import Phase, Restart
 from sim.robot import ROBOT_RADIUS, Robot
-from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit
+from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit, within
 
 LOOK_TICKS = 3
 CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
@@ -20,6 +20,9 @@ BORDER_GIVE = 0.015  # m inside a path's margin at which the reflex holds the ro
 PUSH_OUT_GAIN = 3.0  # 1/s
 HALFWAY_GAP = ROBOT_RADIUS + 0.11  # m from the halfway line before a kick-off
 WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
+MANUAL_RANGE = 50.0  # m from a defense area, for a robot that no path holds back
+SWERVE_SHARE = 0.85  # of its acceleration, which is all that slows it if it comes in at a slant
+MOMENTUM_SLACK = 0.02  # m/s too fast for a border, beyond which braking comes before all else
 
 
 @compiled
@@ -40,7 +43,9 @@ def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
 def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
     if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
         velocity = _without_crash(team, robot, velocity)
-    if abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
+    if player.order.drive == Drive.MANUAL:
+        velocity = _manual_in_bounds(team, player, robot, velocity)
+    elif abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
         velocity = _outside_area(team, player, robot.pos, velocity)
     if player.ball_gap > WIDE_BALL_GAP:
         placing = team.situation.phase == Phase.PLACING  # then the ball's whole way is kept clear
@@ -52,6 +57,25 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
         room = greater(-robot.pos.real - HALFWAY_GAP, 0.0)
         velocity = _short_of(team, velocity, 1.0 + 0.0j, room, 0.0)
     return velocity
+
+
+@compiled
+def _manual_in_bounds(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
+    """No path holds such a robot back, and a swerve would take its share of the braking."""
+    braked = _in_bounds(team, player, robot.pos, robot.vel)
+    wanted = velocity if within(braked, robot.vel, MOMENTUM_SLACK) else braked
+    return _in_bounds(team, player, robot.pos, wanted)
+
+
+@compiled
+def _in_bounds(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
+    """Short of the walls and of the nearer defense area."""
+    x, y = sign(velocity.real), sign(velocity.imag)
+    room_x = greater(team.field.wall_x - ROBOT_RADIUS - x * pos.real, 0.0)
+    room_y = greater(team.field.wall_y - ROBOT_RADIUS - y * pos.imag, 0.0)
+    velocity = _short_of(team, velocity, complex(x, 0.0), room_x, 0.0)
+    velocity = _short_of(team, velocity, complex(0.0, y), room_y, 0.0)
+    return _outside_area(team, player, pos, velocity)
 
 
 @compiled
@@ -78,16 +102,18 @@ def _short_of(
 
 @compiled
 def _outside_area(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
-    field, end = team.field, sign(pos.real)
+    field, end, manual = team.field, sign(pos.real), player.order.drive == Drive.MANUAL
     margin = player.area_margins[1 if end > 0.0 else 0] - BORDER_GIVE
     depth = area_intrusion(field, end, pos, margin)
-    if depth < -BORDER_RANGE:
+    if depth < -(MANUAL_RANGE if manual else BORDER_RANGE):
         return velocity
     before = greater(field.half_length - field.area_depth - margin - end * pos.real, 0.0)
     beside = greater(abs(pos.imag) - field.area_half_width - margin, 0.0)
     if depth < 0.0:
         towards = complex(end * before, -sign(pos.imag) * beside)
-        return _short_of(team, velocity, unit(towards), norm(towards), 0.0)
+        swerve = SWERVE_SHARE * team.spec.acceleration / (BRAKING_SHARE * team.spec.braking)
+        room = norm(towards) * (lesser(swerve, 1.0) if manual else 1.0)
+        return _short_of(team, velocity, unit(towards), room, 0.0)
     by_side = depth == field.area_half_width + margin - abs(pos.imag)
     outward = complex(0.0, sign(pos.imag)) if by_side else complex(-end, 0.0)
     return velocity + outward * greater(PUSH_OUT_GAIN * depth - dot(velocity, outward), 0.0)

@@ -1,6 +1,6 @@
 """The striker: whichever robot is first to the ball. It wins the ball and plays it."""
 
-from agents.analysis.options import choose_intent
+from agents.analysis.options import choose_intent, may_shoot
 from agents.analysis.passes import ONE_TOUCH_COSINE
 from agents.analysis.shots import best_shot, shot_speed
 from agents.passing import may_release, note_intent, note_kick
@@ -155,7 +155,9 @@ def _aims_first_time(team: Team, robot: Robot, point: complex, imminent: bool) -
     way = unit(aim - point)
     playable = dot(way, -unit(team.ball.vel)) > ONE_TOUCH_COSINE and not airborne(team.ball)
     in_time = not imminent or dot(robot.facing, way) > TURNED_TO_GOAL
-    if not (playable and in_time and chance * team.play.shoot > ONE_TOUCH_CHANCE):
+    if not (
+        may_shoot(team) and playable and in_time and chance * team.play.shoot > ONE_TOUCH_CHANCE
+    ):
         return False
     intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
     intent.speed = shot_speed(team.spec)

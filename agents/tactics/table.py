@@ -24,8 +24,8 @@ TACTICS: dict[str, Tactic] = {
     "presser": press,
 }
 TACTIC_NAMES = tuple(TACTICS)
-KEEPER, STRIKER = len(TACTICS), len(TACTICS) + 1
-ROLE_NAMES = (*TACTICS, "keeper", "striker")
+KEEPER, STRIKER, POLICY = range(len(TACTICS), len(TACTICS) + 3)
+ROLE_NAMES = (*TACTICS, "keeper", "striker", "policy")
 
 
 def switch_between(tactics: Mapping[str, Tactic]) -> Switch:

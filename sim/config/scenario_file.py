@@ -7,11 +7,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from sim.config.table import Document, Table, choose, one_of, read_toml, validate
+from sim.drill import MAX_GATES
 from sim.errors import InputError
 from sim.referee.state import MAX_YELLOW_CARDS, Restart
 from sim.robot import MAX_ROBOTS, NOBODY
 from sim.scenario import OPEN_PLAY, OURS, THEIRS
-from sim.view import Stage
+from sim.view import Behaviour, Stage, Success
 
 FOLDER = Path(__file__).with_name("scenarios")
 STATES = {"running": OPEN_PLAY, **{restart.name.lower(): restart for restart in Restart}}
@@ -22,6 +23,8 @@ STAGES = {
     "extra_first_half": Stage.EXTRA_FIRST_HALF,
     "extra_second_half": Stage.EXTRA_SECOND_HALF,
 }
+SUCCESSES = {kind.name.lower(): kind for kind in Success if kind != Success.NONE}
+BEHAVIOURS = {kind.name.lower(): kind for kind in Behaviour}
 MAX_ROBOT_SPEED = 6.0  # m/s; the sweep of the ball against robots allows for no more
 
 Pair = tuple[float, float]
@@ -46,6 +49,7 @@ class BallStart(Box):
 
     height: float = Field(default=0.0, ge=0, le=6)
     vertical_velocity: Speed = 0.0
+    outside_areas: bool = False
 
     @model_validator(mode="after")
     def _above_carpet(self) -> Self:
@@ -75,6 +79,7 @@ class TeamStart(Table):
     count: int | None = Field(default=None, ge=0, le=MAX_ROBOTS)
     short_by: int = Field(default=0, ge=0, lt=MAX_ROBOTS)
     keeper: RobotId = 0
+    has_keeper: bool = True
     score: int = Field(default=0, ge=0, le=999)
     yellow_cards: list[Annotated[float, Field(gt=0, le=120)]] = Field(
         default=[], max_length=MAX_YELLOW_CARDS
@@ -111,6 +116,30 @@ class End(Table):
     stoppage: bool = False
 
 
+class GateTable(Table):
+    """A line that the ball is to cross, in the direction of `heading`."""
+
+    position: Pair
+    heading: float = 0.0
+    width: float = Field(default=1.0, gt=0, le=50)
+
+
+class DrillTable(Table):
+    """What we are to achieve, and what the other team does meanwhile."""
+
+    success: Annotated[str, one_of("success", SUCCESSES)]
+    opponent: Annotated[str, one_of("opponent", BEHAVIOURS)] = "play"
+    gates: list[GateTable] = Field(default=[], max_length=MAX_GATES)
+    passes: int = Field(default=0, ge=0, le=1000)
+
+    @model_validator(mode="after")
+    def _has_its_measure(self) -> Self:
+        for key in ("gates", "passes"):
+            if bool(getattr(self, key)) != (self.success == key):
+                raise InputError(f'{key}: give it if, and only if, success is "{key}"')
+        return self
+
+
 class ScenarioFile(Document):
     """One scenario, or with `mix` a weighted list of others."""
 
@@ -122,6 +151,7 @@ class ScenarioFile(Document):
     theirs: TeamStart = Field(default_factory=TeamStart)
     referee: RefereeStart = Field(default_factory=RefereeStart)
     end: End = Field(default_factory=End)
+    drill: DrillTable | None = None
     mix: dict[str, Annotated[float, Field(gt=0, le=1e9)]] = {}
 
 

@@ -8,10 +8,13 @@ from typing import Any
 from sim.clock import ticks
 from sim.config.conditions import field_of
 from sim.config.scenario_file import (
+    BEHAVIOURS,
     SIDES,
     STAGES,
     STATES,
+    SUCCESSES,
     Box,
+    DrillTable,
     Pair,
     RobotStart,
     ScenarioFile,
@@ -21,6 +24,7 @@ from sim.config.scenario_file import (
 )
 from sim.config.settings import GameSettings
 from sim.config.table import validate
+from sim.drill import Drill
 from sim.errors import InputError
 from sim.record import new
 from sim.robot import MAX_ROBOTS
@@ -45,7 +49,10 @@ def load_scenarios(name: str | Path | Mapping[str, Any], settings: GameSettings)
     if len(scenario.mix) > MAX_SCENARIOS:
         raise InputError(f"{path}: mix: at most {MAX_SCENARIOS} scenarios")
     total = sum(scenario.mix.values())
-    return [_member(path, part, settings, weight / total) for part, weight in scenario.mix.items()]
+    parts = [_member(path, part, settings, weight / total) for part, weight in scenario.mix.items()]
+    if len({bool(part.drill.success) for part in parts}) > 1:
+        raise InputError(f"{path}: mix: either all of its scenarios are drills, or none is")
+    return parts
 
 
 def _member(mix: Path, name: str, settings: GameSettings, weight: float) -> Scenario:
@@ -80,6 +87,7 @@ class _Fitter:
         record = new(Scenario, weight=weight, mirror=scenario.mirror)
         self._fill_start(record.ball, scenario.ball, "ball", scaled=True)
         record.ball_z, record.ball_vz = scenario.ball.height, scenario.ball.vertical_velocity
+        record.ball_outside_areas = scenario.ball.outside_areas
         self._fill_team(record.line_ups[0], scenario.ours, "ours", self.settings.robot_counts[0])
         self._fill_team(
             record.line_ups[1], scenario.theirs, "theirs", self.settings.robot_counts[1]
@@ -87,7 +95,20 @@ class _Fitter:
         self._fill_referee(record)
         record.ending.play_ticks = ticks(end.seconds or 0)
         record.ending.on_goal, record.ending.on_stoppage = end.goal, end.stoppage
+        if scenario.drill:
+            self._fill_drill(record.drill, scenario.drill)
+            record.ending.on_goal = True
         return record
+
+    def _fill_drill(self, drill: Drill, table: DrillTable) -> None:
+        drill.success, drill.opponent = SUCCESSES[table.success], BEHAVIOURS[table.opponent]
+        drill.needed = len(table.gates) or table.passes
+        for index, given in enumerate(table.gates):
+            gate, key = drill.gates[index], f"drill.gates.{index}.position"
+            gate.centre = self._on_carpet(self._scaled(given.position), key)
+            gate.way = cmath.rect(1, given.heading)
+            posts = gate.way * 1j * given.width
+            gate.half_width = abs(self._scaled((posts.real, posts.imag))) / 2
 
     def _scaled(self, pair: Pair) -> complex:
         return complex(pair[0] * self.scale[0], pair[1] * self.scale[1])
@@ -111,10 +132,11 @@ class _Fitter:
             raise InputError(f"{key}.count: {count} is fewer than the robots listed")
         robots = list(zip(_ids_of(team, key), team.robots, strict=True))
         taken = {robot_id for robot_id, _ in robots}
-        spare = sorted(set(range(MAX_ROBOTS)) - taken, key=lambda i: i != team.keeper)
+        free = set(range(MAX_ROBOTS)) - taken
+        spare = sorted(free, key=lambda i: (i == team.keeper) != team.has_keeper)
         if self.scenario.field is None:  # a file made for this field keeps all that it lists
             count = max(count, len(robots))
-        elif team.keeper not in taken and count > 1:
+        elif team.has_keeper and team.keeper not in taken and count > 1:
             robots = robots[: count - 1]
         line_up.listed = len(robots := robots[:count])
         robots += [(robot_id, team.rest or self._own_half(key)) for robot_id in spare]

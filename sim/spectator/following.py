@@ -4,9 +4,8 @@ from sim.ball import launch
 from sim.clock import TICK, ticks
 from sim.contact.crowd import SPACING, note_crash
 from sim.field import onto_carpet
-from sim.game import Game
+from sim.game import Game, count_tick
 from sim.jit import compiled
-from sim.metrics.counting import count
 from sim.referee.fouls import call_non_stopping
 from sim.referee.judge import judge
 from sim.referee.running import ball_is_out
@@ -28,7 +27,7 @@ ROBOT_CARRIED = 0.04  # m; flat fronts come nearer than discs do, and are parted
 def watch_tick(game: Game, spectator: Spectator) -> None:
     """Count the next tick, under a referee whom the caller has filled in."""
     _take_frame(game, spectator, True)
-    count(game.metrics, game.world, game.referee)
+    count_tick(game)
 
 
 @compiled
@@ -41,7 +40,7 @@ def referee_tick(game: Game, spectator: Spectator) -> None:
         world.over_wall_tick = world.tick
     robots = world.squads[0].count, world.squads[1].count
     _judge_speed_later(game, spectator)
-    count(game.metrics, world, game.referee)
+    count_tick(game)
     spectator.carried = robots != (world.squads[0].count, world.squads[1].count) or _moved(game)
 
 

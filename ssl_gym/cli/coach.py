@@ -34,12 +34,12 @@ def _open_team(
     args: argparse.Namespace, settings: "Settings", colour: int, stack: ExitStack
 ) -> "tuple[TeamAI, Output]":
     from agents.playbook import load_playbook
-    from ssl_gym.coaches.loading import load_coach
+    from ssl_gym.coaches.loading import play_coach
     from ssl_gym.live.outputs.plays import PlayOutput
     from ssl_gym.live.play_links import open_play_link
     from ssl_gym.live.team_ai import TeamAI
 
-    coach = replace(load_coach(args.coach, settings.playbook), driven_outside=True)
+    coach = replace(play_coach(args.coach, settings.playbook), driven_outside=True)
     names = coach.playbook.ai_names(load_playbook(settings.playbook))
     link = stack.enter_context(closing(open_play_link(args.send, colour)))
     link.check(names)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,28 @@ from agents.playbook import Playbook, load_playbook
 from agents.styles import load_styles
 from sim.config.table import choose, plain
 from sim.errors import InputError, unknown_name
-from ssl_gym.coaches.policy import CHAMPION, Policy
+from ssl_gym.coaches.policy import Policy
+from ssl_gym.coaches.policy_file import FORMAT_KEY, PolicyFile, read_policy_file
 from ssl_gym.coaches.python_coach import PythonCoach, load_file_coach, names_plays, split_file_coach
+from ssl_gym.coaches.robot_policy import ROBOT_POLICY_FORMAT, RobotPolicy
 from ssl_gym.engine.coach import Coach, remote_coach
 
-PATTERNS = ("play:NAME", "pair:NAME,NAME", "mixed:STYLE,STYLE", "FILE.py:NAME")
-CoachLike = str | Path | Callable[..., Any] | Policy | Coach
+PATTERNS = (
+    "play:NAME",
+    "pair:NAME,NAME",
+    "mixed:STYLE,STYLE",
+    "FILE.py:NAME",
+    "COACH+ROBOT_POLICY",
+)
+SHIPPED = {
+    name: Path(__file__).parents[1] / f"{name}.onnx" for name in ("champion", "example_skill")
+}
+CoachLike = str | Path | Callable[..., Any] | Policy | RobotPolicy | Coach
 
 
 def coach_names() -> list[str]:
     """The coaches that need no file, apart from the PATTERNS."""
-    return [*load_styles(), "mixed", "random", "idle", "champion"]
+    return [*load_styles(), "mixed", "random", "idle", *SHIPPED]
 
 
 def load_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
@@ -31,12 +43,14 @@ def load_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
     """
     if isinstance(coach, Coach):
         return coach
-    if isinstance(coach, Policy):
+    if isinstance(coach, Policy | RobotPolicy):
         return policy_coach(coach, coach.source)
     plays = load_playbook(playbook)  # a faulty file is an error even for a coach that has its own
     if callable(coach):
         return _python_coach(PythonCoach(coach, plays))
     name, styles = plain(coach), load_styles()
+    if joined := _with_robot_policy(coach, playbook):
+        return joined
     if names_plays(coach):
         return _fixed(_after_colon(name), plays) if name.startswith("play:") else _pair(name, plays)
     if code := split_file_coach(coach):
@@ -51,8 +65,8 @@ def load_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
     if name.startswith("mixed:"):
         chosen = tuple(dict.fromkeys(choose("style", style, styles) for style in _listed(name)))
         return Coach(f"mixed:{','.join(chosen)}", Kind.STYLE, load_playbook(), styles=chosen)
-    if name == "champion":
-        return policy_coach(Policy.load(CHAMPION), name)
+    if name in SHIPPED:
+        return policy_coach(_open_policy(SHIPPED[name]), name)
     if Path(str(coach)).suffix or len(Path(str(coach)).parts) > 1:
         raise InputError(f"{coach}: no such policy file or run folder")
     raise unknown_name("coach", coach, [*coach_names(), *PATTERNS, "a policy file", "a run folder"])
@@ -63,23 +77,53 @@ def load_coach_or_remote(coach: str, playbook: str | Path | None = None) -> Coac
     return remote_coach() if plain(coach) == "remote" else load_coach(coach, playbook)
 
 
-def load_policy(coach: str | Path) -> Policy:
+def load_policy(coach: str | Path) -> Policy | RobotPolicy:
     """Open a trained policy. It needs no torch.
 
     Args:
-        coach: `"champion"`, a policy file or a run folder.
+        coach: `"champion"`, `"example_skill"`, a policy file or a run folder.
 
     Returns:
-        A `Policy`.
+        A `Policy` if it picks plays, and a `RobotPolicy` if it drives robots.
     """
-    if not isinstance(policy := load_coach(coach).policy, Policy):
+    loaded = load_coach(coach)
+    if not isinstance(policy := loaded.driver or loaded.policy, Policy | RobotPolicy):
         raise InputError(f"{coach} is not a policy; give champion, a policy file or a run folder")
     return policy
 
 
-def policy_coach(policy: Policy, name: str) -> Coach:
-    """The coach that asks `policy`."""
+def policy_coach(policy: Policy | RobotPolicy, name: str, rest: CoachLike = "scripted") -> Coach:
+    """The coach that asks `policy`. If that drives robots, `rest` picks the plays of the others."""
+    if isinstance(policy, RobotPolicy):
+        coach = play_coach(rest)
+        return replace(coach, name=name, driver=policy, robot_control=policy.robot_control)
     return Coach(name, Kind.CALLER, policy.playbook, policy=policy, observation=policy.observation)
+
+
+def play_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:
+    """As `load_coach`, where a policy that drives robots will not do."""
+    if (loaded := load_coach(coach, playbook)).robot_control:
+        raise InputError(f"{loaded.name} drives robots, but here a COACH may only pick plays")
+    return loaded
+
+
+def _with_robot_policy(coach: object, playbook: str | Path | None) -> Coach | None:
+    """`COACH+ROBOT_POLICY`, unless the plus is part of the name of a play or a file."""
+    if not isinstance(coach, str) or "+" not in coach or Path(coach).exists():
+        return None
+    for plus in re.finditer(r"\+", coach):
+        rest, second = coach[: plus.start()].strip(), coach[plus.end() :].strip()
+        if rest and second and (plain(second) in SHIPPED or Path(second).exists()):
+            if not isinstance(policy := load_policy(second), RobotPolicy):
+                raise InputError(f"{second} picks plays, but after a plus it must drive robots")
+            return policy_coach(policy, coach, play_coach(rest, playbook))
+    return None
+
+
+def _open_policy(path: Path) -> Policy | RobotPolicy:
+    model = read_policy_file(path)
+    drives = PolicyFile(model, path).metadata[FORMAT_KEY] == str(ROBOT_POLICY_FORMAT)
+    return (RobotPolicy if drives else Policy)(model, path)
 
 
 def _python_coach(program: PythonCoach) -> Coach:
@@ -87,7 +131,7 @@ def _python_coach(program: PythonCoach) -> Coach:
 
 
 def _from_file(path: Path) -> Coach:
-    return policy_coach(Policy.load(path / "policy.onnx" if path.is_dir() else path), str(path))
+    return policy_coach(_open_policy(path / "policy.onnx" if path.is_dir() else path), str(path))
 
 
 def _after_colon(name: str) -> str:

@@ -7,21 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.coach import Kind
-from agents.playbook import load_playbook
-from agents.state import Planner
-from sim.config.conditions import conditions_of
-from sim.config.scenario_record import load_scenarios
 from sim.errors import InputError
-from sim.record import new, new_array
+from sim.record import new_array
 from sim.robot import NOBODY
 from sim.scenario import OURS, THEIRS, Scenario
 from sim.view import BLUE
 from ssl_gym.engine.coach import Coach, Program
 from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
-from ssl_gym.engine.compiled.match import Match, Setup, Side
-from ssl_gym.engine.compiled.rewards import RewardWeights
-from ssl_gym.engine.settings import Settings, TeamSettings
+from ssl_gym.engine.compiled.match import STEP_TICKS, Match, Setup, Side
+from ssl_gym.engine.settings import Settings
+from ssl_gym.engine.setup import fill_scenarios, make_setup
 from ssl_gym.engine.state import State, one_of_many, read_states
 
 MAX_MATCHES = 100_000  # in a batch: about 5 GB
@@ -31,7 +26,7 @@ UNLIMITED = 2**40  # ticks or steps
 CHUNKS_PER_THREAD = 8  # steps with stoppages take long, so threads take work as they come free
 Selection = Any  # whatever indexes a NumPy array
 EVERY = slice(None)
-VIEWS = ("observations", "terms")  # into the reports
+VIEWS = ("observations", "terms", "robot_observations", "robot_terms", "actions")  # into records
 
 
 class Answerer(NamedTuple):
@@ -39,41 +34,6 @@ class Answerer(NamedTuple):
 
     episode: tuple[int, int]  # its seed and number
     call: Callable[[State], Any]
-
-
-def agent_coach(settings: Settings) -> Coach:
-    """The side whose plays the caller of `step` gives."""
-    playbook = load_playbook(settings.playbook)
-    return Coach("agent", Kind.CALLER, playbook, observation=settings.observation)
-
-
-def make_setup(settings: Settings, coaches: Sequence[Coach]) -> Setup:
-    """All that the kernel needs to know of the settings and the two coaches."""
-    weights = new(RewardWeights, **settings.reward.model_dump())
-    setup = new(Setup, conditions=conditions_of(settings), rewards=weights)
-    _fill_scenarios(setup, load_scenarios(settings.scenario, settings))
-    _fill_side(setup.sides[OURS], coaches[OURS], settings.team)
-    _fill_side(setup.sides[THEIRS], coaches[THEIRS], settings.opponent_team)
-    return setup
-
-
-def _fill_scenarios(setup: Setup, scenarios: Sequence[Scenario]) -> None:
-    setup.scenario_count = len(scenarios)
-    for index, scenario in enumerate(scenarios):
-        setup.scenarios[index] = scenario
-
-
-def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
-    side.playbook, side.observation = coach.playbook.record, coach.observation
-    side.coach.kind, side.coach.play = coach.kind, coach.play
-    tables = coach.style_tables()
-    side.coach.style_count = len(tables)
-    for index, table in enumerate(tables):
-        side.coach.styles[index] = table
-    side.options.overshoot = team.overshoot
-    side.options.planner = Planner[team.planner.upper()]
-    side.options.dribbler_sensor = team.ball_sensor == "dribbler"
-    side.options.driven_outside = coach.driven_outside
 
 
 def usable_cores() -> int:
@@ -95,6 +55,11 @@ def checked_seed(seed: Any) -> int:
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"a seed is a whole number of 0 or more, not {seed!r}")
     return int(seed) & MAX_SEED
+
+
+def _flat(records: np.ndarray, kind: type = np.float32) -> np.ndarray:
+    """Records by match and slot as numbers by match. Writing to it writes to them."""
+    return records.view(kind) if records.size else np.empty(records.shape, kind)
 
 
 class Batch:
@@ -127,6 +92,11 @@ class Batch:
             for side, coach in enumerate(self.coaches)
         ]
         self.terms = self.reports["terms"][:, np.newaxis].view(np.float64)  # by match and term
+        counts = [coach.robot_control.count if coach.robot_control else 0 for coach in self.coaches]
+        seen, given = self.reports["robots"], self.requests["actions"]["by_slot"]
+        self.robot_terms = [_flat(seen["terms"][:, side, None], np.float64) for side in range(2)]
+        self.robot_observations = [_flat(seen["by_slot"][:, s, :n]) for s, n in enumerate(counts)]
+        self.actions = [_flat(given[:, side, :count]) for side, count in enumerate(counts)]
         self._bytes = self.matches.view(np.uint8).reshape(len(self), -1)
         self._setups = np.asarray(self.setup).reshape(1)  # Numba is slow to take in a bare record
         self._tasks, self._plays = self.requests["task"], self.requests["plays"]
@@ -195,7 +165,7 @@ class Batch:
         usual = self._setups
         if scenarios:
             self._setups = np.frombuffer(bytearray(usual.tobytes()), usual.dtype)
-            _fill_scenarios(self._setups[0], scenarios)
+            fill_scenarios(self._setups[0], scenarios)
         try:
             self.perform(Task.RESET, where)
         finally:
@@ -223,7 +193,7 @@ class Batch:
     def prepare_step(
         self, plays: Any = None, steps: int = 1, ticks: int = UNLIMITED, where: Selection = EVERY
     ) -> None:
-        """Write the plays of the next step into the Requests, asking policies and Python coaches.
+        """Write the next step into the Requests, asking policies and Python coaches.
 
         `where` are the matches that will play it.
         """
@@ -234,12 +204,17 @@ class Batch:
             self._plays[:, side] = policy.choose(self.observations[side]) if policy else NOBODY
             if program:
                 self._ask(program, side, where)
+        for side, coach in enumerate(self.coaches):
+            if coach.driver:
+                self.actions[side][:] = coach.driver.act(self.robot_observations[side])
         self._steps[:], self._ticks[:] = steps, ticks
 
     def _ask(self, program: Program, side: int, where: Selection) -> None:
-        """It may keep state, so it is asked exactly once for each step that is about to begin."""
+        """It may keep state, so it is asked only for a step in which a play is to be picked."""
         matches, states = self.matches, self.states(side)
-        due = (matches["step_ticks_left"] == 0) & ~self.done
+        picks = matches["coach_ticks_left"] < self.step_ticks
+        due = (matches["step_ticks_left"] == 0) & picks & ~self.done
+        self._plays[:, side] = np.where(picks, NOBODY, states.play)
         seeds, numbers, steps = (matches[name].tolist() for name in ("seed", "episode", "steps"))
         for index in np.arange(len(self))[where][due[where]].tolist():
             episode, known = (seeds[index], numbers[index]), self.answerers.get((side, index))
@@ -287,6 +262,11 @@ class Batch:
         return self._pool[1]
 
     @property
+    def step_ticks(self) -> int:
+        """The length of a step: that of a control period, if a policy drives robots."""
+        return int(self.setup.control_ticks) or STEP_TICKS
+
+    @property
     def rewards(self) -> np.ndarray:
         """Each match's reward for the steps that the last call finished: the sum of its terms."""
         return self.terms.sum(axis=1)
@@ -298,7 +278,7 @@ class Batch:
 
     def play_out(self) -> None:
         """Play every episode to its end."""
-        asks_python = any(coach.outside_kernel for coach in self.coaches)
+        asks_python = any(coach.digests for coach in self.coaches)
         while not self.done.all():
             self.step(steps=1 if asks_python else 20)
 

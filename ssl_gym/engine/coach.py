@@ -10,6 +10,7 @@ from agents.coach import Branch, Kind, Style
 from agents.playbook import Playbook, load_playbook
 from agents.styles import load_styles
 from sim.record import new
+from ssl_gym.engine.robot_control import RobotControl
 from ssl_gym.engine.state import State
 
 WITH_BALL = (Branch.ATTACK, Branch.OUR_RESTART)
@@ -26,6 +27,16 @@ class PlayPolicy(Protocol):
 
     def probabilities(self, observations: np.ndarray) -> np.ndarray:
         """How much it favours each play."""
+
+
+class Driver(Protocol):
+    """What the engine needs of a policy that drives robots."""
+
+    model: bytes  # its file
+    digest: str
+
+    def act(self, observations: np.ndarray) -> np.ndarray:
+        """The actions for each observation."""
 
 
 class Program(Protocol):
@@ -54,11 +65,18 @@ class Coach:
     pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
     observation: int = 1  # the version that it sees
     driven_outside: bool = False  # another program's Commands move the robots
+    robot_control: RobotControl | None = None  # the robots that are not left to the play
+    driver: Driver | None = None  # of those, unless it is the env's agent
 
     @property
     def outside_kernel(self) -> PlayPolicy | Program | None:
-        """What Python must ask before each step, if anything."""
+        """What Python must ask for each play, if anything."""
         return self.policy or self.program
+
+    @property
+    def digests(self) -> list[str]:
+        """Of whatever decides for this side in Python."""
+        return [part.digest for part in (self.outside_kernel, self.driver) if part]
 
     def style_tables(self) -> list[Style]:
         """The score tables of which a Kind.STYLE coach draws one for each episode."""

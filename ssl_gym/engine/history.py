@@ -1,4 +1,4 @@
-"""Exact rewind: a log of the plays called, a few copies of the state, and deterministic replay.
+"""Exact rewind: a log of the actions taken, a few copies of the state, and deterministic replay.
 
 An episode's start follows from its seed and number, so the log alone can rebuild any step. The
 copies, or keyframes, only make that fast. They are taken once `keeps_keyframes` is set.
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.coach import Kind
 from sim.errors import InputError
 from sim.record import dtype_of
 from sim.robot import NOBODY
@@ -39,7 +40,7 @@ class Past:
 
     seeds: np.ndarray  # of each match before the log's first row,
     episodes: np.ndarray  # and its episode then
-    log: bytearray  # for each step and match: our play, and theirs if Python picks it
+    log: bytearray  # for each step and match: what came from outside the kernel
     first: int = 0  # the step of the log's first row
     earliest: int = 0  # the first step that can still be rebuilt
     now: int = 0
@@ -67,8 +68,11 @@ class History:
 
     def __init__(self, batch: Batch, keeps_keyframes: bool, depth: int | None = None) -> None:
         self.batch, self.keeps_keyframes, self.depth = batch, keeps_keyframes, depth
-        self._sides = 2 if batch.coaches[THEIRS].outside_kernel else 1
-        self._width = len(batch) * self._sides  # bytes a step
+        self._sides = 2 if batch.coaches[THEIRS].kind == Kind.CALLER else 1
+        self._driven = [side for side, coach in enumerate(batch.coaches) if coach.robot_control]
+        actions = [(str(s), np.float32, batch.actions[s].shape[1:]) for s in self._driven]
+        self._entry = np.dtype([("plays", np.int8, (self._sides,)), *actions])
+        self._width = len(batch) * self._entry.itemsize  # bytes a step
         self.begin()
 
     @property
@@ -85,10 +89,13 @@ class History:
 
     def record(self, were_reset: np.ndarray | None = None) -> None:
         """Note the step that the batch has just made."""
-        past, plays = self.past, self.batch.requests["plays"][:, : self._sides].astype(np.int8)
+        batch, past, row = self.batch, self.past, np.empty(len(self.batch), self._entry)
+        row["plays"] = batch.requests["plays"][:, : self._sides]
+        for side in self._driven:
+            row[str(side)] = batch.actions[side]
         if were_reset is not None:
-            plays[were_reset, OURS] = RESET
-        past.log += plays.tobytes()
+            row["plays"][were_reset, OURS] = RESET
+        past.log += row.tobytes()
         past.now += 1
         if self.keeps_keyframes and past.now % KEYFRAME_STEPS == 0:
             self._keep(past.now, Keyframe(self.batch.save()))
@@ -141,7 +148,7 @@ class History:
         batch, past = self.batch, self.past
         base, seeds, episodes = self._origin(past.now)
         rows = self._rows(base + 1, past.now + 1)
-        resets = rows[:, :, OURS] == RESET
+        resets = _were_reset(rows)
         starts = base + _last_true(resets) + 1  # the step from which each is replayed
         if base in past.keyframes:
             batch.load(past.keyframes[base].state)
@@ -151,7 +158,10 @@ class History:
         batch.requests["plays"], batch.requests["steps"] = NOBODY, 1
         batch.requests["ticks"] = UNLIMITED
         for step in range(starts.min() + 1, past.now + 1):
-            batch.requests["plays"][:, : self._sides] = rows[step - base - 1]
+            row = rows[step - base - 1]
+            batch.requests["plays"][:, : self._sides] = row["plays"]
+            for side in self._driven:
+                batch.actions[side][:] = row[str(side)]
             batch.perform(Task.PLAY, starts < step)
             if step % KEYFRAME_STEPS == 0 and step >= starts.max():
                 self._keep(step, Keyframe(batch.save()))
@@ -167,8 +177,7 @@ class History:
 
     def _rows(self, start: int, stop: int) -> np.ndarray:
         begin, end = ((step - self.past.first) * self._width for step in (start, stop))
-        rows = np.frombuffer(self.past.log[begin:end], np.int8)
-        return rows.reshape(-1, len(self.batch), self._sides)
+        return np.frombuffer(self.past.log[begin:end], self._entry).reshape(-1, len(self.batch))
 
     def _keep(self, step: int, keyframe: Keyframe) -> None:
         keyframes = self.past.keyframes
@@ -183,11 +192,9 @@ class History:
         past = self.past
         if step <= past.earliest:
             return
-        cut = past.first + int(
-            _last_true(self._rows(past.first, step + 1)[..., OURS] == RESET).min()
-        )
+        cut = past.first + int(_last_true(_were_reset(self._rows(past.first, step + 1))).min())
         base, seeds, episodes = self._origin(cut - 1)
-        past.episodes = episodes + (self._rows(base + 1, cut)[..., OURS] == RESET).sum(axis=0)
+        past.episodes = episodes + _were_reset(self._rows(base + 1, cut)).sum(axis=0)
         past.log = past.log[(cut - past.first) * self._width :]
         past.keyframes = {kept: frame for kept, frame in past.keyframes.items() if kept >= cut}
         past.seeds, past.first, past.earliest = seeds, cut, step
@@ -195,16 +202,21 @@ class History:
     @functools.cached_property
     def _conditions(self) -> dict[str, Any]:
         """What a snapshot must agree with, by the words for a difference."""
-        batch, outside = self.batch, self.batch.coaches[THEIRS].outside_kernel
-        opponent = _digest(batch.setup.sides[THEIRS].coach), outside and outside.digest
+        batch = self.batch
+        opponent = _digest(batch.setup.sides[THEIRS].coach), batch.coaches[THEIRS].digests
         return {
             "another version of the simulator": _layout(),
             "another number of matches": len(batch),
             "another opponent": opponent,
+            "another coach": batch.coaches[OURS].digests,
             "other settings (division, scenario, realism, playbook or config)": _digest(
                 batch.setup
             ),
         }
+
+
+def _were_reset(rows: np.ndarray) -> np.ndarray:
+    return rows["plays"][..., OURS] == RESET
 
 
 def _last_true(flags: np.ndarray) -> np.ndarray:

@@ -16,12 +16,14 @@ from sim.config.table import Table, one_of, plain_keys, read_toml, validate
 from sim.errors import InputError
 from sim.scenario import OURS
 from sim.view import TEAM_NAMES
+from ssl_gym.engine.robot_control import RobotControl
 from ssl_gym.wire.geometry import Geometry
 
 PLANNERS = tuple(planner.name.lower() for planner in Planner)
 DIVISION_A_LENGTH = 10.5  # m; a longer field is taken for that division's
 MIN_MARGIN, MAX_MARGIN = 0.2, 2.0  # m, as the settings allow
 BALL_SENSORS = ("infrared", "dribbler")
+Weight = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class TeamSettings(Table):
@@ -54,12 +56,24 @@ class OutsideAISettings(Table):
 class RewardSettings(Table):
     """The weights of the reward's terms, and the discount that the shaping assumes."""
 
-    goal: float = Field(default=1.0, ge=-1000, le=1000)
-    chances: float = Field(default=0.0, ge=-1000, le=1000)
-    result: float = Field(default=0.0, ge=-1000, le=1000)
-    advance: float = Field(default=0.1, ge=-1000, le=1000)
-    possession: float = Field(default=0.03, ge=-1000, le=1000)
+    goal: Weight = 1.0
+    chances: Weight = 0.0
+    result: Weight = 0.0
+    advance: Weight = 0.1
+    possession: Weight = 0.03
     discount: float = Field(default=0.97, gt=0, le=1)
+
+
+class RobotRewardSettings(Table):
+    """The weights of the terms that an agent earns for driving robots."""
+
+    goal: Weight = 1.0
+    success: Weight = 1.0
+    progress: Weight = 0.3
+    foul: Weight = 0.2
+    smoothness: Weight = 0.01
+    approach: Weight = 0.1
+    advance: Weight = 0.1
 
 
 class Settings(GameSettings):
@@ -71,6 +85,8 @@ class Settings(GameSettings):
     team: TeamSettings = Field(default_factory=TeamSettings)
     opponent_team: TeamSettings = Field(default_factory=TeamSettings)
     reward: RewardSettings = Field(default_factory=RewardSettings)
+    robot_control: RobotControl = Field(default_factory=RobotControl)
+    robot_reward: RobotRewardSettings = Field(default_factory=RobotRewardSettings)
     outside_ai: OutsideAISettings | None = None
     train: dict[str, Any] = {}  # checked by `training`, which alone reads it
 
@@ -101,7 +117,8 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
     """Settings from a file, a mapping or nothing, with the `overrides` that are not None.
 
     An overriding `world` replaces all that a world stands for, but keeps the numbers of robots.
-    An overriding URL for `outside_ai` keeps the rest of that table.
+    An overriding URL for `outside_ai` keeps the rest of that table, and so do keys of
+    `robot_control`.
     `default_world` is for a `config` that names none.
     """
     overrides = {key: value for key, value in overrides.items() if value is not None}
@@ -120,6 +137,9 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
         overrides["outside_ai"] = plain_keys(values["outside_ai"]) | {
             "link": overrides["outside_ai"]
         }
+    if isinstance(table := values.get("robot_control", {}), Mapping):
+        given = {k: v for k, v in overrides.pop("robot_control", {}).items() if v is not None}
+        overrides |= {"robot_control": plain_keys(table) | given} if given else {}
     values = ({"world": default_world} if default_world else {}) | values | overrides
     return validate(Settings, {k: str(v) if isinstance(v, Path) else v for k, v in values.items()})
 

@@ -47,8 +47,8 @@ class State:
         ours_present: bool (16,), by id.
         theirs_present: The same for the opponent.
         has_ball: bool (16,), by id: which of our robots has the ball on its dribbler.
-        roles: Strings (16,), by id: `keeper`, `striker` or a tactic's name. Empty for a robot that
-            is absent or has not yet been given one.
+        roles: Strings (16,), by id: `keeper`, `striker`, `policy` or a tactic's name. Empty for a
+            robot that is absent or has not yet been given one.
         observation: The built-in observation.
         plays: The names of the plays, in action order.
         play: The index of the play in force; -1 before the first.

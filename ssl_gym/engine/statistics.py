@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.coach import SURE_CONTROL
+from sim.drill import has_succeeded
 from sim.metrics.state import REBOUND_BIN, SpeedSums, Tally
 from sim.referee.state import Foul
+from sim.scenario import OURS
 from ssl_gym.engine.compiled.match import DECISION_PERIOD, Match
 
 # Each ratio with its two counts, so that a mean over matches can weigh all cases alike.
@@ -43,6 +45,9 @@ def team_metrics(match: Match, side: int, play_names: Sequence[str]) -> dict[str
         "no_progress_stops": referee.no_progress_stops,
     }
     metrics |= {f"fouls/{foul.name.lower()}": fouls[foul] for foul in Foul}
+    if (drill := match.game.drill).success:
+        metrics["success"] = has_succeeded(drill, referee, match.game.metrics) == (side == OURS)
+        metrics["progress"] = drill.progress * (side == OURS)
     steps, changes = max(sum(calls), 1), match.teams[team].changes
     minutes, robots = steps * DECISION_PERIOD / 60, max(match.game.world.squads[team].count, 1)
     metrics["play_changes"] = changes.plays / minutes

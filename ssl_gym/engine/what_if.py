@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.team import call_play
+from sim.clock import TICK
 from sim.errors import InputError
 from sim.scenario import OURS
 from ssl_gym.engine.batch import Batch, checked_count
 from ssl_gym.engine.compiled.kernel import Task
-from ssl_gym.engine.compiled.match import DECISION_PERIOD
 
 SECONDS = 10.0
 ROLLOUTS = 32
@@ -62,16 +62,16 @@ def what_if(
 
 def _roll_out(forks: Batch, state: bytes, seeds: np.ndarray, seconds: float) -> np.ndarray:
     """By rollout and play: the return, and the goals for and against."""
-    playbook, discount = forks.coaches[OURS].playbook, forks.settings.reward.discount
+    playbook, discount = forks.coaches[OURS].playbook, forks.setup.rewards.discount
     plays = np.tile(np.arange(len(playbook.names)), len(seeds))
     forks.load(state)
     forks.requests["seed"] = np.repeat(seeds, len(playbook.names))
     forks.perform(Task.RESEED)
-    if forks.matches[0].step_ticks_left:  # a step under way would keep its old play
+    if forks.matches[0].coach_ticks_left:  # the old play would stay until the next choice
         for match, play in zip(forks.matches, plays.tolist(), strict=True):
             call_play(match.teams[match.us], playbook.record, play)
     score, returns = forks.reports["score"].copy(), np.zeros(len(forks))
-    for step in range(math.ceil(seconds / DECISION_PERIOD)):
+    for step in range(math.ceil(seconds / (forks.step_ticks * TICK))):
         if forks.done.all():
             break
         forks.step(plays)

@@ -1,43 +1,53 @@
-"""What the single env and the vector env share: options, spaces, seeds, rewind and rendering."""
+"""What every env shares: options, seeds, rewind and rendering."""
 
 from collections import deque
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
+from sim.clock import TICKS_PER_SECOND
 from sim.config.scenario_record import load_scenarios
 from sim.config.table import choose
 from sim.errors import InputError
 from sim.scenario import OURS, THEIRS, Scenario
-from ssl_gym.coaches.loading import CoachLike, load_coach
-from ssl_gym.engine.batch import Batch, agent_coach, checked_seed
-from ssl_gym.engine.compiled.match import DECISION_PERIOD, Match
+from ssl_gym.coaches.loading import CoachLike, load_coach, play_coach
+from ssl_gym.engine.agent import agent_of
+from ssl_gym.engine.batch import Batch, checked_seed, usable_cores
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.compiled.match import STEP_TICKS, Match
 from ssl_gym.engine.history import History, Snapshot
-from ssl_gym.engine.settings import Config, load_settings
+from ssl_gym.engine.settings import Config, Settings, load_settings
+from ssl_gym.engine.setup import agent_coach
 from ssl_gym.engine.state import State
 from ssl_gym.engine.statistics import team_metrics
 from ssl_gym.engine.what_if import Outcome, what_if
 
 OutsideAI = str | Mapping[str, Any] | None
 RENDER_MODES = ["human", "rgb_array"]
-RENDER_FPS = round(1 / DECISION_PERIOD)
+ROBOTS_SCENARIO = "open_play"  # unless one is given
+
+
+def render_metadata(step_ticks: int = STEP_TICKS) -> dict[str, Any]:
+    """An env's `metadata`. It draws one picture a step."""
+    return {"render_modes": RENDER_MODES, "render_fps": round(TICKS_PER_SECOND / step_ticks)}
 
 
 def open_batch(
     count: int,
-    threads: int,
+    threads: int | None,
     opponent: CoachLike,
     config: Config,
     max_steps: int = 0,
     **options: Any,
 ) -> Batch:
-    """The matches of an env: its agent against `opponent`."""
+    """The matches of an env whose agent picks plays against `opponent`."""
     settings = load_settings(config, **options)
-    coaches = agent_coach(settings), load_coach(opponent, settings.playbook)
+    coaches = agent_coach(settings), play_coach(opponent, settings.playbook)
     if settings.outside_ai is None:
-        return Batch(settings, coaches, count, threads, max_steps)
+        return Batch(settings, coaches, count, _or_all(threads), max_steps)
     if count != 1:
         raise InputError(f"an outside AI plays one match at a time, not {count!r}")
     from ssl_gym.live.outside_team import OutsideBatch  # it brings sockets and the tracker
@@ -47,16 +57,43 @@ def open_batch(
     return batch
 
 
+def open_robot_batch(
+    count: int,
+    threads: int | None,
+    coach: CoachLike,
+    opponent: CoachLike,
+    config: Config,
+    max_steps: int = 0,
+    both_teams: bool = False,
+    **options: Any,
+) -> Batch:
+    """The matches of an env whose agent drives robots, while `coach` picks plays for the rest."""
+    settings = load_settings(config, **options)
+    if "scenario" not in settings.model_fields_set:
+        settings = settings.model_copy(update={"scenario": ROBOTS_SCENARIO})
+    ours = robot_agent(settings, coach)
+    if both_teams:
+        theirs = robot_agent(settings, opponent, THEIRS)
+    else:
+        theirs = load_coach(opponent, settings.playbook)
+    return Batch(settings, (ours, theirs), count, _or_all(threads), max_steps)
+
+
+def robot_agent(settings: Settings, coach: CoachLike, side: int = OURS) -> Coach:
+    """The side on which the caller of `step` drives robots, and `coach` picks the plays."""
+    if settings.outside_ai:
+        raise InputError("with an outside AI as our team, no agent can drive robots")
+    control = settings.robot_control.fitted_to(load_scenarios(settings.scenario, settings), side)
+    return replace(play_coach(coach, settings.playbook), robot_control=control)
+
+
+def _or_all(threads: int | None) -> int:
+    return usable_cores() if threads is None else threads
+
+
 def checked_render_mode(render_mode: str | None) -> str | None:
     """`render_mode`, if it is one of ours."""
     return None if render_mode is None else choose("render mode", render_mode, RENDER_MODES)
-
-
-def checked_action(action: Any) -> Any:
-    """A Batch checks the rest, but takes None as leaving the choice to a coach."""
-    if action is None:
-        raise InputError("an action is the index of a play, not None")
-    return action
 
 
 def checked_options(options: Any, *known: str) -> dict[str, Any]:
@@ -84,15 +121,28 @@ def episode_metrics(batch: Batch, index: int) -> dict[str, dict[str, float]]:
 class EnvBase:
     """A Batch with a History, that can be drawn. A subclass says what observations look like."""
 
-    batch: Batch
+    metadata: dict[str, Any]
     history: History
     render_mode: str | None
     _started = False
     _screen: Any = None  # a viewer.screen.Screen, once something has been rendered
 
+    def _take(self, batch: Batch, render_mode: str | None) -> None:
+        self.batch, self.agent = batch, agent_of(batch)
+        self.render_mode = checked_render_mode(render_mode)
+        self.metadata = self.metadata | render_metadata(batch.step_ticks)
+
+    def _driven(self, side: int = OURS) -> dict[str, np.ndarray]:
+        """For `info`: by match, the ids of the robots that the agent drives, if it drives any."""
+        if (control := self.batch.coaches[side].robot_control) is None:
+            return {}
+        matches = self.batch.matches
+        ids = matches["teams"]["slots"]["robot_id"][np.arange(len(matches)), matches["us"] ^ side]
+        return {"robots": ids[:, : control.count]}
+
     @property
     def plays(self) -> list[str]:
-        """The plays' names, in action order."""
+        """The plays' names. To an agent that picks plays, an action is an index into them."""
         return list(self.batch.coaches[OURS].playbook.names)
 
     def snapshot(self) -> Snapshot:
@@ -100,9 +150,7 @@ class EnvBase:
         self._check_started("snapshot()")
         return self.history.snapshot()
 
-    def restore(
-        self, snapshot: Snapshot, seed: int | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    def restore(self, snapshot: Snapshot, seed: int | None = None) -> tuple[Any, dict[str, Any]]:
         """Go to a snapshot, and return the observation and info there.
 
         Args:
@@ -113,7 +161,7 @@ class EnvBase:
         self._started = True
         return self._present()
 
-    def rewind(self, steps: int = 1) -> tuple[np.ndarray, dict[str, Any]]:
+    def rewind(self, steps: int = 1) -> tuple[Any, dict[str, Any]]:
         """Undo the latest steps, and return the observation and info from before them.
 
         Args:
@@ -145,9 +193,18 @@ class EnvBase:
             raise ResetNeeded(f"call reset() before {call}")
 
     def _seeds(self, seed: Any) -> Any:
-        raise NotImplementedError
+        return checked_seed(seed)
 
-    def _present(self) -> tuple[np.ndarray, dict[str, Any]]:
+    def _begin_episode(self, seed: int | None, options: Mapping[str, Any]) -> None:
+        """For one match: the first episode of `seed`, or with none the next."""
+        scenarios = scenarios_of(options, self.batch)
+        self.batch.reset(
+            None if seed is None and self._started else self._seeds(seed), scenarios=scenarios
+        )
+        self.history.begin(replayable=not scenarios)
+        self._started = True
+
+    def _present(self) -> tuple[Any, dict[str, Any]]:
         """The observation and info of the moment, which `human` rendering also shows."""
         raise NotImplementedError
 

@@ -75,7 +75,8 @@ def text_report(results: Sequence[Result], round_robin: bool = False) -> str:
 
 def result_rows(results: Sequence[Result]) -> Rows:
     """A heading, and each result's record and score share."""
-    rows = [["against", "won", "drawn", "lost", "score share", "95% interval", "goals a match"]]
+    share = "success rate" if results[0].is_drill else "score share"
+    rows = [["against", "won", "drawn", "lost", share, "95% interval", "goals a match"]]
     for one in (result.summary() for result in results):
         counts = (str(one[key]) for key in ("wins", "draws", "losses"))
         interval = "{:.3f} to {:.3f}".format(*one["score_share_ci"])

@@ -66,8 +66,15 @@ class Result:
         return self.joined([self, turned])
 
     @property
+    def is_drill(self) -> bool:
+        """Whether the episodes had a measure of success of their own."""
+        return "success" in self.metrics
+
+    @property
     def points(self) -> np.ndarray:
-        """By match: 1 for a win, 0.5 for a draw."""
+        """By match: 1 for a win, 0.5 for a draw. In a drill a success is a win, all else a loss."""
+        if self.is_drill:
+            return self.metrics["success"]
         return (np.sign(self.scores[:, 0] - self.scores[:, 1]) + 1) / 2
 
     @property

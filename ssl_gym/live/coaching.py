@@ -5,7 +5,8 @@ from agents.team import call_play
 from sim.errors import CoachError
 from sim.robot import NOBODY
 from ssl_gym.coaches.loading import load_coach
-from ssl_gym.engine.batch import Batch, make_setup
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.setup import make_setup
 from ssl_gym.engine.state import one_of_many
 from ssl_gym.live.coach_process import CoachProcess
 from ssl_gym.live.notices import log
@@ -23,8 +24,8 @@ class LiveCoaching:
             if coach.program is not None
         }
 
-    def begin_step(self) -> None:
-        """Write the step's plays into the Request. A Python coach's stays until it answers."""
+    def ask_for_plays(self) -> None:
+        """Write the next plays into the Request. A Python coach's stays until it answers."""
         batch = self._batch
         for side, coach in enumerate(batch.coaches):
             play = NOBODY
@@ -39,6 +40,16 @@ class LiveCoaching:
                     self._hand_over(side, "policy", error)
             batch.requests["plays"][0, side] = play
 
+    def ask_for_actions(self) -> None:
+        """Write the actions of the policies that drive robots into the Request."""
+        batch = self._batch
+        for side, coach in enumerate(batch.coaches):
+            try:
+                if coach.driver:
+                    batch.actions[side][:] = coach.driver.act(batch.robot_observations[side])
+            except Exception as error:  # whatever it is, the match goes on
+                self._hand_over(side, "policy", error)
+
     def take_answers(self) -> None:
         """Call the plays that Python coaches have sent since the last tick."""
         for side, process in list(self._processes.items()):
@@ -46,7 +57,6 @@ class LiveCoaching:
                 if (play := process.answer()) is not None:
                     self._call(side, play)
             except CoachError as error:
-                self._processes.pop(side).close()
                 self._hand_over(side, "coach", error)
 
     def close(self) -> None:
@@ -60,8 +70,12 @@ class LiveCoaching:
 
     def _hand_over(self, side: int, what: str, error: Exception) -> None:
         log.warning("the %s failed, so `scripted` takes over: %s", what, error)
+        if side in self._processes:
+            self._processes.pop(side).close()
         match, spare = self._batch.matches[0], self._spare.sides[side]
         team = match.teams[match.us ^ side]
         self._batch.replace_coach(side, self._scripted, spare)
+        team.options.driven_count = team.driven_mask = 0
+        team.roles_tick, self._batch.requests["plays"][0, side] = team.tick, NOBODY
         team.play_index = NOBODY  # it counted in another playbook
         self._call(side, pick_play(spare.coach, 0, team, spare.playbook.count, match.coach_rng))

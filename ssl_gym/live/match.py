@@ -7,6 +7,7 @@ from typing import Any
 from agents.coach import Kind
 from sim.clock import TICK, ticks
 from sim.errors import InputError
+from sim.record import copy_into
 from sim.referee.state import clock_runs
 from sim.spectator.state import HINDSIGHT
 from sim.view import RefereeCommand, Stage
@@ -62,6 +63,7 @@ class OutsideMatch:
         self._names = [coaches[colour].name, coaches[1 - colour].name]
         self._referee: Any = self.match.game.referee
         self._views = [team.seen.referee for team in self.match.teams]
+        self._is_drill = bool(self.match.game.drill.success)
         self._carried = self.batch.matches["spectator"]["carried"]
         self._frames: deque[Frame] = deque(maxlen=HINDSIGHT + 1)  # the first is the referee's
 
@@ -77,6 +79,7 @@ class OutsideMatch:
             if counter.item() != state.counter or since.item() % REFEREE_TICKS == 0:
                 state = self._says()
             simulator.announce(state)
+            self._tell_drill()
             self._frames.append(simulator.next_frame())
             orders = {client.ai.colour: client.sent.drives for client in self._clients}
             drives = [orders.get(colour, {}) for colour in range(2)]
@@ -88,6 +91,12 @@ class OutsideMatch:
             self.match.play_counts[side] = ai.play_counts
             self.match.teams[ai.colour].changes = ai.team.changes
             ai.close()
+
+    def _tell_drill(self) -> None:
+        """No referee's packet says what a drill asks for."""
+        if self._is_drill:
+            for ai in self._ais.values():
+                copy_into(ai.team.seen.drill, self.match.teams[ai.colour].seen.drill)
 
     def _says(self) -> RefereeState:
         return referee_state_of(self._referee, self._views, self._names)

@@ -117,6 +117,8 @@ class OutsideBatch(Batch):
     ) -> None:
         assert settings.outside_ai is not None
         ours, theirs = coaches
+        if ours.robot_control or theirs.robot_control:
+            raise InputError("with an outside AI as our team, no policy can drive robots")
         super().__init__(settings, (replace(ours, driven_outside=True), theirs))
         self._earned = self.terms.copy()  # in the ticks of one Request
         self._names = ours.playbook.ai_names(load_playbook(settings.playbook))

@@ -43,7 +43,8 @@ class Server:
             self.interface = stack.enter_context(closing(LeagueInterface(endpoints, names)))
             self.batch = Batch(settings, coaches)
             self.match = self.batch.matches[0]
-            self._ticks_left = self.batch.matches["step_ticks_left"]
+            self._step_ticks_left = self.batch.matches["step_ticks_left"]
+            self._coach_ticks_left = self.batch.matches["coach_ticks_left"]
             self.begin_match(seed)
             self._coaching = stack.enter_context(closing(LiveCoaching(self.batch)))
             self.close = stack.pop_all().close
@@ -102,10 +103,14 @@ class Server:
     def _advance(self) -> None:
         batch, refereed = self.batch, self.interface.refereed
         if not refereed:  # to the kernel the match is over, so we count out the steps
-            self._ticks_left[0] = self.match.game.world.tick % STEP_TICKS
+            tick = self.match.game.world.tick
+            self._step_ticks_left[0] = tick % batch.step_ticks
+            self._coach_ticks_left[0] = tick % STEP_TICKS
         self._coaching.take_answers()
-        if self._ticks_left.item() == 0:
-            self._coaching.begin_step()
+        if self._coach_ticks_left.item() == 0:
+            self._coaching.ask_for_plays()
+        if self._step_ticks_left.item() == 0:
+            self._coaching.ask_for_actions()
         if not refereed:
             batch.perform(Task.THINK)
         batch.requests["ticks"] = batch.requests["steps"] = 1

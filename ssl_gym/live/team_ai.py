@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from agents.coach import Kind
+from agents.robot_control.handover import release_robots
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK, ticks
 from sim.config.settings import BallSettings
 from sim.config.table import Table
+from sim.record import clear
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, index_of, mouth
 from sim.scenario import OURS
@@ -58,6 +60,8 @@ class TeamAI:
         self._coaching = LiveCoaching(self._batch)
         self.close = self._coaching.close
         self.team = self._batch.matches[0].teams[colour]
+        release_robots(self.team)  # those of the reset are not on this field
+        clear(self.team.seen.drill)
         # Reaching a record's field as an attribute takes microseconds, so each tick's are kept.
         self._view: Any = self.team.seen
         self._ball, self._message = self._view.ball, self._view.referee
@@ -68,7 +72,7 @@ class TeamAI:
         self._commands: Any = self.team.commands.by_id
         self._ids: list[int] = []
         self._geometry: Geometry | None = None
-        self._step_ticks_left = 0
+        self._coach_ticks_left = self._action_ticks_left = 0
         self._heard: tuple[object, ...] = ()
         self._counter = 1000  # above any that the reset has shown the team
         self._command_time = 0.0
@@ -153,13 +157,15 @@ class TeamAI:
     def think(self) -> dict[int, Drive]:
         """One tick, as in training: the commands for the robots in the View."""
         self._batch.perform(Task.PERCEIVE)
-        if self._step_ticks_left == 0:
-            self._step_ticks_left = STEP_TICKS
-            self._coaching.begin_step()
+        if self._coach_ticks_left == 0:
+            self._coach_ticks_left = STEP_TICKS
+            self._coaching.ask_for_plays()
             self._batch.perform(Task.DECIDE)
         self._coaching.take_answers()
         if Phase.RESTARTING <= self._phase.item() <= Phase.PENALTY:  # the clock runs
-            self._step_ticks_left -= 1
+            self._coach_ticks_left -= 1
+        if self.coach.driver:
+            self._drive()
         if self.driven_outside:
             return {}
         self._batch.perform(Task.ACT)
@@ -168,6 +174,17 @@ class TeamAI:
         if self._max_speed is None:
             return drives
         return {number: _capped(drive, self._max_speed) for number, drive in drives.items()}
+
+    def _drive(self) -> None:
+        """Ask the policy that drives robots once a control period, and as play resumes."""
+        if self._phase.item() != Phase.RUNNING:
+            self._action_ticks_left = 0
+            return
+        if self._action_ticks_left == 0:
+            self._action_ticks_left = self._batch.step_ticks
+            self._coaching.ask_for_actions()
+            self._batch.perform(Task.DRIVE)
+        self._action_ticks_left -= 1
 
     def ball_at_kicker(self, number: int) -> bool:
         """Whether a robot will have the ball in its mouth when this tick's command reaches it."""
@@ -183,6 +200,7 @@ class TeamAI:
     def rest(self) -> None:
         """One tick in which the robots are being stopped, with the View as it last was."""
         self.team.tick += 1
+        self._action_ticks_left = 0
         self._batch.perform(Task.STAND_STILL)
 
     def _spot(self, state: RefereeState, turn: float) -> complex:

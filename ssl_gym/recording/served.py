@@ -10,7 +10,7 @@ from sim.robot import NOBODY
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.recording.source import Event, Mark
-from ssl_gym.recording.timeline import Timeline, event_counts
+from ssl_gym.recording.timeline import StepInput, Timeline, event_counts, step_input
 
 KEYFRAME_TICKS = ticks(1.5)
 _INDEX = itemgetter(0)
@@ -21,7 +21,7 @@ class ServedTimeline(Timeline):
 
     def __init__(self, live: Batch) -> None:
         super().__init__(live, live.save())
-        self._live, self._inputs = live, list[tuple[np.ndarray, list[int]]]()
+        self._live, self._inputs = live, list[tuple[np.ndarray, StepInput]]()
         self._latest = event_counts(live)
         self.complete = False
 
@@ -35,7 +35,7 @@ class ServedTimeline(Timeline):
         if live.matches["step_ticks_left"].item() == 0:
             self._decisions.append(index)
         commands = live.matches["teams"]["commands"].copy()
-        self._inputs.append((commands, live.requests["plays"][0].tolist()))
+        self._inputs.append((commands, step_input(live)))
 
     def grow(self) -> None:
         """Take in the tick that the live match has made, if it has made one."""
@@ -55,8 +55,9 @@ class ServedTimeline(Timeline):
         self._load(*self.front)
 
     def _advance(self, most: int) -> None:
-        batch, (commands, plays) = self.batch, self._inputs[self._index]
-        batch.matches["teams"]["commands"], batch.requests["plays"][0] = commands, plays
+        batch, (commands, given) = self.batch, self._inputs[self._index]
+        batch.matches["teams"]["commands"] = commands
+        given.write_to(batch)
         batch.requests["ticks"] = batch.requests["steps"] = 1
         batch.perform(Task.PLAY)
         self._index += 1

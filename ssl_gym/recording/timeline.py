@@ -1,13 +1,14 @@
 """One simulated match in which any tick can be reached, and branched from.
 
-It keeps a copy of the match every few seconds, and replays from the nearest. Each step's plays
-are remembered, so a coach outside the kernel is asked once, and in order.
+It keeps a copy of the match every few seconds, and replays from the nearest. Each step's Request
+is remembered, so a coach outside the kernel is asked once, and in order.
 """
 
 import copy
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,24 @@ def event_counts(batch: Batch) -> dict[Event, np.ndarray]:
     return dict(zip(COUNTERS, counts, strict=True))
 
 
+class StepInput(NamedTuple):
+    """What a match is given from outside the kernel, by side."""
+
+    plays: list[int]
+    actions: list[np.ndarray]
+
+    def write_to(self, batch: Batch) -> None:
+        """Put it into the Request of a one-match batch."""
+        batch.requests["plays"][0] = self.plays
+        for slots, actions in zip(batch.actions, self.actions, strict=True):
+            slots[0] = actions
+
+
+def step_input(batch: Batch) -> StepInput:
+    """What the Request of the first match holds."""
+    return StepInput(batch.requests["plays"][0].tolist(), [one[0].copy() for one in batch.actions])
+
+
 class Timeline(Source):
     """Plays on from one saved match of `batch`, which it leaves alone. Frame 0 is that match."""
 
@@ -46,7 +65,7 @@ class Timeline(Source):
         self.complete = self._over()
         self._forced: list[tuple[int, int | None]] = [(0, None)]  # our play, from each frame on
         self._decisions: list[int] = []
-        self._called: dict[int, list[int]] = {}  # by step and side
+        self._called: dict[int, StepInput] = {}  # by step
 
     def _take_batch(self, like: Batch) -> None:
         """Scratch, which holds the frame asked for last. Views are far faster than attributes."""
@@ -118,10 +137,11 @@ class Timeline(Source):
         if end - self.keyframes[-1][0] >= KEYFRAME_TICKS:
             self.keyframes.append(self.front)
 
-    def follow(self, plays: list[int]) -> None:
-        """Grow by the one step that an env has made with `plays`, which are by side."""
-        self._forced.append((self.front[0], plays[OURS]))
-        self._called[int(self.match_at(self.front[0]).steps)] = plays
+    def follow(self, live: Batch) -> None:
+        """Grow by the one step that the first match of an env has just made."""
+        given, agent = step_input(live), live.coaches[OURS]
+        self._forced.append((self.front[0], None if agent.robot_control else given.plays[OURS]))
+        self._called[int(self.match_at(self.front[0]).steps)] = given
         self.grow()
         while not self.complete and self.match_at(self.front[0]).step_ticks_left:
             self.grow()
@@ -146,7 +166,7 @@ class Timeline(Source):
         other.keyframes = [*(kept for kept in self.keyframes if kept[0] < index), other.front]
         other._forced = [*(since for since in self._forced if since[0] < index), (index, play)]
         begun = match.steps + (match.step_ticks_left > 0)
-        other._called = {step: plays for step, plays in self._called.items() if step < begun}
+        other._called = {step: given for step, given in self._called.items() if step < begun}
         other._decisions = self._decisions[: bisect_left(self._decisions, index)]
         other.marks = self.marks[: bisect_right(self.marks, index, key=_INDEX)]
         if play is not None and play != self._plays[self.us]:
@@ -160,11 +180,11 @@ class Timeline(Source):
     def _advance(self, most: int) -> None:
         """Play up to `most` ticks, but not past the end of the step."""
         batch, requests, step = self.batch, self.batch.requests, self._steps.item()
-        if self._ticks_left.item() == 0:
-            if step not in self._called:
-                batch.prepare_step(self.forced(self._index))
-                self._called[step] = requests["plays"][0].tolist()
-            requests["plays"][0] = self._called[step]
+        if self._ticks_left.item() == 0 and step not in self._called:
+            batch.prepare_step(self.forced(self._index))
+            self._called[step] = step_input(batch)
+        if step in self._called:
+            self._called[step].write_to(batch)
         requests["steps"], requests["ticks"] = 1, most
         batch.perform(Task.PLAY)
         self._index = self._tick.item() - self._first_tick

@@ -50,7 +50,7 @@ class Screen:
         batch, timeline = self._batch, self._timeline
         state, match = batch.save(slice(0, 1)), batch.matches[0]
         if timeline is not None and timeline.front[1] != state and match.steps:
-            timeline.follow(batch.requests["plays"][0].tolist())
+            timeline.follow(batch)
         if timeline is None or timeline.front[1] != state:  # after a reset, restore or rewind
             self._timeline = timeline = Timeline(batch, state)
         if self.viewer is None:

@@ -159,7 +159,10 @@ def test_motion_without_friction_or_inertia_fixes_nothing(
     path.write_text("\n".join(rows))
     with suppress(InputError):
         found = calibrate([path])
-        assert values(found.ball | found.robots | found.handling) == {}
+        fixed = values(found.ball | found.robots | found.handling)
+        held = fixed.pop("max_speed", None)  # a speed that is held again and again is a finding
+        assert fixed == {}
+        assert held is None or any(held == pytest.approx(abs(vel), rel=0.02) for _, vel in legs)
 
 
 def test_an_id_that_pandas_wrote_as_a_float_is_the_same_robot(tmp_path):

@@ -54,7 +54,7 @@ def test_every_built_in_scenario_starts_soundly_and_plays(name, config):
 @pytest.mark.parametrize("name", [name for name in scenario_names() if name != "mix"])
 def test_a_seed_fixes_the_start_and_seeds_differ(name):
     worlds = [begin(name, count=8).matches["game"]["world"] for _ in range(2)]
-    first, again = (world["squads"]["robots"]["pos"][:, 0, 2] for world in worlds)
+    first, again = (w["squads"]["robots"]["pos"].sum((1, 2)) + w["ball"]["pos"] for w in worlds)
     assert (first == again).all() and len(set(first)) == 8
 
 

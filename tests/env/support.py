@@ -6,7 +6,8 @@ from onnx import TensorProto, helper, numpy_helper
 from agents.observations.versions import OBSERVATION_SIZES
 from agents.playbook import load_playbook
 from ssl_gym.coaches.loading import policy_coach
-from ssl_gym.coaches.policy import INPUT_NAME, OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.coaches.policy import OUTPUT_NAME, Policy, policy_metadata
+from ssl_gym.coaches.policy_file import INPUT_NAME
 
 OBSERVATION_SIZE = OBSERVATION_SIZES[1]
 PLAYS = len(load_playbook().names)

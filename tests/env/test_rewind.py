@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sim.referee.state import Phase
 from ssl_gym import InputError, PlaySelectionEnv, PlaySelectionVectorEnv
 from ssl_gym.engine import history
-from ssl_gym.envs import play_selection_vector
+from ssl_gym.envs import vector
 from ssl_gym.recording.timeline import Timeline
 from tests.env.support import PLAYS, actions, exact, linear_coach, play, short
 
@@ -159,7 +159,7 @@ def test_a_snapshot_from_other_settings_is_refused(other, words):
 
 @pytest.mark.parametrize("reseed_at", [None, 10, 95])
 def test_a_vector_envs_history_is_bounded_and_exact_to_its_depth(monkeypatch, reseed_at):
-    monkeypatch.setattr(play_selection_vector, "REWIND_STEPS", 25)
+    monkeypatch.setattr(vector, "REWIND_STEPS", 25)
     monkeypatch.setattr(history, "TRIM_STEPS", 5)
     monkeypatch.setattr(history, "KEYFRAME_BYTES", 0)
     envs, states = PlaySelectionVectorEnv(3, 1, scenario="penalty", config=short(3)), []

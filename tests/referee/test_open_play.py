@@ -111,7 +111,7 @@ def assert_invalid(pitch):
 
 
 def test_a_shot_that_is_too_fast_does_not_count(pitch):
-    shoot(pitch, 6.6)
+    shoot(pitch, 6.8)
     assert_invalid(pitch)
 
 

@@ -157,6 +157,7 @@ def test_the_dribbling_and_speed_limits_hold_in_a_penalty(make):
     assert missed(pitch) and pitch.fouls(pitch.us) == {Foul.EXCESSIVE_DRIBBLING: 1}
     pitch.start(Restart.PENALTY, pitch.us)
     pitch.kick(pitch.us, 3 + 0.3j, 1, 7)
+    pitch.play(0.1)
     assert missed(pitch)
 
 

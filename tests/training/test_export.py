@@ -16,6 +16,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 import ssl_gym
 from agents.playbook import load_playbook
+from ssl_gym.coaches.loading import load_coach
 from ssl_gym.envs.spaces import PLAYBOOK_LABEL
 from tests.training.tiny import one_line
 from training import export, make_vec_env, network
@@ -50,7 +51,7 @@ def batch(**options):
 
 @pytest.fixture(scope="module")
 def seen():
-    return network.real_observations(load_playbook(), 1, matches=3, steps=60)[1::2]
+    return network.real_observations(load_coach("random"), matches=3, steps=60)[1::2]
 
 
 @pytest.fixture

@@ -2,11 +2,11 @@ import shutil
 
 import pytest
 
-from tests.training.make_samples import NAME, SAMPLES
+from tests.training.make_samples import NAME, ROBOTS_NAME, SAMPLES
 from tests.training.tiny import resume
 from training import evaluate, export
 
-RUNS = sorted({NAME, *(path.name for path in SAMPLES.glob("run-*"))})
+RUNS = sorted({NAME, ROBOTS_NAME, *(path.name for path in SAMPLES.glob("run-*"))})
 
 
 @pytest.mark.parametrize("name", RUNS)

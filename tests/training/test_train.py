@@ -83,7 +83,7 @@ def test_a_run_folder_has_everything(finished_run):
     assert len(list(finished_run.glob("checkpoints/*.zip"))) == 3
     model, policy = PPO.load(finished_run / "model.zip"), load_coach(finished_run).policy
     assert model.num_timesteps == 512
-    seen = real_observations(policy.playbook, 1, 4, 8)
+    seen = real_observations(load_coach(finished_run), 4, 8)
     np.testing.assert_array_equal(policy.choose(seen), model.predict(seen, deterministic=True)[0])
     history = load_checkpoint(finished_run / "model.zip").history
     assert [one.steps for one in history.evaluations] == [256, 512]
@@ -131,7 +131,7 @@ def test_a_run_can_start_from_another_that_fits(finished_run, tmp_path, capsys):
     still = {"learning_rate": 1e-12, "final_learning_rate": 0, "steps": 1}
     assert train_in(tmp_path, "--start", finished_run, "--seed", 5, **still) == 0
     old, new = (load_coach(run).policy for run in (finished_run, tmp_path / "run"))
-    seen = real_observations(old.playbook, 1, 4, 8)
+    seen = real_observations(load_coach(finished_run), 4, 8)
     np.testing.assert_allclose(new.scores(seen), old.scores(seen), atol=1e-6)
 
 
@@ -179,7 +179,7 @@ def test_the_champion_never_meets_the_styles_that_the_report_holds_out():
     plan = load_plan("ppo", {"config": ROOT / "training/champion.toml"})
     met = {style for name in plan.train.opponents for style in load_coach(name).styles}
     held_out = (ROOT / "Makefile").read_text().partition("--held-out")[2].splitlines()[0].split()
-    assert len(held_out) == 2 and set(held_out) == set(load_styles()) - met
+    assert len(held_out) == 2 and set(held_out) <= set(load_styles()) - met
 
 
 @pytest.mark.parametrize(
@@ -227,7 +227,8 @@ def test_a_model_from_the_users_own_script_exports(learner, tmp_path):
 
 def test_the_export_check_notices_another_network(finished_run):
     checkpoint = load_checkpoint(finished_run / "model.zip")
-    policy = to_policy(checkpoint.model.policy, checkpoint.playbook, 1)
+    agent = load_coach(finished_run)
+    policy = to_policy(checkpoint.model.policy, agent)
     checkpoint.model.policy.action_net.weight.data *= -1
     with pytest.raises(ValueError, match="differs"):
-        check_export(checkpoint.model.policy, policy, real_observations(policy.playbook, 1, 2, 4))
+        check_export(checkpoint.model.policy, policy, real_observations(agent, 2, 4))

@@ -8,9 +8,10 @@ from sim.errors import InputError
 from sim.scenario import THEIRS
 from ssl_gym import PlaySelectionEnv
 from ssl_gym.coaches.loading import load_coach
-from ssl_gym.engine.batch import Batch, agent_coach
+from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import load_settings
+from ssl_gym.engine.setup import agent_coach
 from tests.training.tiny import GAME
 from training import make_vec_env
 from training.shard import LocalShard

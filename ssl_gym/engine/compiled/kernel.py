@@ -9,12 +9,14 @@ from typing import Annotated, Any
 
 from agents.coach import Kind
 from agents.observations.versions import Observations, observe
+from agents.robot_control.actions import Action, take_action
+from agents.robot_control.observation import RobotObservation, observe_robot
+from agents.state import MAX_DRIVEN
 from agents.team import act, perceive, stand_still
 from sim.clock import TICK
-from sim.game import is_decided, is_out_of_time
+from sim.game import is_decided, is_out_of_time, tell_team
 from sim.jit import compiled, kernel
 from sim.record import Array, Record, UInt64, clear
-from sim.referee.judge import tell
 from sim.scenario import OURS
 from sim.sensing import start_afresh
 from sim.spectator.following import referee_tick, watch_tick
@@ -31,13 +33,14 @@ from ssl_gym.engine.compiled.match import (
     think,
 )
 from ssl_gym.engine.compiled.rewards import Terms, pay
+from ssl_gym.engine.compiled.robot_rewards import RobotTerms, pay_robots
 
 
 class Task(IntEnum):
     """What a Request asks for."""
 
     SKIP = 0  # leave the match and its Report alone
-    PLAY = 1  # up to `steps` decisions and `ticks` ticks, whichever ends first
+    PLAY = 1  # up to `steps` steps and `ticks` ticks, whichever ends first
     RESET = 2
     REPORT = 3  # only fill in the Report
     RESEED = 4  # keep the position, and draw fresh luck
@@ -48,9 +51,23 @@ class Task(IntEnum):
     DECIDE = 8
     ACT = 9
     STAND_STILL = 10
+    DRIVE = 11  # take a policy's actions
     # For a match that is played elsewhere, once the caller has filled in the next camera frame.
-    WATCH = 11  # count it
-    REFEREE = 12  # judge and count it
+    WATCH = 12  # count it
+    REFEREE = 13  # judge and count it
+
+
+class Actions(Record):
+    """For the robots that a policy drives on one side."""
+
+    by_slot: Annotated[Array[Action], MAX_DRIVEN]
+
+
+class RobotReport(Record):
+    """Of the robots that a policy drives on one side."""
+
+    terms: RobotTerms
+    by_slot: Annotated[Array[RobotObservation], MAX_DRIVEN]
 
 
 class Request(Record):
@@ -64,6 +81,7 @@ class Request(Record):
     episode: int  # for RESET
     colour: int  # ours, for RESET
     our_end: float  # for RESET: the sign of our goal's x, or 0 for a toss
+    actions: Annotated[Array[Actions], 2]  # by side
 
 
 class Report(Record):
@@ -75,6 +93,7 @@ class Report(Record):
     truncated: bool
     sim_time: float  # s since the reset, stoppages included
     score: Annotated[Array[int], 2]  # by side
+    robots: Annotated[Array[RobotReport], 2]  # by side
 
 
 @kernel
@@ -88,8 +107,10 @@ def run(matches: Any, setups: Any, requests: Any, reports: Any) -> None:
 @compiled
 def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None:
     clear(report.terms)
+    for side in range(2):
+        clear(report.robots[side].terms)
     if request.task == Task.PLAY:
-        _play(match, setup, request, report.terms)
+        _play(match, setup, request, report)
     elif request.task == Task.RESET:
         reset(match, setup, request.seed, request.episode, request.colour, request.our_end)
     elif request.task == Task.RESEED:
@@ -109,32 +130,53 @@ def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None
 
 
 @compiled
-def _play(match: Match, setup: Setup, request: Request, earned: Terms) -> None:
+def _play(match: Match, setup: Setup, request: Request, report: Report) -> None:
     last_step = match.steps + request.steps
     for _ in range(request.ticks):
         if match.steps == last_step or (match.step_ticks_left == 0 and is_over(match)):
             return
         _begin_tick(match, setup, request)
-        move(match)
+        move(match, setup)
         if match.step_ticks_left == 0 or is_over(match):
-            match.step_ticks_left, match.steps = 0, match.steps + 1
-            pay(match.game, match.us, setup.rewards, match.measures, is_decided(match.game), earned)
+            _end_step(match, setup, report)
+
+
+@compiled
+def _end_step(match: Match, setup: Setup, report: Report) -> None:
+    game, weights = match.game, setup.robot_rewards
+    match.step_ticks_left, match.steps = 0, match.steps + 1
+    pay(game, match.us, setup.rewards, match.measures, is_decided(game), report.terms)
+    for side in range(2):
+        team, earned = match.teams[match.us ^ side], report.robots[side].terms
+        if team.options.driven_count > 0:
+            pay_robots(game, team, is_over(match), weights, match.robot_measures[side], earned)
 
 
 @compiled
 def _begin_tick(match: Match, setup: Setup, request: Request) -> None:
     if match.step_ticks_left == 0:
-        match.step_ticks_left = STEP_TICKS
+        match.step_ticks_left = setup.control_ticks if setup.control_ticks > 0 else STEP_TICKS
+        for side in range(2):
+            _take_actions(match, request, side)
+    if match.coach_ticks_left == 0:
+        match.coach_ticks_left = STEP_TICKS
         for side in range(2):
             decide(match, setup, side, request.plays[side])
     think(match, setup)
 
 
 @compiled
+def _take_actions(match: Match, request: Request, side: int) -> None:
+    team = match.teams[match.us ^ side]
+    for number in range(team.options.driven_count):
+        take_action(team, number, request.actions[side].by_slot[number])
+
+
+@compiled
 def _referee(match: Match) -> None:
     referee_tick(match.game, match.spectator)
     for colour in range(2):
-        tell(match.game.referee, colour, match.teams[colour].seen.referee)
+        tell_team(match.game, colour, match.teams[colour].seen)
 
 
 @compiled
@@ -146,6 +188,8 @@ def _serve_live(match: Match, setup: Setup, request: Request) -> None:
         decide(match, setup, OURS, request.plays[OURS])
     elif request.task == Task.ACT:
         act(team)
+    elif request.task == Task.DRIVE:
+        _take_actions(match, request, OURS)
     else:
         stand_still(team)
 
@@ -154,9 +198,11 @@ def _serve_live(match: Match, setup: Setup, request: Request) -> None:
 def _report(match: Match, setup: Setup, report: Report) -> None:
     for side in range(2):
         report.score[side] = match.game.referee.sheets[match.us ^ side].score
+        team = match.teams[match.us ^ side]
         if side == OURS or setup.sides[side].coach.kind == Kind.CALLER:
-            team = match.teams[match.us ^ side]
             observe(team, setup.sides[side].observation, report.observations[side])
+        for number in range(team.options.driven_count):
+            observe_robot(team, number, report.robots[side].by_slot[number])
     report.terminated = is_decided(match.game)
     cut_short = is_out_of_time(match.game) or 0 < setup.max_steps <= match.steps
     report.truncated = cut_short and not report.terminated

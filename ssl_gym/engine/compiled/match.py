@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.coach import Coach, pick_play
 from agents.play import MAX_PLAYS, Plays
+from agents.situation import in_play
 from agents.state import Options, Team
 from agents.team import act, call_play, perceive, wake
 from sim.clock import TICK, ticks
@@ -22,8 +23,9 @@ from sim.sensing import feel_dribblers, transmit
 from sim.spectator.state import Spectator
 from ssl_gym.engine.compiled.briefing import brief
 from ssl_gym.engine.compiled.rewards import RewardWeights, Terms, is_shot, measure, shot_chance
+from ssl_gym.engine.compiled.robot_rewards import RobotMeasures, RobotTerms, measure_robots
 
-STEP_TICKS = ticks(0.5)  # of playing time between decisions
+STEP_TICKS = ticks(0.5)  # of playing time between two choices of play
 DECISION_PERIOD = STEP_TICKS * TICK
 
 
@@ -44,6 +46,8 @@ class Setup(Record):
     scenarios: Annotated[Array[Scenario], MAX_SCENARIOS]
     sides: Annotated[Array[Side], 2]
     rewards: RewardWeights
+    robot_rewards: RobotTerms
+    control_ticks: int  # in a step, if a policy drives robots; with 0 a step is one choice of play
     max_steps: int  # after which an episode is truncated; 0 for no limit
 
 
@@ -61,12 +65,14 @@ class Match(Record):
     us: int  # our colour; the team of side `s` is `us ^ s`
     scenario: int  # index into the Setup's
     steps: int  # finished in this episode
-    step_ticks_left: int  # of playing time; 0 between steps
+    step_ticks_left: int  # 0 between steps
+    coach_ticks_left: int  # of playing time, until the coaches next pick their plays
     thought: bool  # the teams have already written this tick's Commands
     coach_rng: Rng
     styles: Annotated[Array[int], 2]  # by side: which of its coach's styles
     play_counts: Annotated[Array[PlayCounts], 2]  # by side
     measures: Terms  # what the reward is made from: at the step's start, and chances since
+    robot_measures: Annotated[Array[RobotMeasures], 2]  # by side, at the step's start
     game: Game
     spectator: Spectator  # only for a match that is played elsewhere
     teams: Annotated[Array[Team], 2]  # by colour
@@ -104,6 +110,8 @@ def reset(
         brief(team, match.game.world, setup.conditions, us, side)
     look_around(match)
     measure(match.game, us, match.measures)
+    for side in range(2):
+        measure_robots(match.game, match.teams[us ^ side], False, match.robot_measures[side])
 
 
 @compiled
@@ -155,16 +163,21 @@ def think(match: Match, setup: Setup) -> None:
 
 
 @compiled
-def move(match: Match) -> None:
+def move(match: Match, setup: Setup) -> None:
     """Send the teams' Commands, make the tick, and show them the result."""
     game = match.game
     for colour in range(2):
         transmit(game.sensing, game.world, colour, match.teams[colour].commands)
-    match.step_ticks_left -= clock_runs(game.referee)
+    played = clock_runs(game.referee)
+    match.coach_ticks_left -= played
     advance_game(game)
     _note_shot(match)
     match.thought = False
     look_around(match)
+    if setup.control_ticks == 0:
+        match.step_ticks_left -= played
+    else:  # such a step also ends as play resumes, so that no action is older than a stoppage
+        match.step_ticks_left = match.step_ticks_left - 1 if in_play(match.teams[match.us]) else 1
 
 
 @compiled

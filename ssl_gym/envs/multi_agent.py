@@ -1,0 +1,147 @@
+"""One match as a PettingZoo environment. Blue is the side OURS."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from pettingzoo import ParallelEnv
+
+from agents.robot_control.actions import ACTION_SIZE
+from sim.errors import InputError, unknown_name
+from sim.scenario import OURS, THEIRS
+from sim.view import TEAM_NAMES
+from ssl_gym.engine.agent import RobotAgent, checked_robot_actions
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.history import History
+from ssl_gym.engine.state import State, one_of_many
+from ssl_gym.envs.base import EnvBase, episode_metrics, render_metadata
+from ssl_gym.envs.spaces import robot_spaces, spaces_of
+
+ByAgent = dict[str, Any]
+
+
+class MultiAgentEnv(EnvBase, ParallelEnv):
+    """What `parallel_env` returns."""
+
+    metadata = render_metadata() | {"name": "ssl_gym_v0"}
+
+    def __init__(self, batch: Batch, render_mode: str | None) -> None:
+        self._take(batch, render_mode)
+        self.history = History(batch, keeps_keyframes=True)
+        control = batch.coaches[OURS].robot_control
+        self._drives, self._seats = control is not None, _seats_of(batch)
+        self.possible_agents, self.agents = list(self._seats), list[str]()
+        one_robot = control and robot_spaces(control.model_copy(update={"robots": 1}))
+        seen, done = one_robot or spaces_of(batch.coaches[OURS])
+        self.observation_spaces = {agent: deepcopy(seen) for agent in self._seats}
+        self.action_spaces = {agent: deepcopy(done) for agent in self._seats}
+        bounds = (np.tile(bound, len(self._seats)) for bound in (seen.low, seen.high))
+        self.state_space = spaces.Box(next(bounds), next(bounds))
+
+    def observation_space(self, agent: str) -> spaces.Space:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Space:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        """As in the single envs, but PettingZoo asks that unknown options be ignored."""
+        self._begin_episode(seed, options or {})
+        return self._present()
+
+    def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ...]:
+        """Every agent needs an action."""
+        self._check_started("step()")
+        if not self.agents:
+            return {}, {}, {}, {}, {}
+        self._check_agents(actions)
+        (self._prepare_robots if self._drives else self._prepare_plays)(actions)
+        self.batch.perform(Task.PLAY)
+        self.history.record()
+        report, (observations, infos) = self.batch.reports[0], self._present()
+        ending = episode_metrics(self.batch, 0) if self.batch.done[0] else {}
+        for agent, (side, _) in self._seats.items():
+            terms = zip(self.agent.term_names, self._terms(side).tolist(), strict=True)
+            infos[agent]["reward_terms"] = dict(terms)
+            infos[agent] |= zip(ending, list(ending.values())[:: 1 - 2 * side], strict=True)
+        rewards = {agent: sum(info["reward_terms"].values()) for agent, info in infos.items()}
+        flags = (dict.fromkeys(infos, bool(report[key])) for key in ("terminated", "truncated"))
+        return observations, rewards, *flags, infos
+
+    def _check_agents(self, actions: Any) -> None:
+        if not isinstance(actions, Mapping):
+            raise InputError(f"actions are a dict by agent, not a {type(actions).__name__}")
+        for agent in set(actions) - set(self._seats):
+            raise unknown_name("agent", agent, self._seats)
+        for agent in sorted(set(self._seats) - set(actions)):
+            raise InputError(f"there is no action for {agent}")
+
+    def _prepare_robots(self, actions: Mapping[str, Any]) -> None:
+        checked = {agent: checked_robot_actions(actions[agent], ACTION_SIZE) for agent in actions}
+        self.batch.prepare_step()
+        for agent, (side, slot) in self._seats.items():
+            self.batch.actions[side][0].reshape(-1, ACTION_SIZE)[slot] = checked[agent].ravel()
+
+    def _prepare_plays(self, actions: Mapping[str, Any]) -> None:
+        ours, theirs = (self.batch.checked_plays(actions[agent]) for agent in self._seats)
+        self.batch.prepare_step(ours)
+        self.batch.requests["plays"][:, THEIRS] = theirs
+
+    def _terms(self, side: int) -> np.ndarray:
+        """What one coach gains, the other loses."""
+        if self._drives:
+            return RobotAgent(self.batch, side).terms[0]
+        return self.batch.terms[0] * (1.0 if side == OURS else -1.0)
+
+    def state(self) -> np.ndarray:
+        """All the agents' observations in a row, for a shared critic."""
+        self._check_started("state()")
+        return np.concatenate(list(self._observations().values()))
+
+    def match_state(self, truth: bool = False) -> State:
+        """The State as blue believes it, or with `truth` as it is."""
+        return one_of_many(self._states(truth), 0)
+
+    def render(self) -> Any:
+        pictures = self._render()
+        return pictures and pictures[0]
+
+    def close(self) -> None:
+        self._close()
+
+    def _observations(self) -> ByAgent:
+        seen = self.batch.robot_observations if self._drives else self.batch.observations
+        size = self.state_space.shape[0] // len(self._seats)
+        return {
+            agent: seen[side][0].reshape(-1, size)[slot].copy()
+            for agent, (side, slot) in self._seats.items()
+        }
+
+    def _present(self) -> tuple[ByAgent, ByAgent]:
+        if self.render_mode == "human":
+            self._render()
+        report, infos = self.batch.reports[0], {}
+        self.agents = [] if self.batch.done[0] else list(self._seats)
+        for agent, (side, slot) in self._seats.items():
+            score = tuple(report["score"].tolist()[:: 1 - 2 * side])
+            infos[agent] = {"sim_time": float(report["sim_time"]), "score": score}
+            if self._drives:
+                infos[agent]["robot"] = int(self._driven(side)["robots"][0, slot])
+        return self._observations(), infos
+
+
+def _seats_of(batch: Batch) -> dict[str, tuple[int, int]]:
+    """Each agent's side and slot."""
+    if batch.coaches[OURS].robot_control is None:
+        return {name: (side, 0) for side, name in enumerate(TEAM_NAMES)}
+    return {
+        f"{TEAM_NAMES[side]}_{slot}": (side, slot)
+        for side, coach in enumerate(batch.coaches)
+        if coach.robot_control and coach.driver is None
+        for slot in range(coach.robot_control.count)
+    }
