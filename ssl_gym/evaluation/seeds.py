@@ -12,7 +12,7 @@ class Purpose(IntEnum):
 
     TRAINING = 0
     SELECTION = 1  # of the best checkpoint
-    SEARCH = 2  # for the best pair of plays
+    SEARCH = 2  # for the best pair of plays, or a play's best numbers
     EVALUATION = 3
 
 

@@ -1,0 +1,115 @@
+"""The search for a play's best numbers, by CMA-ES on matches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from cmaes import CMA
+
+from agents.playbook import Playbook, PlayTable
+from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import Settings
+from ssl_gym.evaluation.results import Z_95, Result
+from ssl_gym.evaluation.seeds import Purpose, first_seed
+from ssl_gym.evaluation.series import Runner, Series, play_series
+from training.play_numbers import PlayNumbers
+
+EXCESS_COST = 0.02  # of a squared step past a bound; without it the search drifts off out there
+OnMatches = Callable[[int], None]
+
+
+@dataclass(frozen=True)
+class Contest:
+    """Where a version of the play called `name` has to prove itself."""
+
+    settings: Settings
+    name: str
+    coach: Coach  # who calls it, and the other plays of its playbook
+    opponents: Sequence[Coach]
+    runner: Runner
+
+    def playbook_with(self, play: PlayTable) -> Playbook:
+        """The coach's playbook, with this version in the play's place."""
+        return Playbook(self.coach.playbook.plays | {self.name: play})
+
+    def matches_for(self, wanted: int) -> int:
+        """`wanted`, rounded up so that each opponent gets as many in either colour."""
+        lot = 2 * len(self.opponents)
+        return -(-wanted // lot) * lot
+
+    def play(
+        self, plays: Sequence[PlayTable], matches: int, seed: int, on_matches: OnMatches
+    ) -> list[Result]:
+        """The result of each version. All get the same seeds, and so the same worlds."""
+        count, each = len(self.opponents), self.matches_for(matches) // len(self.opponents)
+        coaches = [replace(self.coach, playbook=self.playbook_with(play)) for play in plays]
+        series = [
+            Series(self.settings, coach, opponent, each, seed + index * each)
+            for coach in coaches
+            for index, opponent in enumerate(self.opponents)
+        ]
+        results = play_series(series, self.runner, on_matches)
+        return [Result.joined(results[at : at + count]) for at in range(0, len(results), count)]
+
+
+def merits(result: Result) -> np.ndarray:
+    """By match: the goal difference, which is less noisy than a win, or in a drill the success."""
+    return result.points if result.is_drill else result.goal_differences
+
+
+class PlaySearch:
+    """CMA-ES over `numbers`. Each candidate plays `matches`, on new seeds in each generation."""
+
+    def __init__(self, contest: Contest, numbers: PlayNumbers, matches: int, seed: int) -> None:
+        self.contest, self.numbers, self.seed = contest, numbers, seed
+        self.matches = contest.matches_for(matches)
+        self._search = CMA(np.zeros(len(numbers)), sigma=1.0, seed=seed % 2**32)
+
+    @property
+    def generations(self) -> int:
+        """How many have been played."""
+        return self._search.generation
+
+    @property
+    def generation_matches(self) -> int:
+        """How many matches one takes."""
+        return self._search.population_size * self.matches
+
+    @property
+    def winner(self) -> PlayTable:
+        """The middle of the search. The best single candidate would mostly be the luckiest."""
+        return self.numbers.play_at(self._search.mean)
+
+    def play_generation(self, on_matches: OnMatches) -> Result:
+        """Try some candidates, move towards the better ones, and give all their matches."""
+        vectors = [self._search.ask() for _ in range(self._search.population_size)]
+        plays = [self.numbers.play_at(vector) for vector in vectors]
+        seed = first_seed(Purpose.SEARCH, self.seed, self.generations)
+        results = self.contest.play(plays, self.matches, seed, on_matches)
+        costs = [
+            EXCESS_COST * self.numbers.excess(vector) - merits(result).mean()
+            for vector, result in zip(vectors, results, strict=True)
+        ]
+        self._search.tell(list(zip(vectors, costs, strict=True)))
+        return Result.joined(results)
+
+
+class Check(NamedTuple):
+    """The play before and after, on the same fresh seeds."""
+
+    before: Result
+    after: Result
+
+    @property
+    def gain(self) -> tuple[float, float]:
+        """The mean gain in merit, and half the width of its 95% interval."""
+        gains = merits(self.after) - merits(self.before)
+        return float(gains.mean()), Z_95 * float(gains.std(ddof=1)) / len(gains) ** 0.5
+
+
+def check_winner(search: PlaySearch, matches: int, on_matches: OnMatches) -> Check:
+    """Play the first numbers and the winning ones on seeds that the search has never used."""
+    seed = first_seed(Purpose.EVALUATION, search.seed)
+    plays = [search.numbers.play, search.winner]
+    return Check(*search.contest.play(plays, matches, seed, on_matches))

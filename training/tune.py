@@ -1,0 +1,184 @@
+"""Search for a play's best numbers with CMA-ES, and write them as an ordinary playbook.
+
+The playbook is written after every generation. Ctrl-C ends the search and goes on to check the
+winner on fresh seeds; a second one skips that too.
+"""
+
+import argparse
+import math
+import shlex
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sim.config.table import choose
+from sim.errors import InputError
+from ssl_gym.cli.common import (
+    EXIT_INTERRUPTED,
+    Parser,
+    add_match_options,
+    checked_output,
+    match_options,
+    positive_number,
+    run_command,
+    say_if_playbook_is_unused,
+    whole_number,
+)
+from training.options import add_backend_options, open_backend
+
+if TYPE_CHECKING:
+    from ssl_gym.engine.coach import Coach
+    from ssl_gym.engine.settings import Settings
+    from training.play_search import Check, PlaySearch
+
+MINUTES = 10.0
+CHECK_SHARE = 0.1  # of the search's matches, for each of the two versions that are checked,
+FEWEST_CHECKED, MOST_CHECKED = 20, 1000  # within these bounds
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    parser = Parser(prog="python -m training.tune", description=__doc__)
+    add = parser.add_argument
+    add("play", metavar="PLAY")
+    add("--out", type=Path, required=True, metavar="PLAYBOOK.toml")
+    add("--against", nargs="+", action="extend", metavar="COACH", help="default: scripted")
+    add("--coach", metavar="COACH", help="who calls the play; default: play:PLAY, all match long")
+    add("--set-piece", metavar="our_restart|their_restart", help="tune only its places")
+    add("--minutes", type=positive_number, metavar="N", help=f"of search; default: {MINUTES:g}")
+    add("--generations", type=whole_number(1), metavar="N", help="end after these, repeatably")
+    add("--matches", type=whole_number(1), default=8, metavar="N", help="a candidate; default: 8")
+    add("--check-matches", type=whole_number(2), metavar="N", help="default: a tenth of the search")
+    add("--seed", type=whole_number(0), default=0, metavar="S")
+    add_match_options(parser)
+    add_backend_options(parser)
+    args = parser.parse_args(argv)
+    return run_command("tune", lambda: _run(args))
+
+
+def _run(args: argparse.Namespace) -> int:
+    from ssl_gym.engine.batch import checked_count
+    from ssl_gym.engine.settings import load_settings
+    from ssl_gym.evaluation.baselines import MAX_SEARCH_MATCHES, expand, load_coaches
+    from ssl_gym.evaluation.series import MAX_MATCHES
+    from training.config import TRAINING_WORLD
+    from training.play_numbers import SET_PIECES, PlayNumbers
+    from training.play_search import Contest, PlaySearch
+
+    checked_output(args.out, ".toml")
+    if args.out.exists():
+        raise InputError(f"{args.out} is already there; give another name, or remove it")
+    checked_count("--matches", args.matches, MAX_MATCHES)
+    checked_count("--check-matches", args.check_matches or 1, MAX_MATCHES)
+    settings = load_settings(default_world=TRAINING_WORLD, **match_options(args))
+    if settings.outside_ai:
+        raise InputError("an outside AI runs plays of its own, so a playbook's numbers do nothing")
+    coach = _calling_coach(args, settings)
+    name = choose("play", args.play, coach.playbook.names)
+    set_piece = args.set_piece and choose("set piece", args.set_piece, SET_PIECES)
+    numbers = PlayNumbers(coach.playbook.plays[name], set_piece)
+    with open_backend(args) as backend:
+        names = expand(args.against or ["scripted"], settings)
+        opponents = load_coaches(names, settings, backend, MAX_SEARCH_MATCHES, args.seed)
+        contest = Contest(settings, name, coach, opponents, backend)
+        rivals = ", ".join(opponent.name for opponent in opponents)
+        print(
+            f"Tuning {len(numbers)} numbers of {name}, as {coach.name} against {rivals}", flush=True
+        )
+        return _tune(PlaySearch(contest, numbers, args.matches, args.seed), args)
+
+
+def _calling_coach(args: argparse.Namespace, settings: "Settings") -> "Coach":
+    from ssl_gym.coaches.loading import load_coach
+
+    coach = load_coach(args.coach or f"play:{args.play}", settings.playbook)
+    say_if_playbook_is_unused(args, [coach])
+    return coach
+
+
+def _tune(search: "PlaySearch", args: argparse.Namespace) -> int:
+    from ssl_gym.evaluation.display import match_bar
+    from training.play_search import check_winner
+
+    status = EXIT_INTERRUPTED
+    with suppress(KeyboardInterrupt):
+        _search(search, args)
+        status = 0
+    if search.generations == 0:
+        print("Stopped before the first generation was over; nothing was written")
+        return status
+    _write(search, args.out)
+    print(f"\n{_changes(search)}\n\nWrote {args.out}. Checking it on fresh seeds", flush=True)
+    share = round(CHECK_SHARE * search.generations * search.generation_matches)
+    matches = args.check_matches or min(max(share, FEWEST_CHECKED), MOST_CHECKED)
+    with match_bar("Checking", 2 * search.contest.matches_for(matches)) as advance:
+        print(_verdict(check_winner(search, matches, advance)))
+    play, out = shlex.quote(f"play:{search.contest.name}"), shlex.quote(str(args.out))
+    print(f"\nNext:\n  ssl-gym watch {play} --playbook {out}")
+    print(f"  python -m training.train ppo --playbook {out}")
+    return status
+
+
+def _search(search: "PlaySearch", args: argparse.Namespace) -> None:
+    from ssl_gym.evaluation.display import match_bar
+    from training.play_search import merits
+
+    minutes = args.minutes or (math.inf if args.generations else MINUTES)
+    began, spent = time.perf_counter(), 0.0
+    while search.generations < (args.generations or math.inf) and spent < minutes:
+        title = f"Generation {search.generations + 1}"
+        with match_bar(title, search.generation_matches) as advance:
+            result = search.play_generation(advance)
+        if search.generations == 1:
+            _check_called(search, result.metrics[f"plays/{search.contest.name}"].sum())
+        _write(search, args.out)
+        spent = (time.perf_counter() - began) / 60
+        score = (
+            f"{'success' if result.is_drill else 'goal difference'} {merits(result).mean():+.2f}"
+        )
+        print(f"{title}, {spent:.1f} min: its candidates' mean {score}", flush=True)
+
+
+def _check_called(search: "PlaySearch", share: float) -> None:
+    if share == 0:
+        contest = search.contest
+        raise InputError(f"{contest.coach.name} never called {contest.name}; give another --coach")
+
+
+def _write(search: "PlaySearch", path: Path) -> None:
+    from sim.files import atomic_path
+
+    with atomic_path(path) as scratch:
+        scratch.write_text(search.contest.playbook_with(search.winner).to_toml(), encoding="utf-8")
+
+
+def _changes(search: "PlaySearch") -> str:
+    from ssl_gym.evaluation.display import as_text
+
+    plays = search.numbers.play, search.winner
+    rows = [
+        [number.label, *(f"{number.value_in(play):.2f}" for play in plays)]
+        for number in search.numbers.numbers
+    ]
+    return as_text([[search.contest.name, "before", "after"], *rows])
+
+
+def _verdict(check: "Check") -> str:
+    from ssl_gym.evaluation.display import as_text, result_rows
+
+    rows = result_rows([replace(one, opponent=name) for name, one in check._asdict().items()])
+    gain, error = check.gain
+    unit = "in the rate of success" if check.after.is_drill else "goals a match"
+    finding = f"The tuned play is {'better' if gain > 0 else 'worse'}"
+    if abs(gain) <= error:
+        finding = "That is within its error; search and check for longer"
+    table = as_text([["numbers", *rows[0][1:]], *rows[1:]])
+    return f"\n{table}\n\nGain: {gain:+.2f} +/- {error:.2f} {unit} (95%). {finding}."
+
+
+if __name__ == "__main__":
+    sys.exit(main())
