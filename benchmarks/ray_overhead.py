@@ -1,6 +1,6 @@
 """Where the time of `train ppo` goes, what Ray adds, and when the one learner becomes the limit.
 
-    python -m benchmarks.ray_overhead [--ray local]
+    python -m benchmarks.ray_overhead [--ray local] [--sleepers 8 16]
 
 Times are microseconds per step. CPU time counts this process and, on Linux, all that it started,
 so it says the same on a busy machine; wall time needs an idle one. Ray looks for other hosts, so
@@ -8,6 +8,8 @@ on a shared machine run this inside a network namespace that has nothing but `lo
 """
 
 import argparse
+import copy
+import itertools
 import os
 import time
 from collections import Counter
@@ -16,15 +18,19 @@ from pathlib import Path
 from typing import Any
 
 import torch
+from stable_baselines3.common.callbacks import ConvertCallback
 
+from benchmarks.sleeping_shard import SleepingShard
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.evaluation.series import Series, play_series
 from training import algorithms
 from training.backend import Backend, LocalBackend
 from training.config import load_plan
+from training.shard import LocalShard, Shard
 from training.trainer import open_env
 
 MICRO = 1e6
+STEPS_A_SAMPLE = "(steps in a sample)"
 
 
 def family_seconds() -> float:
@@ -57,25 +63,28 @@ def timed(spent: Counter[str], name: str, function: Callable[..., Any]) -> Calla
     return wrapper
 
 
-def measure_training(backend: Backend, rollouts: int) -> dict[str, float]:
-    """Microseconds per step of default PPO, after one rollout to warm up."""
-    plan, spent = load_plan("ppo", {}), Counter[str]()
+def measure_training(backend: Backend, rollouts: int, overlap: bool) -> dict[str, float]:
+    """Microseconds per step of default PPO, after two rollouts to warm up."""
+    plan, spent, played = load_plan("ppo", {}, overlap=overlap), Counter[str](), list[int]()
     env: Any = open_env(plan, [load_coach("scripted")], backend)
     model: Any = algorithms.new_model(plan.train, env)
-    samples = plan.train.envs * plan.train.rollout
-    model.learn(samples)
-    played, timed_step = [], timed(spent, "env", env.step)
-
-    def step(plays: Any) -> Any:
-        results = timed_step(plays)
-        played.append(env.last_steps)
-        return results
-
-    env.step, model.train = step, timed(spent, "update", model.train)
+    count = ConvertCallback(lambda *_: played.append(env.last_steps) or True)
+    call = "next_rollout" if overlap else "step"
+    setattr(env, call, timed(spent, "env", getattr(env, call)))
     for shard in env.shards if isinstance(backend, LocalBackend) else ():
         shard.batch.perform = timed(spent, "kernel", shard.batch.perform)
+
+    def learn(rollouts: int) -> None:
+        for _ in range(rollouts):
+            model.collect_rollouts(env, count, model.rollout_buffer, plan.train.rollout)
+            timed(spent, "update", model.train)()
+
+    model.learn(0, count)
+    learn(2)
+    spent.clear()
+    played.clear()
     cpu, wall = family_seconds(), time.perf_counter()
-    timed(spent, "learner", model.learn)(samples * rollouts, reset_num_timesteps=False)
+    timed(spent, "learner", learn)(rollouts)
     seconds = {
         "wall": time.perf_counter() - wall,
         "all CPU": family_seconds() - cpu,
@@ -85,7 +94,8 @@ def measure_training(backend: Backend, rollouts: int) -> dict[str, float]:
         "updates": spent["update"],
     }
     env.close()
-    return {name: MICRO * value / sum(played) for name, value in seconds.items()}
+    figures = {name: MICRO * value / sum(played) for name, value in seconds.items()}
+    return figures | {STEPS_A_SAMPLE: sum(played) / (rollouts * env.num_envs * plan.train.rollout)}
 
 
 def measure_evaluation(backend: Backend, matches: int) -> dict[str, float]:
@@ -98,40 +108,48 @@ def measure_evaluation(backend: Backend, matches: int) -> dict[str, float]:
     return {name: MICRO * value / result.calls.sum() for name, value in seconds.items()}
 
 
-def report(title: str, backend: Backend, args: argparse.Namespace) -> dict[str, float]:
-    """Measure and print both jobs, and return the training's figures."""
-    training = measure_training(backend, args.rollouts)
-    jobs = {"train": training, "evaluate": measure_evaluation(backend, args.matches)}
-    for job, figures in jobs.items():
-        print(f"{job}, {title}: {MICRO / figures['wall']:,.0f} steps/s")
-        for name, value in figures.items():
-            print(f"  {name:32}{value:8.1f} us", flush=True)
-    return training
+def show(title: str, figures: dict[str, float]) -> None:
+    """Print one measurement."""
+    print(f"{title}: {MICRO / figures['wall']:,.0f} steps/s")
+    for name, value in figures.items():
+        print(f"  {name:32}{value:8.1f}", flush=True)
+
+
+def sleeping(cluster: Any, workers: int, local: dict[str, float]) -> Backend:
+    """`cluster` with so many workers, which sleep for as long as the matches took here."""
+    seconds = (local["kernel in this process"] + local["env's Python, or messages"]) / MICRO
+
+    def host(shard: LocalShard) -> Shard:
+        return cluster.host(SleepingShard(shard.batch, local[STEPS_A_SAMPLE], seconds))
+
+    larger = copy.copy(cluster)
+    larger.hosts, larger.host = workers, host
+    return larger
 
 
 def main() -> None:
     """Measure here, and with --ray on a cluster too."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--ray", metavar="ADDRESS")
-    parser.add_argument("--rollouts", type=int, default=4)
+    parser.add_argument("--rollouts", type=int, default=8)
     parser.add_argument("--matches", type=int, default=32)
+    parser.add_argument("--sleepers", type=int, nargs="*", default=[8, 16], metavar="WORKERS")
     args = parser.parse_args()
     torch.set_num_threads(1)
-    local = report("local", LocalBackend(), args)
+    show("train, local", local := measure_training(LocalBackend(), args.rollouts, False))
+    show("evaluate, local", measure_evaluation(LocalBackend(), args.matches))
     if args.ray is None:
         return
     from training.cluster import connect
 
+    modes = {"in turns": False, "overlapping": True}
     with connect(args.ray) as cluster:
-        remote = report("Ray", cluster, args)
-    learning = remote["picking plays, rollout buffer"] + remote["updates"]
-    per_worker = remote["env's Python, or messages"] / cluster.hosts
-    # Learner and workers take turns: a step costs learning + n * per_worker + kernel / n.
-    kernel = local["kernel in this process"]
-    workers = (kernel / per_worker) ** 0.5
-    best = MICRO / (learning + 2 * kernel / workers)
-    print(f"The learner alone allows {MICRO / learning:,.0f} steps/s.")
-    print(f"With the default envs, speed peaks near {workers:.0f} workers at {best:,.0f} steps/s.")
+        for mode, overlap in modes.items():
+            show(f"train, Ray, {mode}", measure_training(cluster, args.rollouts, overlap))
+        show("evaluate, Ray", measure_evaluation(cluster, args.matches))
+        for workers, (mode, overlap) in itertools.product(args.sleepers, modes.items()):
+            figures = measure_training(sleeping(cluster, workers, local), args.rollouts, overlap)
+            print(f"{workers} sleeping workers, {mode}: {MICRO / figures['wall']:,.0f} steps/s")
 
 
 if __name__ == "__main__":

@@ -16,8 +16,9 @@ from training.config import (
     ReplaySettings,
     TrainSettings,
 )
+from training.overlap import OverlappingPPO
 
-LEARNERS: dict[str, Any] = {"ppo": PPO, "a2c": A2C, "dqn": DQN, "sac": SAC}
+LEARNERS: dict[str, Any] = {"ppo": OverlappingPPO, "a2c": A2C, "dqn": DQN, "sac": SAC}
 FIRST_GUESS_SCALE = 0.01
 FIRST_SAC_ENTROPY = "auto_0.02"  # where its tuning starts; at 1 the bonus would drown a goal
 

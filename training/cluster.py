@@ -23,6 +23,7 @@ from ssl_gym.engine.batch import Batch
 from ssl_gym.evaluation.results import Result
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import QUEUED_CHUNKS, play_batch
+from training.rollout import Rollout, RolloutOrder
 from training.shard import LocalShard, Outcome
 
 os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
@@ -33,6 +34,7 @@ except ImportError:
 
 ATTEMPTS = 4  # at one piece of work, each on a fresh worker
 CONNECT_SECONDS = 5.0
+LOST = ray.exceptions.RayActorError, ray.exceptions.OutOfMemoryError
 
 
 @contextmanager
@@ -151,7 +153,7 @@ class RayShard:
         """Wait for what came of them. Lost episodes count as cut short where they stood."""
         try:
             outcome = ray.get(self._pending)
-        except (ray.exceptions.RayActorError, ray.exceptions.OutOfMemoryError):
+        except LOST:
             infos = {
                 index: {"terminal_observation": seen.copy(), "TimeLimit.truncated": True}
                 for index, seen in enumerate(self._observations)
@@ -159,6 +161,20 @@ class RayShard:
             outcome = self._replace()._replace(dones=np.ones(self._size, bool), infos=infos)
         self._observations = outcome.observations
         return outcome
+
+    def begin_rollout(self, order: RolloutOrder) -> None:
+        """Send a policy, to play many samples with."""
+        self._order, self._pending = order, self.worker.call.remote("rollout", order)
+
+    def end_rollout(self) -> Rollout:
+        """Wait for those. A lost worker's rollout is played again, in new episodes."""
+        for _ in range(ATTEMPTS - 1):
+            try:
+                return ray.get(self._pending)
+            except LOST:
+                self._replace()
+                self.begin_rollout(self._order)
+        return ray.get(self._pending)
 
     def _replace(self) -> Outcome:
         print("A Ray worker was lost; starting another", file=sys.stderr)

@@ -144,6 +144,7 @@ class PpoSettings(OnPolicySettings):
     epochs: int = Field(default=4, ge=1, le=100)
     clip_range: Rate = 0.2
     action_noise: float = Field(default=0.5, gt=0, le=2)
+    overlap: bool = False
 
 
 class A2cSettings(OnPolicySettings):
@@ -270,6 +271,10 @@ def load_plan(
     if discount_given:
         values.setdefault("gamma", game.reward.discount)
     train = validate(TABLES[algorithm], values | {"algorithm": algorithm}, source)
+    if game.outside_ai and (overrides.get("overlap") or getattr(train, "overlap", False)):
+        raise InputError("overlap is for a cluster; an outside AI plays one match at a time")
+    if overrides.get("overlap") and algorithm != "ppo":
+        raise InputError(f"--overlap is for ppo, not for {algorithm}")
     if discount_given and train.gamma != game.reward.discount:
         raise InputError(f"{source}: gamma: differs from reward.discount; give just one of them")
     values = train.model_dump()

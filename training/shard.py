@@ -17,6 +17,7 @@ from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.statistics import ball_owners
 from ssl_gym.envs.base import episode_metrics
+from training.rollout import Rollout, RolloutOrder, play_rollout
 
 Info = dict[str, Any]
 
@@ -45,6 +46,12 @@ class Shard(Protocol):
 
     def end_step(self) -> Outcome:
         """Wait for what came of them."""
+
+    def begin_rollout(self, order: RolloutOrder) -> None:
+        """Hand over a policy, to play many samples with."""
+
+    def end_rollout(self) -> Rollout:
+        """Wait for those."""
 
     def set_pool(self, pool: Sequence[Policy]) -> None:
         """Name the policies that a self-play opponent is drawn from."""
@@ -96,6 +103,18 @@ class LocalShard:
     def end_step(self) -> Outcome:
         """Play them."""
         return self.step(self._actions)
+
+    def begin_rollout(self, order: RolloutOrder) -> None:
+        """Play it at once, as a worker would."""
+        self._rollout = self.rollout(order)
+
+    def end_rollout(self) -> Rollout:
+        """What was played."""
+        return self._rollout
+
+    def rollout(self, order: RolloutOrder) -> Rollout:
+        """Play many samples with the policy of `order`."""
+        return play_rollout(order, self._observations(), self.step)
 
     def step(self, actions: np.ndarray) -> Outcome:
         """Play `actions`, and begin anew where that ends the episode."""

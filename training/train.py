@@ -61,6 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--coach", metavar="COACH", help="for the rest of our team; default: scripted")
     add_match_options(parser)
     add_backend_options(parser)
+    add("--overlap", action="store_true", help="ppo on Ray: workers play on while it learns")
     add_outside_ai_option(parser)
     args = parser.parse_args(argv)
     return run_command("train", lambda: _resume(args) if args.resume else _begin(args))
@@ -75,6 +76,7 @@ def _begin(args: argparse.Namespace) -> int:
 
     given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
     given |= {"steps": args.steps, "env": args.env, "coach": args.coach}
+    given |= {"overlap": args.overlap or None}
     driving = {"robots": args.robots, "control": args.control, "period": args.control_period}
     game = match_options(args) | {"outside_ai": args.outside_ai, "robot_control": driving}
     plan = load_plan(args.algorithm, game, args.allow_code, **given)
@@ -110,8 +112,9 @@ def _resume(args: argparse.Namespace) -> int:
     from training.run_folder import SETTINGS, RunFolder
 
     folder = RunFolder.find(args.out, args.algorithm)
-    options = "seed", "opponent", "self_play", "start", "outside_ai", "env", "coach", *ROBOT_OPTIONS
-    say_unused(args, [*options, *match_options(args)], "A resumed run keeps its own settings")
+    options = "seed", "opponent", "self_play", "start", "outside_ai", "env", "coach", "overlap"
+    unused = [*options, *ROBOT_OPTIONS, *match_options(args)]
+    say_unused(args, unused, "A resumed run keeps its own settings")
     with folder.locked():
         stored = {"config": folder.path / SETTINGS}
         plan = load_plan(args.algorithm, stored, args.allow_code, steps=args.steps)

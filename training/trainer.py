@@ -25,8 +25,9 @@ from ssl_gym.evaluation.series import Series, play_series
 from training import algorithms, run_folder, tensorboard_log
 from training.backend import Backend
 from training.checkpoints import Checkpoint, DamagedError, load_checkpoint
-from training.config import Plan
+from training.config import Plan, PpoSettings
 from training.network import check_export, real_observations, to_policy
+from training.overlap import OverlappingVecEnv
 from training.progress import CurvePoint, Evaluation
 from training.run_folder import RunFolder, write_file
 from training.shard import Info, LocalShard
@@ -50,7 +51,8 @@ def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> Sharde
         for part in np.array_split(np.arange(count), parts):
             batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
             shards.append(backend.host(LocalShard(batch, train.hold, lean=True)))
-    return ShardedVecEnv(shards, agent)
+    overlaps = isinstance(train, PpoSettings) and train.overlap
+    return (OverlappingVecEnv if overlaps else ShardedVecEnv)(shards, agent)
 
 
 class Trainer(BaseCallback):
@@ -128,12 +130,9 @@ class Trainer(BaseCallback):
         self.save()
 
     def _on_step(self) -> bool:
-        # SB3 has counted one step for each sample, but a sample is up to `hold` steps.
+        # SB3 has counted one step for each env, but a sample is up to `hold` steps.
         self.model.num_timesteps += self.env.last_steps - self.env.num_envs
-        infos = self.locals["infos"]
-        self._episodes += [
-            infos[i] for i in np.flatnonzero(self.locals["dones"]) if _whole(infos[i])
-        ]
+        self._episodes += filter(_whole, self.env.last_endings)
         self.on_progress()
         return not self.stop.is_set()
 
@@ -213,6 +212,8 @@ class Trainer(BaseCallback):
         (steps, began), now = self._logged, time.perf_counter()
         if self.steps > steps:
             self.logger.record("time/fps", (self.steps - steps) / (now - began))
+            self.logger.record("time/simulator_share", self.env.waited / (now - began))
+            self.logger.record("time/learner_share", 1 - self.env.waited / (now - began))
         if episodes := self._episodes:
             tensorboard_log.record_episodes(self.logger, episodes)
             lead = sum(
@@ -225,6 +226,7 @@ class Trainer(BaseCallback):
             self.history.curve.append(point)
         self.logger.dump(self.steps)
         self._episodes, self._logged = [], (self.steps, now)
+        self.env.waited = 0.0
 
 
 def _whole(info: Info) -> bool:

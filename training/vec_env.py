@@ -1,6 +1,8 @@
 """The batch of matches as a Stable-Baselines3 VecEnv."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -114,6 +116,8 @@ class ShardedVecEnv(VecEnv):
         self._starts = [0, *accumulate(len(shard) for shard in shards)]
         self._started = False
         self.last_steps = 0  # that the latest `step` played in all the matches together
+        self.last_endings: list[Info] = []  # of the episodes that ended in it
+        self.waited = 0.0  # s that the learner has spent waiting for the matches
         super().__init__(self._starts[-1], *spaces_of(agent))
         control = agent.robot_control
         self.metadata = render_metadata(control.ticks if control else STEP_TICKS)
@@ -143,9 +147,19 @@ class ShardedVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         """Collect what came of them."""
-        outcomes = [shard.end_step() for shard in self.shards]
+        with self.waiting():
+            outcomes = [shard.end_step() for shard in self.shards]
+        observations, rewards, dones, infos = self._joined(outcomes)
         self.last_steps = sum(outcome.steps for outcome in outcomes)
-        return self._joined(outcomes)
+        self.last_endings = [infos[index] for index in np.flatnonzero(dones)]
+        return observations, rewards, dones, infos
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """Add the block's time to `waited`."""
+        began = time.perf_counter()
+        yield
+        self.waited += time.perf_counter() - began
 
     def _check_started(self, call: str) -> None:
         if not self._started:

@@ -37,7 +37,7 @@ def trained(folder, plan, backend, on_progress=lambda _: None):
 
 
 def kill_a_worker(trainer):
-    if trainer.n_calls == 5:
+    if trainer.n_calls == 2:
         worker = trainer.env.shards[-1].worker
         os.kill(ray.get(worker.__ray_call__.remote(lambda _: os.getpid())), signal.SIGKILL)
 
@@ -67,6 +67,8 @@ def main(folder):
         assert (folder / "died").exists()
         assert trained(folder / "ray", plan, backend).policy().model == local.policy().model
         assert trained(folder / "lost", plan, backend, kill_a_worker).steps >= plan.train.steps
+        plan = load_plan("ppo", {"config": folder / "c.toml"}, overlap=True)
+        assert trained(folder / "overlap", plan, backend, kill_a_worker).steps >= plan.train.steps
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def isolated():
 def test_a_cluster_gives_the_local_results_and_survives_lost_workers(isolated, tmp_path):
     process = isolated("tests.training.on_ray", tmp_path)
     assert process.returncode == 0, process.stderr
-    assert process.stderr.count("A Ray worker was lost") == 1
+    assert process.stderr.count("A Ray worker was lost") == 2
 
 
 @pytest.mark.parametrize(("address", "words"), [("127.0.0.1:9", "no cluster"), ("x", "HOST:PORT")])

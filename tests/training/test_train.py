@@ -41,7 +41,7 @@ goal = true
 """
 
 
-@pytest.mark.parametrize("algorithm", ["ppo", "a2c", "dqn"])
+@pytest.mark.parametrize("algorithm", ["ppo", "ppo --overlap", "a2c", "dqn"])
 @pytest.mark.parametrize(("goal", "play"), [(1, "go"), (-1, "stay")])
 def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_path):
     """The same seed must end in opposite policies, so a lucky start cannot pass."""
@@ -58,7 +58,8 @@ def test_training_learns_what_the_reward_asks_for(algorithm, goal, play, tmp_pat
     }
     if algorithm == "dqn":
         values |= {"warm_up": 64, "batch_size": 64, "buffer_size": 1000, "gradient_steps": 8}
-    assert train_in(tmp_path, algorithm=algorithm, game=game, **values) == 0
+    algorithm, *options = algorithm.split()
+    assert train_in(tmp_path, *options, algorithm=algorithm, game=game, **values) == 0
     policy = Policy.load(tmp_path / "run/policy.onnx")
     starts = make_vec_env(16, seed=1, config=tmp_path / "config.toml").reset()
     assert {policy.playbook.names[index] for index in policy.choose(starts)} == {play}
@@ -96,6 +97,8 @@ def test_tensorboard_has_metrics_and_reward_terms(finished_run):
     assert set(wanted.split()) < set(logs.Tags()["scalars"])
     assert any(tag.startswith("metrics_plays/") for tag in logs.Tags()["scalars"])
     assert [event.step for event in logs.Scalars("evaluation/score_share")] == [256, 512]
+    shares = [logs.Scalars(f"time/{part}_share")[-1].value for part in ("simulator", "learner")]
+    assert min(shares) > 0 and sum(shares) == pytest.approx(1)
 
 
 def test_the_seed_fixes_the_policy_whatever_the_threads(tmp_path):

@@ -1,0 +1,26 @@
+"""A shard that sleeps in place of playing, so that a few cores can stand for a large cluster."""
+
+import time
+
+import numpy as np
+
+from ssl_gym.engine.batch import Batch
+from training.shard import LocalShard, Outcome
+
+
+class SleepingShard(LocalShard):
+    """A sample is `steps` steps of `seconds` each. It never compiles or loads the kernel."""
+
+    def __init__(self, batch: Batch, steps: float, seconds: float) -> None:
+        super().__init__(batch)
+        self._steps, self._seconds = round(steps * len(batch)), seconds
+
+    def reset(self, seeds: np.ndarray | None) -> Outcome:
+        """Nothing is played."""
+        return self.opening()
+
+    def step(self, actions: np.ndarray) -> Outcome:
+        """Take as long as the matches would."""
+        time.sleep(self._steps * self._seconds)
+        nothing = np.zeros(len(self), np.float32)
+        return Outcome(self._observations(), nothing, nothing.astype(bool), {}, {}, self._steps)
