@@ -15,7 +15,6 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 KEPT_FOLDERS = 24
 _ROOT = Path(__file__).resolve().parents[2]
@@ -54,13 +53,22 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            # Numba's own method first loads all that compiling needs, SciPy too: most of a second.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
+            return self._load_quickly(signature, context)
         except Exception:  # unpickling damaged bytes can raise anything
             with contextlib.suppress(OSError):
                 self.flush()
             return None
+
+    def _load_quickly(self, signature: Any, context: Any) -> Any:
+        """Numba's own method first loads all that compiling needs, SciPy too: most of a second."""
+        try:
+            from numba.core.runtime import rtsys
+
+            initialize, load = rtsys.initialize, self._load_overload
+        except (ImportError, AttributeError):  # a Numba with other internals
+            return super().load_overload(signature, context)
+        initialize(context)
+        return load(signature, context)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with contextlib.suppress(Exception):  # it reads the index again, then writes

@@ -36,8 +36,8 @@ def _numba_type(hint: Any) -> Any:
     return _SCALARS.get(hint)
 
 
-def register(function: Callable[..., Any], options: dict[str, Any]) -> None:
-    """Teach Numba to call `function`, which is compiled with `options` when first needed."""
+def register(function: Callable[..., Any], options: Callable[[], dict[str, Any]]) -> None:
+    """Teach Numba to call `function`, which is compiled with `options()` when first needed."""
     results: dict[Any, Any] = {}
 
     class Template(AbstractTemplate):
@@ -54,7 +54,7 @@ def register(function: Callable[..., Any], options: dict[str, Any]) -> None:
             )
             if args not in results:
                 signature = args if returns is None else returns(*args)
-                dispatcher = numba.njit([signature], no_cpython_wrapper=True, **options)(function)
+                dispatcher = numba.njit([signature], no_cpython_wrapper=True, **options())(function)
                 results[args] = dispatcher, dispatcher.overloads[args]
             convertible = all(map(self.context.can_convert, given, args))
             return results[args][1].signature if convertible else None

@@ -2,16 +2,13 @@
 
 Left alone, Numba optimises and emits machine code for every function together with all that it
 calls, so a function ten calls deep is compiled ten times. Here an inner function stays a
-*fragment* of LLVM code until a kernel links it. This leans on Numba's internals, which is why
-`pyproject.toml` allows only the Numba releases that were tested.
+*fragment* of LLVM code until a kernel links it. This leans on Numba's internals, so `fallback`
+tries it out before it is used.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -96,15 +93,3 @@ class FragmentCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
-
-
-@contextmanager
-def short_type_names() -> Iterator[None]:
-    """Numba describes a function's arguments before every pass, which is slow for deep records."""
-    record_type: Any = types.Record
-    describe = record_type.__repr__
-    record_type.__repr__ = lambda record: record.name
-    try:
-        yield
-    finally:
-        record_type.__repr__ = describe

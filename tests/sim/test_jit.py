@@ -28,6 +28,12 @@ def read(shelf: Shelf, index: int) -> int:
 """
 OUTER = """
 import pathlib, sys
+if "renamed" in sys.argv:
+    import numba.core.codegen
+    del numba.core.codegen.JITCodeLibrary
+if "changed" in sys.argv:
+    import sim.jit.linking
+    sim.jit.linking._Fragment._get_module_for_linking = lambda library: library._gone
 from inner import Shelf, read
 from sim.jit import compiled, kernel
 from sim.record import new
@@ -62,6 +68,7 @@ def run(tmp_path):
             capture_output=True,
             text=True,
         )
+        run.said = done.stderr
         return done.stdout.strip() or done.stderr.splitlines()[-1], "compiling" in done.stderr
 
     return run
@@ -90,6 +97,17 @@ def test_a_damaged_cache_is_replaced_and_old_keys_are_pruned(run, tmp_path):
 
 def test_an_unwritable_cache_is_done_without(run, tmp_path):
     assert run(SSL_GYM_CACHE=str(tmp_path / "inner.py" / "cache")) == ("1000", True)
+
+
+@pytest.mark.parametrize("internals", ["renamed", "changed"])
+def test_a_numba_with_other_internals_gets_its_ordinary_compile_and_a_warning(run, internals):
+    assert run(internals) == ("1000", True)
+    assert run.said.count("ordinary compile") == run.said.count("compiling") == 1
+    assert run(internals) == ("1000", False)
+
+
+def test_the_tested_numba_needs_no_fallback(run):
+    assert run() == ("1000", True) and "warning" not in run.said
 
 
 def test_bounds_checks_fire_deep_in_compiled_functions(run):
