@@ -13,6 +13,7 @@ import pygame
 from PIL import Image
 
 from agents.playbook import load_playbook
+from agents.tactics.table import ROLE_NAMES
 from sim.clock import ticks
 from sim.referee.state import Phase
 from sim.view import BLUE, YELLOW
@@ -20,7 +21,7 @@ from ssl_gym.cli.common import run_command
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
-from ssl_gym.recording.capture import ROLES, rows_of
+from ssl_gym.recording.capture import rows_of
 from ssl_gym.recording.scene import DIVISION_B, Plan, Scene
 from ssl_gym.viewer import style
 from ssl_gym.viewer.gif import palette_image
@@ -62,14 +63,14 @@ def formation(seen: dict[str, np.ndarray], owner: int) -> Scene:
         seen[name][seen["owner"] == owner] for name in ("ball", "robots", "roles", "jobs")
     )
     x, y = robots[..., 0], robots[..., 1] * np.where(ball[:, 1:2] < 0, -1, 1)
-    fixed = [roles == ROLES.index(name) for name in ("keeper", "striker")]
+    fixed = [roles == ROLE_NAMES.index(name) for name in ("keeper", "striker")]
     others = [(jobs == job) & ~fixed[0] & ~fixed[1] for job in range(jobs.max(initial=0) + 1)]
     team: list[Robot] = []
     plans = []
     for holders in (*fixed, *others):
         holders = holders & ~np.isnan(x) & (roles >= 0)
         if holders.sum() > len(ball) / 2:
-            role = ROLES[np.bincount(roles[holders]).argmax()]
+            role = ROLE_NAMES[np.bincount(roles[holders]).argmax()]
             plans.append(Plan(BLUE, len(team), role, None))
             pos = complex(np.median(x[holders]), np.median(y[holders]))
             while any(abs(pos - other.pos) < SPACING for other in team):

@@ -13,6 +13,7 @@ from sim.robot import NOBODY
 from sim.scenario import OURS, THEIRS, Scenario
 from sim.view import BLUE
 from ssl_gym.engine.coach import Coach, Program
+from ssl_gym.engine.compiled.filming import NO_ROWS
 from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
 from ssl_gym.engine.compiled.match import STEP_TICKS, Match, Setup, Side
 from ssl_gym.engine.settings import Settings
@@ -226,7 +227,10 @@ class Batch:
         """`plays` as an array, if each is an index into our playbook."""
         array, names = np.asarray(plays), self.coaches[OURS].playbook.names
         if array.size != len(self) or array.dtype.kind not in "iu":
-            raise InputError(f"expected {len(self)} whole number(s) as actions, not {plays!r}")
+            hint = "; plays.index(name) gives a play's" * (array.dtype.kind == "U")
+            raise InputError(
+                f"expected {len(self)} whole number(s) as actions, not {plays!r}{hint}"
+            )
         array = array.reshape(-1)
         if array.size == 1 and 0 <= array.item() < len(names):  # spares a single env 5 us a step
             return array
@@ -241,7 +245,7 @@ class Batch:
             self._tasks[:] = Task.SKIP
         self._tasks[where] = task
         if self.threads == 1 or len(self) == 1:
-            run(self.matches, self._setups, self.requests, self.reports)
+            run(self.matches, self._setups, self.requests, self.reports, NO_ROWS)
             return
         size = -(-len(self) // (self.threads * CHUNKS_PER_THREAD))
         chunks = iter([slice(start, start + size) for start in range(0, len(self), size)])
@@ -252,9 +256,15 @@ class Batch:
             for helper in helpers:
                 helper.result()
 
+    def play_into(self, rows: np.ndarray) -> None:
+        """PLAY a lone match, and write it into one of these blank rows after each tick."""
+        self._tasks[:] = Task.PLAY
+        run(self.matches, self._setups, self.requests, self.reports, rows)
+
     def _work(self, chunks: Iterator[slice]) -> None:
         for chunk in chunks:
-            run(self.matches[chunk], self._setups, self.requests[chunk], self.reports[chunk])
+            requests, reports = self.requests[chunk], self.reports[chunk]
+            run(self.matches[chunk], self._setups, requests, reports, NO_ROWS)
 
     def _workers(self) -> ThreadPoolExecutor:
         if self._pool is None or self._pool[0] != os.getpid():  # threads do not survive a fork

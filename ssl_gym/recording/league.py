@@ -9,14 +9,14 @@ import numpy as np
 from sim.clock import TICKS_PER_SECOND
 from sim.view import Stage
 from ssl_gym.recording.cached import FrameStream
-from ssl_gym.recording.rows import ROW, Header, frame_of_row, referee_of_row, row_of
+from ssl_gym.recording.rows import ROW, Header, frame_of_row, packed_row, referee_of_row
 from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire.frames import Detection
 from ssl_gym.wire.logfile import Kind, Record, write_log
 from ssl_gym.wire.referee import encode_referee
 from ssl_gym.wire.vision import encode_tracked, encode_vision
 
-BATCH = 4  # frames that are tracked at a time: about a millisecond's work
+BATCH = 16  # frames that are tracked at a time: a few milliseconds' work
 EPOCH = 1_700_000_000.0  # s of Unix time at which a written log begins; a replay has no date
 REFEREE_FRAMES = 6  # between two referee packets that say the same
 
@@ -28,7 +28,7 @@ def read_league_log(path: Path) -> FrameStream:
         _, referee, geometry = some[-1]
         teams = (referee.blue.name, referee.yellow.name) if referee else header.teams
         header = Header(geometry, teams)
-        data = b"".join(row_of(frame, referee).tobytes() for frame, referee, _ in some)
+        data = b"".join(packed_row(frame, referee) for frame, referee, _ in some)
         yield header, np.frombuffer(data, ROW)
 
 

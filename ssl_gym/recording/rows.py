@@ -1,44 +1,24 @@
 """A recording is a Header and one fixed-size row a frame. A row's fields are a replay's arrays."""
 
+import functools
 import math
+import struct
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sim.robot import MAX_ROBOTS, NOBODY
 from sim.view import RefereeCommand
+from ssl_gym.engine.compiled.filming import CARD_SLOTS, COUNTS, ROW
 from ssl_gym.recording.scene import Plan, Scene
 from ssl_gym.wire.frames import Ball, Frame, Robot
 from ssl_gym.wire.geometry import Geometry
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
-CARD_SLOTS = 4  # running yellow cards that are kept of a team
-_COUNTS = ("score", "keeper", "max_robots", "yellow_cards", "red_cards", "fouls")
 _CALLS = {call.value: call for call in RefereeCommand}
-
-# Axes of two are by colour, blue first. What is absent is NaN, or -1 in a whole number.
-ROW = np.dtype(
-    [
-        ("t", "<f8"),  # s
-        ("ball", "<f4", (6,)),  # x, y, z, vx, vy, vz
-        ("robots", "<f4", (2, MAX_ROBOTS, 6)),  # by id: x, y, heading, vx, vy, spin
-        ("targets", "<f4", (2, MAX_ROBOTS, 2)),
-        ("virtual", "<f4", (2, 2)),  # the keeper's virtual destination
-        ("roles", "i1", (2, MAX_ROBOTS)),  # index into the Header's
-        ("plays", "<i2", (2,)),  # the same
-        ("command", "<i2"),  # the league's number
-        ("next_command", "<i2"),
-        ("counter", "<i8"),
-        ("stage", "<i2"),
-        ("blue_end", "<f4"),  # the sign of the x of blue's goal
-        ("stage_time_left", "<f4"),
-        ("action_time_left", "<f4"),
-        ("spot", "<f4", (2,)),
-        ("card_times", "<f4", (2, CARD_SLOTS)),
-        *[(name, "<i2", (2,)) for name in _COUNTS],
-    ]
-)
 FIELDS: tuple[str, ...] = ROW.names or ()
+_OFFSETS = {name: field[1] for name, field in (ROW.fields or {}).items()}
+_TIME, _MOTION = struct.Struct("<d"), struct.Struct("<6f")  # of the ball, or of one robot
 
 
 class Header(NamedTuple):
@@ -65,20 +45,27 @@ def blank_rows(count: int) -> np.ndarray:
     return np.tile(_BLANK, count).view(ROW)
 
 
-def row_of(frame: Frame, referee: RefereeState | None) -> np.ndarray:
-    """What cameras and a referee said, as an array of one row."""
-    rows = blank_rows(1)
-    row, robots = rows[0], rows["robots"][0]
-    row["t"] = frame.time
-    if ball := frame.ball:
-        row["ball"] = ball.pos.real, ball.pos.imag, ball.z, ball.vel.real, ball.vel.imag, ball.vz
+def packed_row(frame: Frame, referee: RefereeState | None) -> bytearray:
+    """What cameras and a referee said, as a row's bytes. NumPy's fields are far slower to set."""
+    data, pack = bytearray(_referee_row(referee)), _MOTION.pack_into
+    _TIME.pack_into(data, _OFFSETS["t"], frame.time)
+    if frame.ball:
+        pos, vel, z, vz = frame.ball
+        pack(data, _OFFSETS["ball"], pos.real, pos.imag, z, vel.real, vel.imag, vz)
     for colour, team in enumerate((frame.blue, frame.yellow)):
+        first = _OFFSETS["robots"] + colour * MAX_ROBOTS * _MOTION.size
         for number, pos, heading, vel, spin in team:
-            heading = heading if math.isfinite(heading) else 0.0
-            robots[colour, number] = pos.real, pos.imag, heading, vel.real, vel.imag, spin
+            heading, at = heading if math.isfinite(heading) else 0.0, first + number * _MOTION.size
+            pack(data, at, pos.real, pos.imag, heading, vel.real, vel.imag, spin)
+    return data
+
+
+@functools.lru_cache(maxsize=1)  # one packet stands for many frames
+def _referee_row(referee: RefereeState | None) -> bytes:
+    rows = blank_rows(1)
     if referee is not None:
-        _write_referee(row, referee)
-    return rows
+        _write_referee(rows[0], referee)
+    return rows.tobytes()
 
 
 def _write_referee(row: Any, referee: RefereeState) -> None:
@@ -95,7 +82,7 @@ def _write_referee(row: Any, referee: RefereeState) -> None:
     for colour, team in enumerate((referee.blue, referee.yellow)):
         times = team.card_times[:CARD_SLOTS]
         row["card_times"][colour, : len(times)] = times
-        for name in _COUNTS:
+        for name in COUNTS:
             if (value := getattr(team, name)) is not None:
                 row[name][colour] = min(value, most)
 
@@ -143,7 +130,7 @@ def referee_of_row(row: Any, header: Header) -> RefereeState | None:
 
 
 def _team(row: Any, header: Header, colour: int) -> TeamInfo:
-    counts: Any = {name: count for name in _COUNTS if (count := row[name].item(colour)) >= 0}
+    counts: Any = {name: count for name in COUNTS if (count := row[name].item(colour)) >= 0}
     times = tuple(time for time in row["card_times"][colour].tolist() if time > 0)
     return TeamInfo(header.teams[colour], card_times=times, **counts)
 

@@ -8,7 +8,7 @@ import numpy as np
 from sim.clock import ticks
 from sim.robot import NOBODY
 from ssl_gym.engine.batch import Batch
-from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.compiled.filming import NO_ROWS
 from ssl_gym.recording.source import Event, Mark
 from ssl_gym.recording.timeline import StepInput, Timeline, event_counts, step_input
 
@@ -54,10 +54,10 @@ class ServedTimeline(Timeline):
         self.keyframes = [*(kept for kept in self.keyframes if kept[0] < index), self.front]
         self._load(*self.front)
 
-    def _advance(self, most: int) -> None:
+    def _advance(self, most: int, rows: np.ndarray = NO_ROWS) -> None:
         batch, (commands, given) = self.batch, self._inputs[self._index]
         batch.matches["teams"]["commands"] = commands
         given.write_to(batch)
         batch.requests["ticks"] = batch.requests["steps"] = 1
-        batch.perform(Task.PLAY)
+        batch.play_into(rows)
         self._index += 1

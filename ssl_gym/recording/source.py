@@ -9,7 +9,7 @@ import numpy as np
 
 from ssl_gym.recording.rows import Header
 
-CHUNK = 120  # rows that are handled at a time
+CHUNK = 600  # rows that are handled at a time
 
 
 class Event(Enum):

@@ -7,6 +7,7 @@ is remembered, so a coach outside the kernel is asked once, and in order.
 import copy
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -14,13 +15,14 @@ import numpy as np
 
 from agents.team import call_play
 from sim.clock import ticks
-from sim.record import dtype_of
 from sim.robot import NOBODY
 from sim.scenario import OURS
 from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.compiled.filming import NO_ROWS
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.compiled.match import STEP_TICKS, Match
 from ssl_gym.recording.capture import header_of, rows_of
+from ssl_gym.recording.rows import blank_rows
 from ssl_gym.recording.source import COUNTERS, Event, Mark, Source
 
 KEYFRAME_TICKS = ticks(5.0)
@@ -104,8 +106,15 @@ class Timeline(Source):
 
     def rows(self, start: int, stop: int) -> np.ndarray:
         """The known frames in this range."""
-        states = b"".join(map(self.state_at, range(start, min(stop, len(self)))))
-        return rows_of(np.frombuffer(states, dtype_of(Match)))
+        stop = min(stop, len(self))
+        rows = blank_rows(max(stop - start, 0))
+        kept = [index for index, _ in self.keyframes if start < index < stop]
+        for first, end in pairwise([start, *kept, stop] if len(rows) else []):
+            self.match_at(first)  # a keyframe may differ from what a replay up to it gives
+            rows[first - start] = rows_of(self.batch.matches)[0]
+            while self._index < end - 1:
+                self._advance(end - 1 - self._index, rows[self._index + 1 - start :])
+        return rows
 
     def decision_near(self, index: int, direction: int) -> int:
         """The frame of the next decision (1) or the previous one (-1)."""
@@ -119,7 +128,7 @@ class Timeline(Source):
         """Play on for half a second at most, marking what happens."""
         if self.complete:
             return
-        start = self.front[0]
+        start, known = self.front[0], len(self.marks)
         self._load(*self.front)
         before = event_counts(self.batch)
         if self._ticks_left.item() == 0:
@@ -133,7 +142,7 @@ class Timeline(Source):
                     self._mark_first_change(event, colour, before[event][colour], start, end)
                 elif before[event][colour] != NOBODY:
                     self.marks.append(Mark(start + 1, event, colour))
-        self.marks.sort(key=_INDEX)
+        self.marks[known:] = sorted(self.marks[known:], key=_INDEX)
         if end - self.keyframes[-1][0] >= KEYFRAME_TICKS:
             self.keyframes.append(self.front)
 
@@ -177,8 +186,8 @@ class Timeline(Source):
         self.batch.load(state)
         self._index = index
 
-    def _advance(self, most: int) -> None:
-        """Play up to `most` ticks, but not past the end of the step."""
+    def _advance(self, most: int, rows: np.ndarray = NO_ROWS) -> None:
+        """Play up to `most` ticks, but not past the end of the step. Each goes into a blank row."""
         batch, requests, step = self.batch, self.batch.requests, self._steps.item()
         if self._ticks_left.item() == 0 and step not in self._called:
             batch.prepare_step(self.forced(self._index))
@@ -186,7 +195,7 @@ class Timeline(Source):
         if step in self._called:
             self._called[step].write_to(batch)
         requests["steps"], requests["ticks"] = 1, most
-        batch.perform(Task.PLAY)
+        batch.play_into(rows)
         self._index = self._tick.item() - self._first_tick
 
     def _over(self) -> bool:

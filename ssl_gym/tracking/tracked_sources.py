@@ -1,14 +1,17 @@
 """Other people's trackers: which of them to follow, and what raw vision has to add to it."""
 
 import math
+from operator import itemgetter
 
-from ssl_gym.wire.frames import Detection, Frame
+from ssl_gym.wire.frames import Detection, Frame, new_robot
 
 SOURCE_TIMEOUT = 0.15  # s of silence before a source is given up
 RICHER_FOR = 0.5  # s for which another source must show more, to be followed in its place
 SLOW_PERIOD = 0.04  # s between frames; raw vision leads a source that is slower
 PERIOD_GAIN = 0.2
 MAX_SOURCES = 16
+SAME_TIME = 1e-6  # s; a Unix time is no finer
+_ID = itemgetter(0)  # of a Robot
 
 
 class TrackedSources:
@@ -51,7 +54,7 @@ class TrackedSources:
         if frame is None or self.is_slow or (detection.balls and frame.ball is None):
             return True
         pairs = (detection.blue, frame.blue), (detection.yellow, frame.yellow)
-        return any({r.id for r in seen} - {r.id for r in known} for seen, known in pairs)
+        return any(set(map(_ID, seen)).difference(map(_ID, known)) for seen, known in pairs)
 
 
 def _richness(frame: Frame) -> tuple[bool, bool, int]:
@@ -62,10 +65,13 @@ def _richness(frame: Frame) -> tuple[bool, bool, int]:
 def extrapolated(frame: Frame, time: float) -> Frame:
     """A frame rolled forward a little, at constant velocities."""
     dt = min(time - frame.time, SOURCE_TIMEOUT)
-    if not dt:
-        return frame
+    if abs(dt) < SAME_TIME:
+        return Frame(time, *frame[1:])
     blue, yellow = (
-        [r._replace(pos=r.pos + r.vel * dt, heading=r.heading + r.spin * dt) for r in robots]
+        [
+            new_robot((number, pos + vel * dt, heading + spin * dt, vel, spin))
+            for number, pos, heading, vel, spin in robots
+        ]
         for robots in (frame.blue, frame.yellow)
     )
     ball = frame.ball and frame.ball._replace(pos=frame.ball.pos + frame.ball.vel * dt)

@@ -18,6 +18,7 @@ MAX_WORK = 0.5  # s from capture to sending; beyond it the two stamps are of dif
 TEAM_YELLOW = 1
 TEAM_BLUE = 2
 _read_robot = attrgetter("robot_id", "x", "y", "orientation")
+_read_tracked_robot = attrgetter("robot_id", "pos", "orientation", "vel", "vel_angular")
 
 
 class VisionPacket(NamedTuple):
@@ -112,11 +113,13 @@ def decode_tracked(data: bytes) -> TrackedPacket:
     frame = packet.tracked_frame
     teams: dict[int, dict[int, Robot]] = {TEAM_BLUE: {}, TEAM_YELLOW: {}}
     for message in frame.robots[: 2 * MAX_ROBOTS]:
-        key = message.robot_id
-        pos, vel = _vector(message.pos), _vector(message.vel)
-        robot = Robot(key.id, pos, message.orientation, vel, message.vel_angular)
-        if key.HasField("id") and key.id < ROBOT_IDS and key.team in teams and sane(*robot):
-            teams[key.team].setdefault(key.id, robot)
+        key, place, heading, pace, spin = _read_tracked_robot(message)
+        number, team = key.id, teams.get(key.team)
+        pos, vel = complex(place.x, place.y), complex(pace.x, pace.y)
+        named = number < ROBOT_IDS and (number or key.HasField("id"))
+        possible = abs(pos) + abs(heading) + abs(vel) + abs(spin) < MAX_METRES
+        if team is not None and named and possible:
+            team.setdefault(number, new_robot((number, pos, heading, vel, spin)))
     ball = _tracked_ball(frame.balls[0]) if frame.balls else None
     blue, yellow = sorted(teams[TEAM_BLUE].values()), sorted(teams[TEAM_YELLOW].values())
     time = _checked_time(frame.timestamp)

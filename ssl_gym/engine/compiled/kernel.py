@@ -20,6 +20,7 @@ from sim.record import Array, Record, UInt64, clear
 from sim.scenario import OURS
 from sim.sensing import start_afresh
 from sim.spectator.following import referee_tick, watch_tick
+from ssl_gym.engine.compiled.filming import film
 from ssl_gym.engine.compiled.match import (
     STEP_TICKS,
     Match,
@@ -55,6 +56,7 @@ class Task(IntEnum):
     # For a match that is played elsewhere, once the caller has filled in the next camera frame.
     WATCH = 12  # count it
     REFEREE = 13  # judge and count it
+    FILM = 14  # only write the match's row
 
 
 class Actions(Record):
@@ -97,20 +99,25 @@ class Report(Record):
 
 
 @kernel
-def run(matches: Any, setups: Any, requests: Any, reports: Any) -> None:
-    """`setups` holds one Setup; the other arrays have an entry for each match."""
+def run(matches: Any, setups: Any, requests: Any, reports: Any, rows: Any) -> None:
+    """`setups` holds one Setup; the other arrays have an entry for each match.
+
+    `rows` is for FILM, and otherwise empty; but a lone match may PLAY into a row for each tick.
+    """
     for index in range(len(matches)):
-        if requests[index].task != Task.SKIP:
-            _serve(matches[index], setups[0], requests[index], reports[index])
+        if requests[index].task == Task.FILM:
+            film(matches[index], rows[index])
+        elif requests[index].task != Task.SKIP:
+            _serve(matches[index], setups[0], requests[index], reports[index], rows)
 
 
 @compiled
-def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None:
+def _serve(match: Match, setup: Setup, request: Request, report: Report, rows: Any) -> None:
     clear(report.terms)
     for side in range(2):
         clear(report.robots[side].terms)
     if request.task == Task.PLAY:
-        _play(match, setup, request, report)
+        _play(match, setup, request, report, rows)
     elif request.task == Task.RESET:
         reset(match, setup, request.seed, request.episode, request.colour, request.our_end)
     elif request.task == Task.RESEED:
@@ -130,15 +137,17 @@ def _serve(match: Match, setup: Setup, request: Request, report: Report) -> None
 
 
 @compiled
-def _play(match: Match, setup: Setup, request: Request, report: Report) -> None:
+def _play(match: Match, setup: Setup, request: Request, report: Report, rows: Any) -> None:
     last_step = match.steps + request.steps
-    for _ in range(request.ticks):
+    for tick in range(request.ticks):
         if match.steps == last_step or (match.step_ticks_left == 0 and is_over(match)):
             return
         _begin_tick(match, setup, request)
         move(match, setup)
         if match.step_ticks_left == 0 or is_over(match):
             _end_step(match, setup, report)
+        if tick < len(rows):
+            film(match, rows[tick])
 
 
 @compiled
