@@ -37,6 +37,12 @@ def test_the_observation_and_the_reward(examples):
     assert names["reward"] == pytest.approx(sum(names["info"]["reward_terms"].values()) + 0.01)
 
 
+def test_the_observation_of_a_batch(examples):
+    names = runpy.run_path("batched.py", run_name="__main__")
+    assert names["observations"] in names["envs"].observation_space
+    assert (names["observations"][:, :2] == names["envs"].unwrapped.state().ball[:, :2]).all()
+
+
 def test_the_coaches(examples):
     result = runpy.run_path("coaches.py", run_name="__main__")["result"]
     assert (result["coach"], result["opponent"]) == ("Patient", "by_the_ball")

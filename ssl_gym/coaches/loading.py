@@ -167,4 +167,7 @@ def _pair(name: str, playbook: Playbook) -> Coach:
 def _fixed(play: str, playbook: Playbook) -> Coach:
     if play not in playbook.names and play in load_playbook().names:
         playbook = load_playbook()
+    if play not in playbook.names and playbook == load_playbook():
+        hint = "a play of your own needs its playbook"
+        raise InputError(f"{unknown_name('play', play, playbook.names)}; {hint}")
     return Coach(f"play:{play}", Kind.FIXED, playbook, play=playbook.index(play))

@@ -46,8 +46,10 @@ class PolicyFile:
         try:
             return onnxruntime.InferenceSession(self.model, options, ["CPUExecutionProvider"])
         except Exception:  # onnxruntime's errors share no base class
-            hint = "; export it with `python -m training.export`" if self.model[:2] == b"PK" else ""
-            raise InputError(f"{self.source}: damaged, or not an ONNX file{hint}") from None
+            if self.model[:2] == b"PK":
+                advice = "`python -m training.export` makes one of it, or says what else to do"
+                raise InputError(f"{self.source}: not an ONNX file; {advice}") from None
+            raise InputError(f"{self.source}: damaged, or not an ONNX file") from None
 
     def _expect(self, key: str, known: object) -> None:
         if (given := self.metadata.get(key)) != str(known):

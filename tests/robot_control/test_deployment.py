@@ -96,7 +96,7 @@ def test_if_it_fails_in_a_match_the_team_takes_its_robots_back(monkeypatch, capl
 
 
 def test_match_plays_a_drill_in_another_simulator(capsys):
-    options = ["--scenario", "SKILL", "--matches", "3", "--json"]
+    options = ["--scenario", "keep_goal", "--matches", "3", "--json"]
     with SteppedSimulator() as simulator:
         assert main(["match", "example_skill", *options, *simulator.options]) == 0
     (result,) = json.loads(capsys.readouterr().out)["results"]
