@@ -19,7 +19,6 @@ from sim.vec import NEVER, ramp
 
 MAX_STYLES = 12
 SURE_CONTROL = 0.4
-STEADY_BONUS = 0.05  # for the play in force
 
 
 class Kind(IntEnum):
@@ -61,8 +60,10 @@ class BranchScores(Record):
 
 
 class Style(Record):
-    """By Branch."""
+    """A scripted coach."""
 
+    steady: Float32  # added to the score of the play in force
+    waits: bool  # whether that play goes on while the ball is loose
     branches: Annotated[Array[BranchScores], len(Branch)]
 
 
@@ -100,7 +101,10 @@ def branch_of(team: Team) -> int:
 @compiled
 def best_play(style: Style, team: Team, play_count: int) -> int:
     """The best-scoring play of the branch that the game is in."""
-    scores, reading = style.branches[branch_of(team)].plays, team.reading
+    branch, reading = branch_of(team), team.reading
+    if style.waits and branch == Branch.GET_BALL and team.play_index != NOBODY:
+        return team.play_index
+    scores = style.branches[branch].plays
     pos = reading.ours.pos if reading.control > 0.0 else reading.threat
     upfield, wide = pos.real / team.field.half_length, abs(pos.imag) / team.field.half_width
     pressed, leading = ramp(reading.theirs.time - reading.ours.time, 1.0, 0.0), urgency(team)
@@ -109,7 +113,7 @@ def best_play(style: Style, team: Team, play_count: int) -> int:
         score = scores[index]
         value = score.merit + score.upfield * upfield + score.wide * wide
         value += score.pressed * pressed + score.leading * leading
-        value += STEADY_BONUS * (index == team.play_index)
+        value += style.steady * (index == team.play_index)
         if score.listed and value > best:
             best, best_index = value, index
     return best_index

@@ -5,6 +5,7 @@ from agents.state import Choice, PassState, Team
 from sim.ball import flat_time
 from sim.clock import ticks
 from sim.jit import compiled
+from sim.record import copy_into
 from sim.robot import NOBODY, index_of
 from sim.vec import dot, norm, unit
 
@@ -73,6 +74,20 @@ def follow_pass(team: Team) -> None:
             call_off(team)
     elif age > PREPARE_TIMEOUT:
         call_off(team)
+
+
+@compiled
+def follow_relay(team: Team) -> None:
+    """Each tick: a one-touch pass that has been struck becomes the pass that is under way."""
+    attack, ball = team.attack, team.seen.ball
+    armed = team.tick - attack.relay_armed_tick <= KICK_TIMEOUT
+    on_course = dot(unit(ball.vel), unit(attack.relay.target - ball.pos)) > ON_COURSE
+    if armed and team.struck and on_course:
+        copy_into(attack.intent, attack.relay)
+        attack.pass_state, attack.pass_tick = PassState.TRAVELLING, team.tick
+        attack.receiver_id, attack.relay.receiver_id = attack.relay.receiver_id, NOBODY
+    elif not armed and team.tick - attack.relay_tick > PREPARE_TIMEOUT:
+        attack.relay.receiver_id = NOBODY
 
 
 @compiled

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import tomli_w
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from agents.play import MAX_PLAYS, Formation, Plays
+from agents.play import MAX_PLAYS, Formation, Play, PlayAction, Plays, SetPiece
 from agents.tactics.table import TACTIC_NAMES
 from sim.config.table import (
     Document,
@@ -35,6 +35,14 @@ MAX_WALL = 4  # robots; repeats of a wall role beyond this become markers
 
 Weight = Annotated[float, Field(ge=0, le=5)]
 Place = Annotated[float, Field(ge=-1, le=1)]
+Run = Annotated[float, Field(ge=-2, le=2)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+ACTIONS = tuple(action.name.lower() for action in PlayAction)
+SET_PIECES = tuple(kind.name.lower() for kind in SetPiece)
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class RoleTable(Table):
@@ -44,6 +52,9 @@ class RoleTable(Table):
     x: Place = 0.0
     y: Place = 0.0
     follow: Place = 0.3
+    run_x: Run = 0.0
+    run_y: Run = 0.0
+    delay: float = Field(default=0.0, ge=0, le=2)
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -51,6 +62,20 @@ class RoleTable(Table):
 
 
 Roles = Annotated[list[RoleTable], Field(min_length=1, max_length=MAX_ROBOTS)]
+
+
+class RoutineTable(Table):
+    """A rehearsed restart, whose first role gets the ball."""
+
+    roles: Roles
+    chip: bool = False
+    min_pass: Chance = 0.4
+
+    @model_validator(mode="after")
+    def _has_a_receiver(self) -> Self:
+        if self.roles[0].tactic != "runner":
+            raise InputError("roles: the first gets the ball, and must be a runner")
+        return self
 
 
 class PlayTable(Table):
@@ -61,6 +86,12 @@ class PlayTable(Table):
     roles: Roles
     our_restart: Roles | None = None
     their_restart: Roles | None = None
+    kickoff: RoutineTable | None = None
+    corner: RoutineTable | None = None
+    free_kick: RoutineTable | None = None
+    actions: Annotated[
+        list[Annotated[str, one_of("action", ACTIONS)]], BeforeValidator(_listed)
+    ] = []
     shoot: Weight = 1.0
     directness: Weight = 1.0
     pass_length: float = Field(default=2.5, ge=1, le=12)
@@ -70,6 +101,9 @@ class PlayTable(Table):
     caution: Weight = 1.0
     clear: Weight = 0.0
     press: Place = 1.0
+    patience: float = Field(default=2.5, ge=0.5, le=8)
+    min_pass: Chance = 0.08
+    loyalty: Weight = 0.0
 
 
 def _keyed_by_name(plays: Any) -> Any:
@@ -85,7 +119,7 @@ def _keyed_by_name(plays: Any) -> Any:
 class PlaybookFile(Document):
     """The built-in plays that are `include`d (`"all"`, or a list), then the file's own."""
 
-    include: Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = []
+    include: Annotated[list[str], BeforeValidator(_listed)] = []
     plays: Annotated[dict[str, PlayTable], BeforeValidator(_keyed_by_name)] = {}
 
 
@@ -121,13 +155,22 @@ class Playbook:
         """The playbook for compiled code."""
         record = new(Plays, count=len(self.plays))
         for play, table in zip(record.plays, self.plays.values(), strict=False):
-            _fill_formation(play.open_play, table.roles)
-            _fill_formation(play.our_restart, table.our_restart or table.roles)
-            _fill_formation(play.their_restart, table.their_restart or table.roles)
-            for name, value in table:
-                if isinstance(value, float):
-                    setattr(play, name, value)
+            _fill_play(play, table)
         return record
+
+
+def _fill_play(play: Play, table: PlayTable) -> None:
+    _fill_formation(play.open_play, table.roles)
+    _fill_formation(play.our_restart, table.our_restart or table.roles)
+    _fill_formation(play.their_restart, table.their_restart or table.roles)
+    for routine, name in zip(play.routines, SET_PIECES, strict=True):
+        if given := getattr(table, name):
+            routine.given, routine.chip, routine.min_pass = True, given.chip, given.min_pass
+            _fill_formation(routine.formation, given.roles)
+    play.actions = sum(1 << ACTIONS.index(action) for action in set(table.actions))
+    for name, value in table:
+        if isinstance(value, float):
+            setattr(play, name, value)
 
 
 def _fill_formation(formation: Formation, roles: list[RoleTable]) -> None:
@@ -137,7 +180,8 @@ def _fill_formation(formation: Formation, roles: list[RoleTable]) -> None:
         lap, role = index // len(roles), roles[index % len(roles)]
         surplus = role.tactic == "wall" and next(walls) > MAX_WALL and lap > 0
         slot.tactic = TACTIC_NAMES.index("marker" if surplus else role.tactic)
-        slot.follow = role.follow
+        slot.follow, slot.delay = role.follow, role.delay
+        slot.run_x, slot.run_y = role.run_x, role.run_y * (-1) ** lap
         slot.x = max(role.x - 0.2 * lap, -1.0)
         slot.y = role.y * (-0.7) ** lap + (0.3 * (-1) ** lap if lap and not role.y else 0.0)
 

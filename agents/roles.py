@@ -2,6 +2,7 @@
 
 from agents.assignment import Assignment, CostRow, assign
 from agents.play import Formation
+from agents.routines import set_piece
 from agents.situation import clock_runs, in_play
 from agents.state import OUR_END, Choice, Team, is_driven, is_keeper, is_spare
 from agents.tactics.jobs import place_job
@@ -79,6 +80,8 @@ def _nearest_outfield(team: Team) -> int:
 def _formation(team: Team) -> Formation:
     if in_play(team):
         return team.play.open_play
+    if set_piece(team) != NOBODY:
+        return team.play.routines[set_piece(team)].formation
     return team.play.our_restart if team.situation.ours else team.play.their_restart
 
 
@@ -153,3 +156,6 @@ def _price_jobs(team: Team, costs: CostRow, count: int) -> None:
     if 0 <= held < count:
         distance = norm(team.jobs[held].pos - pos)
         costs.jobs[held] = distance * (distance - lesser(LOYALTY, distance)) - TIE_BONUS
+    for job in range(count):
+        if team.jobs[job].role.tactic == team.players[robot.id].role:
+            costs.jobs[job] -= team.play.loyalty * team.play.loyalty

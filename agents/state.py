@@ -82,6 +82,7 @@ class Reading(Record):
     shot_on_us: bool
     danger_count: int
     dangers: Annotated[Array[int], MAX_ROBOTS]  # indices of free opponents, worst first
+    safeness: Annotated[Array[float], MAX_ROBOTS]  # by index: what they are sorted by
 
 
 class Choice(IntEnum):
@@ -92,6 +93,7 @@ class Choice(IntEnum):
     PASS = 2
     CLEAR = 3
     DRIBBLE = 4
+    SIDESTEP = 5  # a dribble across the goal, facing it
 
 
 class PassState(IntEnum):
@@ -120,6 +122,11 @@ class Attack(Record):
     striker_id: int  # may be the keeper; NOBODY if no robot is free to go
     intent: Intent
     option: Intent  # scratch: the one being weighed
+    relay: Intent  # a one-touch pass for the ball that is on its way, if it has a receiver
+    relay_tick: int  # when that was last chosen
+    relay_armed_tick: int
+    signal_tick: int  # when a routine's runners were told to go
+    given_up_tick: int  # when a routine was last given up
     intent_tick: int
     pass_state: int
     pass_tick: int
@@ -233,7 +240,7 @@ class Job(Record):
     peers: int  # how many of those there are
     pos: complex
     quarry: int  # index of the opponent whom a zone defender has picked up, or NOBODY
-    search_tick: int  # when a supporter next looks for a better gap
+    search_tick: int  # when a supporter next looks for a better gap, or a runner last had no signal
     offset: complex  # of that gap from the role's place
 
 

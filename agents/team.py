@@ -3,7 +3,7 @@
 from agents.analysis.reading import read_game
 from agents.ball_sensor import sense_ball
 from agents.encoder import DRIBBLER_RPM, encode, encode_stop
-from agents.passing import call_off, follow_pass
+from agents.passing import call_off, follow_pass, follow_relay
 from agents.play import Plays
 from agents.prediction import predict
 from agents.robot_control.actions import follow_action
@@ -36,6 +36,7 @@ def wake(team: Team) -> None:
     team.tick = FIRST_TICK
     team.play_index = team.situation.counter = team.situation.barred_id = NOBODY
     team.attack.striker_id = team.attack.receiver_id = team.attack.intent.receiver_id = NOBODY
+    team.attack.relay.receiver_id = NOBODY
     for robot_id in range(MAX_ROBOTS):
         team.players[robot_id].job = team.players[robot_id].role = NOBODY
     release_robots(team)
@@ -61,6 +62,8 @@ def perceive(team: Team) -> None:
     changed = read_referee(team)
     if changed and not in_play(team):
         call_off(team)
+    if team.attack.relay.receiver_id != NOBODY:
+        follow_relay(team)
     if team.attack.pass_state != PassState.NONE:
         follow_pass(team)
     changed |= _squads_changed(team) | choose_spares(team)

@@ -1,6 +1,6 @@
 """Training, evaluating and exporting policies. Only this package imports torch.
 
-The commands are `python -m training.train`, `.evaluate`, `.report` and `.export`.
+The commands are `python -m training.train`, `.evaluate`, `.report`, `.export` and `.tune`.
 """
 
 from importlib import import_module

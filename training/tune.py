@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--out", type=Path, required=True, metavar="PLAYBOOK.toml")
     add("--against", nargs="+", action="extend", metavar="COACH", help="default: scripted")
     add("--coach", metavar="COACH", help="who calls the play; default: play:PLAY, all match long")
-    add("--set-piece", metavar="our_restart|their_restart", help="tune only its places")
+    add("--set-piece", metavar="NAME", help="only kickoff, corner, free_kick or our_/their_restart")
     add("--minutes", type=positive_number, metavar="N", help=f"of search; default: {MINUTES:g}")
     add("--generations", type=whole_number(1), metavar="N", help="end after these, repeatably")
     add("--matches", type=whole_number(1), default=8, metavar="N", help="a candidate; default: 8")

@@ -1,6 +1,8 @@
 """The gap map (Triton 2021, 5.2): where a robot off the ball should wait."""
 
 from agents.analysis.passes import area_penalty
+from agents.play import PlayAction, allows
+from agents.situation import in_play
 from agents.state import Team
 from sim.jit import compiled
 from sim.vec import cross, dot, greater, lesser, norm, norm2, unit
@@ -13,9 +15,16 @@ PAST_BALL = 0.3  # m along the lane within which an opponent is at the ball, not
 
 
 @compiled
+def next_touch(team: Team) -> complex:
+    """Where the ball will be played from: where it is, unless the play looks ahead to our touch."""
+    ahead = allows(team.play, PlayAction.NEXT_TOUCH.value) and in_play(team)
+    return team.reading.ours.pos if ahead and team.reading.control > 0.0 else team.situation.focus
+
+
+@compiled
 def gap_score(team: Team, point: complex) -> float:
     """The product of F1 to F4, from 0 to 1."""
-    ball = team.situation.focus
+    ball = next_touch(team)
     to_ball, lane = norm(point - ball), unit(point - ball)
     nearest2, off_lane = CROWD_DISTANCE * CROWD_DISTANCE, LANE_DISTANCE
     for index in range(team.theirs.count):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from agents.analysis.shots import SURE_ANGLE, mean_shot_speed, shot_speed, widest_opening
 from agents.analysis.timing import dash_time, sigmoid, stop_time
+from agents.play import PlayAction, allows
 from agents.state import THEIR_END, Team
 from sim.ball import GRAVITY, flat_time, kick_speed_for
 from sim.contact.hull import REACH
@@ -37,6 +38,24 @@ class Delivery(NamedTuple):
     speed: float  # m/s of the kick
     time: float  # s; NEVER if the kicker cannot get it there
     chip: bool
+
+
+class PassTerms(NamedTuple):
+    """What a pass's real chance depends on, or the log odds that one unit of each adds."""
+
+    base: float
+    lane: float  # s by which the opponents are too late to cut it out,
+    race: float  # or to be at its target with the ball
+    late: float  # s by which the receiver is
+    length: float  # m
+    pressed: float  # 1 with an opponent at the passer
+    cramped: float  # 1 with the target at a line or a defense area
+
+
+# `benchmarks/ratings.py` fitted these to the passes of matches in varied worlds.
+FLAT_ODDS = PassTerms(0.85, 4.4, 0.1, -1.1, -0.1, -2.1, -0.6)
+CHIP_ODDS = PassTerms(1.75, 1.25, 2.4, -1.1, -0.17, -1.2, -1.0)
+PRESSED_TIME = 0.3  # s from the passer, within which an opponent begins to matter
 
 
 @compiled
@@ -116,7 +135,7 @@ def area_penalty(team: Team, point: complex) -> float:
 def pass_safety(
     team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
 ) -> float:
-    """The chance that a pass is completed.
+    """A bold guess at the chance that a pass is completed; `pass_chance` is the real one.
 
     The terms: the race to the point, the lane, too quick to receive, too long, too near an area.
     """
@@ -126,6 +145,44 @@ def pass_safety(
     c4 = ramp(norm(point - origin), 4.0, 9.0)
     c5 = area_penalty(team, point)
     return sigmoid(0.3 + 2.0 * c1 + 10.0 * c2 - 4.0 * c3 - 2.0 * c4 - 5.0 * c5)
+
+
+@compiled
+def pass_terms(
+    team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
+) -> PassTerms:
+    """The terms of one pass."""
+    return PassTerms(
+        1.0,
+        clamp(lane_margin(team, origin, point, delivery.time, delivery.chip), -0.5, 0.35),
+        clamp(opponent_time(team, point) - delivery.time, -0.8, 0.3),
+        clamp(receiver_time - delivery.time, -0.3, 0.3),
+        norm(point - origin),
+        ramp(opponent_time(team, origin), PRESSED_TIME, 0.0),
+        area_penalty(team, point),
+    )
+
+
+@compiled
+def pass_chance(
+    team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
+) -> float:
+    """How often such a pass really reaches a teammate."""
+    terms, log_odds = pass_terms(team, origin, point, receiver_time, delivery), 0.0
+    weights = CHIP_ODDS if delivery.chip else FLAT_ODDS
+    for index in range(len(terms)):
+        log_odds += weights[index] * terms[index]
+    return 1.0 / (1.0 + math.exp(-log_odds))
+
+
+@compiled
+def pass_odds(
+    team: Team, origin: complex, point: complex, receiver_time: float, delivery: Delivery
+) -> float:
+    """The chance that the play goes by."""
+    if allows(team.play, PlayAction.HONEST_ODDS.value):
+        return pass_chance(team, origin, point, receiver_time, delivery)
+    return pass_safety(team, origin, point, receiver_time, delivery)
 
 
 @compiled

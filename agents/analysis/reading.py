@@ -1,10 +1,10 @@
 """The team's reading of the game: who has the ball, and what threatens our goal."""
 
 from agents.analysis.interception import race_for_ball
+from agents.analysis.threats import rank_dangers
 from agents.situation import in_play
-from agents.state import OUR_END, PassState, Team
+from agents.state import PassState, Team
 from sim.ball import time_to_distance
-from sim.field import goal_centre
 from sim.jit import compiled
 from sim.robot import NOBODY, mouth
 from sim.vec import clamp, norm, norm2, sign, within
@@ -34,7 +34,7 @@ def read_game(team: Team) -> None:
     y = team.situation.focus.imag
     if reading.flank == 0.0 or abs(y) > FLANK_HYSTERESIS * team.field.half_width:
         reading.flank = sign(y)
-    _rank_dangers(team)
+    rank_dangers(team)
 
 
 @compiled
@@ -69,24 +69,3 @@ def _is_shot(team: Team) -> bool:
     if abs((ball.pos + path).imag) > field.goal_half_width + SHOT_MARGIN:
         return False
     return time_to_distance(ball, team.ball_model, norm(path)) < SHOT_SECONDS
-
-
-@compiled
-def _rank_dangers(team: Team) -> None:
-    """Sort the opponents off the ball by their distance from our goal."""
-    reading, goal = team.reading, goal_centre(team.field, OUR_END)
-    reading.danger_count = 0
-    for index in range(team.theirs.count):
-        robot = team.theirs.robots[index]
-        on_ball = index == reading.theirs.index and within(robot.pos, reading.threat, 1.0)
-        if on_ball or robot.id == team.seen.referee.their_keeper_id:
-            continue
-        place, distance2 = reading.danger_count, norm2(robot.pos - goal)
-        while (
-            place > 0
-            and norm2(team.theirs.robots[reading.dangers[place - 1]].pos - goal) > distance2
-        ):
-            reading.dangers[place] = reading.dangers[place - 1]
-            place -= 1
-        reading.dangers[place] = index
-        reading.danger_count += 1

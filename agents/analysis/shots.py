@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from agents.analysis.timing import lunge
+from agents.play import PlayAction, allows
 from agents.state import THEIR_END, Team
 from sim.ball import flat_time
 from sim.clock import TICK
@@ -22,7 +23,7 @@ POST_MARGIN = 0.04  # m
 SURE_ANGLE = 0.09  # rad; a gap this wide is hardly ever missed
 LUCKY_CHANCE = 0.2  # of scoring through a wide gap that a lunge could close,
 OPEN_CHANCE = 0.75  # and this on top if none can
-# The log odds of a goal: `benchmarks/shot_model.py` fitted them to 7,500 shots in varied worlds.
+# The log odds of a goal: `benchmarks/ratings.py` fitted them to 7,500 shots in varied worlds.
 BASE_ODDS = 1.03
 ODDS_PER_METRE = -1.59  # to the goal's centre
 ODDS_PER_ROOT_ANGLE = 6.05  # of the gap that is left if every opponent lunges
@@ -154,3 +155,11 @@ def goal_chance(team: Team, origin: complex) -> float:
     gap = math.sqrt(_opening_in_motion(team, origin, _expected_pace(team)).angle)
     log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * gap
     return 1.0 / (1.0 + math.exp(-log_odds))
+
+
+@compiled
+def shot_odds(team: Team, origin: complex) -> tuple[complex, float]:
+    """Where to aim from `origin`, and the chance of scoring that the play goes by."""
+    aim, chance = best_shot(team, origin)
+    honest = chance > 0.0 and allows(team.play, PlayAction.HONEST_ODDS.value)
+    return aim, goal_chance(team, origin) if honest else chance

@@ -1,5 +1,6 @@
 """Against an opponent with the ball: standing in its way, and taking the ball from it."""
 
+from agents.play import stand_off
 from agents.situation import in_play
 from agents.skills.approach import approach
 from agents.skills.move import move_to, turn_to
@@ -34,4 +35,4 @@ def tackle(team: Team, robot: Robot, holder: Robot) -> None:
     home = unit(goal_centre(team.field, OUR_END) - ball)
     front = unit(home * 1.1 + holder.facing)
     turn_to(team, robot, -from_ball).dribble = True
-    move_to(team, robot, ball + holder.vel * 0.3 + front * FACE_OFF)
+    move_to(team, robot, ball + holder.vel * 0.3 + front * stand_off(team.play, FACE_OFF))

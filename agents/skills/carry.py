@@ -111,6 +111,12 @@ def dribble_to(team: Team, robot: Robot, target: complex) -> None:
 
 
 @compiled
+def sidestep(team: Team, robot: Robot, target: complex, aim: complex) -> None:
+    """Carry the ball sideways to `target`, ready to shoot at `aim` on the way."""
+    carry(team, robot, unit(aim - team.ball.pos), unit(target - team.ball.pos) * DRIBBLE_SPEED)
+
+
+@compiled
 def shield(team: Team, robot: Robot) -> None:
     """Put the robot between the ball and the nearest opponent, and edge away from it."""
     nearest, least = NOBODY, NEVER

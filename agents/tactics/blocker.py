@@ -1,5 +1,6 @@
 """The blocker: stays between an opponent and the ball."""
 
+from agents.play import stand_off
 from agents.state import Job, Team
 from agents.tactics.places import LANE_DISTANCE, heading_for, quarry_of, stand_spare
 from sim.jit import compiled
@@ -13,4 +14,5 @@ def block_lane(team: Team, job: Job) -> None:
         opponent = quarry_of(team, job)
         pos = heading_for(team, opponent)
         lane = team.reading.threat - pos
-        job.pos = pos + unit(lane) * lesser(LANE_DISTANCE + 0.1 * norm(lane), 0.5 * norm(lane))
+        distance = stand_off(team.play, LANE_DISTANCE) + 0.1 * norm(lane)
+        job.pos = pos + unit(lane) * lesser(distance, 0.5 * norm(lane))

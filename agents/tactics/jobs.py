@@ -27,7 +27,9 @@ def do_job(team: Team, robot: Robot) -> None:
     player = team.players[robot.id]
     job, to_ball = team.jobs[player.job], unit(team.ball.pos - robot.pos)
     if robot.id == team.attack.receiver_id:
-        _await_pass(team, robot, to_ball)
+        _await_pass(team, robot, to_ball, team.attack.intent.target)
+    elif robot.id == team.attack.relay.receiver_id:
+        _await_pass(team, robot, to_ball, team.attack.relay.target)
     else:
         place_job(team, job)
         turn_to(team, robot, to_ball)
@@ -37,9 +39,9 @@ def do_job(team: Team, robot: Robot) -> None:
 
 
 @compiled
-def _await_pass(team: Team, robot: Robot, to_ball: complex) -> None:
+def _await_pass(team: Team, robot: Robot, to_ball: complex, target: complex) -> None:
     """Run to the pass's target, half turned to the goal if a first-time shot may be on."""
     to_goal = unit(goal_centre(team.field, THEIR_END) - robot.pos)
     facing = unit(to_ball + to_goal) if dot(to_ball, to_goal) > 0.2 else to_ball
     turn_to(team, robot, facing)
-    move_to(team, robot, team.attack.intent.target - facing * (team.spec.front + BALL_RADIUS))
+    move_to(team, robot, target - facing * (team.spec.front + BALL_RADIUS))

@@ -16,10 +16,22 @@ SPARE_STAGGER = 0.3  # m deeper for each row of the table of tactics, so that th
 @compiled
 def role_place(team: Team, job: Job) -> complex:
     """The place that the play gives a job, moved with the ball."""
-    role, field = job.role, team.field
-    x = role.x * field.half_length + role.follow * team.situation.focus.real
+    return _on_pitch(team, job.role.x, job.role.y, job.role.follow)
+
+
+@compiled
+def run_end(team: Team, job: Job) -> complex:
+    """Where the role's run from there leads."""
+    role = job.role
+    return _on_pitch(team, role.x + role.run_x, role.y + role.run_y, role.follow)
+
+
+@compiled
+def _on_pitch(team: Team, x: float, y: float, follow: float) -> complex:
+    field = team.field
+    along = x * field.half_length + follow * team.situation.focus.real
     return onto_field(
-        field, complex(x, role.y * field.half_width * team.reading.flank), PLACE_MARGIN
+        field, complex(along, y * field.half_width * team.reading.flank), PLACE_MARGIN
     )
 
 
@@ -31,6 +43,12 @@ def area_edge(team: Team, direction: complex, margin: float) -> complex:
     to_front = (field.area_depth + margin) / ray.real
     to_side = (field.area_half_width + margin) / greater(abs(ray.imag), 1e-6)
     return goal_centre(field, OUR_END) + ray * lesser(to_front, to_side)
+
+
+@compiled
+def their_area_edge(team: Team, direction: complex, margin: float) -> complex:
+    """The same for their goal, with +x in `direction` still pointing into the field."""
+    return -area_edge(team, direction, margin).conjugate()
 
 
 @compiled

@@ -3,6 +3,7 @@
 from agents.analysis.shots import best_shot, shot_speed
 from agents.motion.keepout import STOP_BALL_GAP
 from agents.passing import may_release, note_kick
+from agents.routines import follow_routine, set_piece
 from agents.skills.approach import approach
 from agents.skills.block import block
 from agents.skills.carry import aim_of, arm, carry, note_contact, note_possession, tap
@@ -14,7 +15,7 @@ from sim.clock import TICK
 from sim.field import goal_centre
 from sim.jit import compiled
 from sim.referee.state import Phase
-from sim.robot import Robot
+from sim.robot import NOBODY, Robot
 from sim.vec import dot, norm, unit, within
 
 THINK_TICKS = 6
@@ -65,12 +66,16 @@ def _take_kick(team: Team, robot: Robot) -> None:
     hurry = team.seen.referee.action_time_left < HURRY_TIME or waited > 2.0 * CHOOSY_TIME
     lined_up = dot(unit(ball - robot.pos), unit(intent.target - ball)) > COMMIT_COSINE
     committed = lined_up and within(robot.pos, ball, COMMIT_GAP)
-    if team.attack.intent_tick < team.situation.since or not (hurry or committed):
+    rehearsed, on_signal = set_piece(team) != NOBODY, False
+    if rehearsed and not committed:
+        on_signal = follow_routine(team, robot)
+    elif team.attack.intent_tick < team.situation.since or not (hurry or committed):
         rethink(team, robot, ball, RUN_UP_TIME)
     elif intent.choice == Choice.PASS:
         note_kick(team)  # keeps the receiver on its way
     direction = aim_of(team, intent, ball, 0j)
     content = waited > (SETTLE_TIME if intent.value > GOOD_VALUE else CHOOSY_TIME)
+    content = on_signal if rehearsed else content
     if hurry or committed or (content and may_release(team)):
         order = approach(team, robot, ball, direction)
         if arm(team, robot, order, intent, 3.0 * tolerance_of(team)):

@@ -2,8 +2,10 @@
 
 from agents.analysis.options import choose_intent, may_shoot
 from agents.analysis.passes import ONE_TOUCH_COSINE
-from agents.analysis.shots import best_shot, shot_speed
+from agents.analysis.relays import choose_relay
+from agents.analysis.shots import best_shot, shot_odds, shot_speed
 from agents.passing import may_release, note_intent, note_kick
+from agents.play import PlayAction, allows, stand_off
 from agents.skills.approach import approach
 from agents.skills.block import block, tackle
 from agents.skills.carry import (
@@ -15,6 +17,7 @@ from agents.skills.carry import (
     note_contact,
     note_possession,
     shield,
+    sidestep,
 )
 from agents.skills.move import steer, turn_to
 from agents.skills.pinch import escapes_pinch
@@ -96,6 +99,8 @@ def _on_the_ball(team: Team, robot: Robot) -> None:
     rethink(team, robot, team.ball.pos, 0.0)
     if intent.choice == Choice.DRIBBLE:
         dribble_to(team, robot, intent.target)
+    elif intent.choice == Choice.SIDESTEP:
+        sidestep(team, robot, intent.target, best_shot(team, team.ball.pos)[0])
     elif intent.choice == Choice.SHIELD:
         shield(team, robot)
     else:
@@ -128,21 +133,24 @@ def _defends(team: Team, robot: Robot) -> bool:
     elif held:
         tackle(team, robot, team.theirs.robots[reading.their_holder])
     else:
-        block(team, robot, threat, CLOSE_DOWN_DISTANCE)
+        block(team, robot, threat, stand_off(team.play, CLOSE_DOWN_DISTANCE))
     return True
 
 
 @compiled
 def _meet(team: Team, robot: Robot) -> None:
-    """Receive the ball, or shoot it first time if that is on. At the last there is no turning."""
+    """Receive the ball, or play it first time if that is on. At the last there is no turning."""
     ball, attack, intent = team.ball, team.attack, team.attack.intent
     point, towards_ball = meeting_point(team, robot), -unit(ball.vel)
     imminent = within(point, ball.pos, COMMIT_TIME * norm(ball.vel))
     committed = imminent and team.tick - attack.first_time_tick <= TRAVEL_TICKS
-    if not (committed or _aims_first_time(team, robot, point, imminent)):
+    if committed or _aims_first_time(team, robot, point, imminent):
+        attack.first_time_tick, attack.relay.receiver_id = team.tick, NOBODY
+    elif _relays(team, robot, point, imminent):
+        intent, attack.relay_armed_tick = attack.relay, team.tick
+    else:
         receive(team, robot, point, towards_ball, True)
         return
-    attack.first_time_tick = team.tick
     arriving = towards_ball * -_speed_at(team, point)
     order = receive(team, robot, point, aim_of(team, intent, point, arriving), False)
     arm(team, robot, order, intent, LAST_TOLERANCE if imminent else ONE_TOUCH_TOLERANCE)
@@ -151,7 +159,7 @@ def _meet(team: Team, robot: Robot) -> None:
 @compiled
 def _aims_first_time(team: Team, robot: Robot, point: complex, imminent: bool) -> bool:
     """Make a shot from `point` the intent, if it is worth taking and the robot can face it."""
-    intent, (aim, chance) = team.attack.intent, best_shot(team, point)
+    intent, (aim, chance) = team.attack.intent, shot_odds(team, point)
     way = unit(aim - point)
     playable = dot(way, -unit(team.ball.vel)) > ONE_TOUCH_COSINE and not airborne(team.ball)
     in_time = not imminent or dot(robot.facing, way) > TURNED_TO_GOAL
@@ -162,6 +170,19 @@ def _aims_first_time(team: Team, robot: Robot, point: complex, imminent: bool) -
     intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
     intent.speed = shot_speed(team.spec)
     return True
+
+
+@compiled
+def _relays(team: Team, robot: Robot, point: complex, imminent: bool) -> bool:
+    """Whether to pass the ball on with one touch."""
+    attack, ball = team.attack, team.ball
+    allowed = allows(team.play, PlayAction.ONE_TOUCH.value)
+    if not allowed or airborne(ball) or is_keeper(team, robot):
+        return False
+    if not imminent and team.tick - attack.relay_tick >= RETHINK_TICKS:
+        attack.relay_tick = team.tick
+        choose_relay(team, point, norm(point - ball.pos) / norm(ball.vel))
+    return attack.relay.receiver_id != NOBODY and attack.relay.receiver_id != robot.id
 
 
 @compiled

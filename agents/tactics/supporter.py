@@ -1,6 +1,6 @@
 """The supporter: waits for a pass in the best gap near its place."""
 
-from agents.analysis.gaps import gap_score
+from agents.analysis.gaps import gap_score, next_touch
 from agents.analysis.passes import goal_threat
 from agents.situation import lining_up_for
 from agents.state import Job, Team
@@ -48,7 +48,7 @@ def _search(team: Team, job: Job, place: complex) -> None:
 
 @compiled
 def _score(team: Team, job: Job, place: complex, offset: complex) -> float:
-    point, ball = place + offset, team.situation.focus
+    point, ball = place + offset, next_touch(team)
     score = gap_score(team, point) * ramp(norm(point - ball), TOO_CLOSE, FAR_ENOUGH)
     for index in range(team.job_count):
         other = team.jobs[index]

@@ -5,9 +5,13 @@ from collections.abc import Callable, Mapping
 from agents.state import Job, Team
 from agents.tactics.blocker import block_lane
 from agents.tactics.defender import hold_zone
+from agents.tactics.far_post import wait_at_far_post
 from agents.tactics.marker import mark
 from agents.tactics.presser import press
+from agents.tactics.rebounder import wait_for_rebound
+from agents.tactics.runner import make_run
 from agents.tactics.supporter import support
+from agents.tactics.trapper import trap
 from agents.tactics.wall import stand_in_wall
 from sim.jit import compiled, is_compiled
 
@@ -22,6 +26,10 @@ TACTICS: dict[str, Tactic] = {
     "marker": mark,
     "blocker": block_lane,
     "presser": press,
+    "trapper": trap,
+    "runner": make_run,
+    "far_post": wait_at_far_post,
+    "rebounder": wait_for_rebound,
 }
 TACTIC_NAMES = tuple(TACTICS)
 KEEPER, STRIKER, POLICY = range(len(TACTICS), len(TACTICS) + 3)

@@ -62,3 +62,10 @@ class Stage:
     @property
     def fouls(self):
         return int(sum(self.sheet.fouls))
+
+
+def play_stage(folder, scenario, play, them="idle", seed=0, **settings):
+    """A Stage on which we hold one play, given as its table."""
+    path = folder / "plays.toml"
+    path.write_text(tomli_w.dumps({"plays": {"test": play}}))
+    return Stage(folder, scenario, "play:test", them, seed, playbook=path, **settings)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import ssl_gym
-from agents.coach import Branch, branch_of
+from agents.coach import Branch, best_play, branch_of
 from agents.observations.version_1 import Observation, is_plausible, observe
 from agents.playbook import load_playbook
-from agents.styles import load_styles
+from agents.styles import load_styles, style_from
 from sim.record import new
 from sim.vec import segment_distance
 from ssl_gym.coaches.loading import load_coach
@@ -105,6 +105,15 @@ def test_scripted_takes_more_risk_when_behind_late_than_when_ahead(tmp_path):
         return sum(role.x > 0.3 for role in roles if role.tactic == "supporter")
 
     assert forwards(0, 1) > forwards(1, 0)
+
+
+def test_a_style_with_no_plays_for_a_loose_ball_keeps_the_play_in_force(tmp_path):
+    stage = Stage(tmp_path, {"ours": robots((-2, 0)), "theirs": robots((2, 0))}, "play:counter")
+    stage.run(0.1)
+    table = {branch.name.lower(): {"clear": {}} for branch in Branch}
+    assert best_play(style_from(table), stage.team, 12) == load_playbook().index("clear")
+    del table["get_ball"]
+    assert best_play(style_from(table), stage.team, 12) == load_playbook().index("counter")
 
 
 def test_mixed_draws_every_style():

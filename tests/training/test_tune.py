@@ -91,7 +91,7 @@ def test_ctrl_c_keeps_the_search_so_far_and_still_checks_it(tuned, monkeypatch, 
     ("arguments", "words"),
     [
         (["countr"], "did you mean 'counter'"),
-        (["counter", "--set-piece", "corner"], "our_restart"),
+        (["counter", "--set-piece", "throw_in"], "our_restart"),
         (["man_marking", "--set-piece", "their_restart"], "nothing to tune"),
         (["counter", "--coach", "play:clear"], "never called counter"),
         (["counter", "--out", "timid.toml"], "already there"),
@@ -112,5 +112,5 @@ def test_any_vector_is_a_legal_play_and_zeros_change_nothing(name, seed, scale):
     changed = numbers.play_at(np.random.default_rng(seed).normal(size=len(numbers)) * scale)
     assert changed != play and [r.tactic for r in changed.roles] == [r.tactic for r in play.roles]
     for number in numbers.numbers:
-        least, most = number.bounds()
+        least, most = number.bounds(play)
         assert least <= number.value_in(changed) <= most
