@@ -20,7 +20,7 @@ watch: $(READY)
 	$(PYTHON) -m ssl_gym watch
 
 test: $(READY)
-	$(PYTHON) -m pytest -q
+	$(PYTHON) -m pytest -q -n 2 --dist loadfile
 
 lint: $(READY)
 	$(PYTHON) -m ruff check .

@@ -44,7 +44,7 @@ def since_signal(team: Team) -> float:
 
 @compiled
 def follow_routine(team: Team, kicker: Robot) -> bool:
-    """Make the routine's pass the intent. Returns whether its receiver is on its way."""
+    """Make the routine's pass the intent. Returns whether it is time to play it."""
     index, role = _receiver(team), team.jobs[0].role
     if index == NOBODY or since_signal(team) > role.delay + OVERRUN:
         _give_up(team)
@@ -55,11 +55,12 @@ def follow_routine(team: Team, kicker: Robot) -> bool:
     if since_signal(team) < role.delay:
         return False
     due = receiver_time(team, team.ours.robots[index], team.attack.intent.target) < _flight(team)
+    due |= team.situation.restart == Restart.KICKOFF  # it may not set off before the ball does
     if due and chance < team.play.routines[set_piece(team)].min_pass:
         _give_up(team)
         return False
     note_intent(team)
-    return True
+    return due
 
 
 @compiled

@@ -117,6 +117,7 @@ class OutsideMatch:
         state = self._state_while(carrying)
         for count in range(1, ticks(PATIENCE)):
             simulator.announce(state)
+            simulator.forget_lifted(carrying)
             frame = simulator.next_frame()
             missing = carrying.missing(frame)
             if not missing and count * TICK >= SETTLING_TIME:

@@ -98,6 +98,12 @@ class OutsideSimulator:
         self._port.drain()  # the replies to earlier ones
         self._port.send(carrying.packet, self._control)
 
+    def forget_lifted(self, carrying: Carrying) -> None:
+        """Keep the robots that were taken off from haunting the tracker once play is on."""
+        for move in carrying.robots:
+            if not move.present:
+                self.inputs.tracker.robots.forget(move.colour, move.id)
+
     def stop_robots(self) -> None:
         """For the way out, whatever its cause."""
         for client in self.clients:

@@ -50,6 +50,10 @@ class RobotTracks:
         blue = min(len(detection.blue), count)
         see_image(self._box, self._reports, blue, count, detection.camera, float(time))
 
+    def forget(self, colour: int, number: int) -> None:
+        """Drop a robot that is known to have been lifted off, without waiting for it to be lost."""
+        self._box["tracks"]["sightings"][0, colour * MAX_ROBOTS + number] = 0
+
     def order(
         self, colour: int, time: float, drives: Mapping[int, Drive], limits: tuple[float, float]
     ) -> None:

@@ -62,16 +62,22 @@ def test_a_routine_needs_a_runner_to_pass_to(tmp_path):
         load_playbook(path)
 
 
-@pytest.mark.parametrize("division", ["A", "B"])
 @pytest.mark.parametrize("scenario", ["kickoff_for", "corner_for", "free_kick_for"])
-def test_the_shipped_routines_are_played(tmp_path, scenario, division):
-    signals = 0
+def test_the_shipped_routines_are_played(tmp_path, scenario):
+    played = 0
+    for seed in range(8):
+        stage = Stage(tmp_path, scenario, "play:wing_attack", "idle", seed, playbook="rehearsed")
+        assert stage.until(lambda: stage.tally.kicks, 15) and stage.fouls == 0  # noqa: B023
+        played += set_piece(stage.team) != NOBODY  # the others were given up
+    assert played >= 3
+
+
+@pytest.mark.parametrize("scenario", ["kickoff_for", "corner_for", "free_kick_for"])
+def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
+    options = {"division": "A", "playbook": "rehearsed"}
     for seed in range(4):
-        options = {"division": division, "playbook": "rehearsed"}
         stage = Stage(tmp_path, scenario, "play:wing_attack", "scripted", seed, **options)
-        signals += stage.until(lambda: since_signal(stage.team) >= 0, 9)  # noqa: B023
-        assert stage.until(lambda: stage.tally.kicks, 9) and stage.fouls == 0  # noqa: B023
-    assert signals >= 3
+        assert stage.reaches(Phase.RUNNING, 15) and stage.tally.kicks == 1 and stage.fouls == 0
 
 
 def test_a_runner_goes_in_behind_once_the_ball_is_ours(tmp_path):

@@ -21,6 +21,7 @@ from ssl_gym.recording.cached import CachedRecording
 from ssl_gym.recording.capture import scene_of
 from ssl_gym.recording.rows import scene_of_row
 from ssl_gym.recording.scenario import match_from, own_end, save_scenario
+from ssl_gym.recording.source import CHUNK
 from ssl_gym.recording.timeline import Timeline
 from ssl_gym.viewer import gif
 from ssl_gym.viewer.picture import Painter
@@ -125,13 +126,13 @@ def test_ctrl_c_keeps_what_was_recorded(tmp_path, monkeypatch):
     rows = Timeline.rows
 
     def interrupted(self, start, stop):
-        if start >= 240:
+        if start >= CHUNK:
             os.kill(os.getpid(), signal.SIGINT)
         return rows(self, start, stop)
 
     monkeypatch.setattr(Timeline, "rows", interrupted)
     assert record(tmp_path / "cut.npz") == 130
-    assert len(load(tmp_path / "cut.npz")[1]) == 240
+    assert len(load(tmp_path / "cut.npz")[1]) == CHUNK
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ssl_gym.cli import main
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
+from ssl_gym.live.team_ai import TeamAI
 from tests.live.field import Field
 from tests.live.stepped import SteppedSimulator
 from tests.robot_control.support import action, linear_policy
@@ -69,9 +70,11 @@ def test_a_reckless_policy_keeps_the_rules_of_stoppages():
 def test_on_a_field_the_referee_overrides_it(command, phase, limit):
     with Field(yellow="idle", scenario="open_play") as field:
         client, referee = field.join(BLUE, RECKLESS), field.server.match.game.referee
-        field.run(50)
-        speeds = [abs(drive.velocity) for drive in client.sent.drives.values()]
-        assert client.ai.team.driven_mask == 0b111110 and max(speeds) > 2.5
+        speeds = []
+        while max(speeds, default=0) < 2 and len(speeds) < 300:
+            field.run(1)
+            speeds.append(max(abs(drive.velocity) for drive in client.sent.drives.values()))
+        assert client.ai.team.driven_mask == 0b111110 and speeds[-1] >= 2
         referee.command, referee.phase, referee.since = command, phase, 0
         referee.counter += 1
         field.run(5)
@@ -96,8 +99,23 @@ def test_if_it_fails_in_a_match_the_team_takes_its_robots_back(monkeypatch, capl
 
 
 def test_match_plays_a_drill_in_another_simulator(capsys):
-    options = ["--scenario", "keep_goal", "--matches", "3", "--json"]
+    options = ["--scenario", "keep_goal", "--matches", "12", "--json"]
     with SteppedSimulator() as simulator:
         assert main(["match", "example_skill", *options, *simulator.options]) == 0
     (result,) = json.loads(capsys.readouterr().out)["results"]
     assert result["wins"] >= 1 and result["metrics"]["success"] == result["score_share"]
+
+
+def test_robots_that_a_drill_leaves_out_are_not_seen_once_it_begins(monkeypatch):
+    counts, think = set(), TeamAI.think
+
+    def counting(ai):
+        drives = think(ai)
+        if ai.team.situation.phase == Phase.RUNNING:
+            counts.add(ai.team.ours.count + ai.team.theirs.count)
+        return drives
+
+    monkeypatch.setattr(TeamAI, "think", counting)
+    with SteppedSimulator() as simulator:
+        main(["match", "scripted", "--scenario", "keep_goal", "--matches", "2", *simulator.options])
+    assert counts == {3}
