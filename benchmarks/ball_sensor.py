@@ -60,8 +60,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--matches", type=int, default=40, help="0 for none")
     matches, trials, rows = parser.parse_args().matches, 200, []
-    for name, realism in PRESETS["realism"].items():
-        quality = measure(realism["dribbler_noise"], trials)
+    for name in ("none", "typical", "harsh"):
+        quality = measure(PRESETS["realism"][name]["dribbler_noise"], trials)
         delays = _delay(quality.gain_delays), _delay(quality.loss_delays)
         rates = f"{quality.false_alarms:.1f}", f"{quality.dropouts:.1f}"
         rows.append([name, *delays, f"{trials - len(quality.gain_delays)} of {trials}", *rates])

@@ -34,6 +34,7 @@ def described(world: World) -> Geometry:
 
 def camera_frame(game: Any) -> Frame:
     """What is due to be seen of a Game: as late and as noisy as the realism settings say."""
+    game = np.asarray(game)  # an array hands out a nested record far faster than a record does
     world = game["world"]
     due = (world["tick"] - world["realism"]["vision_delay"]) % VISION_FRAMES
     frame = game["sensing"]["frames"][due]
@@ -53,7 +54,7 @@ def _robots(squad: Any) -> list[Robot]:
 
 def listed(squad: Any, *fields: str) -> list[tuple[Any, ...]]:
     """Some fields of each robot in a squad, as plain values."""
-    robots = squad["robots"][: squad["count"]]
+    robots = np.asarray(squad)["robots"][: squad["count"]]
     return list(zip(*(robots[field].tolist() for field in fields), strict=True))
 
 
