@@ -65,9 +65,12 @@ class _Fragment(JITCodeLibrary):
             if not isinstance(library, _Fragment):
                 module.link_in(library._get_module_for_linking(), preserve=True)
         for function in module.functions:
-            if not function.is_declaration:
-                shared = function.name in exported
-                function.linkage = llvm.Linkage.linkonce_odr if shared else llvm.Linkage.internal
+            if function.name in exported:
+                function.linkage = llvm.Linkage.linkonce_odr
+            elif not function.is_declaration:
+                # LLVM may change a private function's arguments. Under its own name, a later
+                # kernel that calls the same function would be linked to that changed copy.
+                function.linkage, function.name = llvm.Linkage.internal, f"{function.name}.private"
         return module
 
 
