@@ -112,3 +112,35 @@ def test_the_tested_numba_needs_no_fallback(run):
 
 def test_bounds_checks_fire_deep_in_compiled_functions(run):
     assert run("beyond", NUMBA_BOUNDSCHECK="1")[0].startswith("IndexError")
+
+
+TWO_KERNELS = """
+import math
+from inner import Shelf
+from sim.jit import compiled, kernel
+from sim.record import new
+
+@compiled
+def large(unused: float, shelf: Shelf, value: float) -> float:
+{}    return value + shelf.beyond
+
+@compiled
+def twice(shelf: Shelf, value: float) -> float:
+    return large(0.0, shelf, value) + large(0.0, shelf, value + 1.0)
+
+@kernel
+def first(shelf, value):
+    return twice(shelf, value)
+
+@kernel
+def second(shelf, value):
+    return large(5.0, shelf, value) + large(5.0, shelf, value + 1.0)
+
+shelf = new(Shelf, beyond=3)
+print(first(shelf, 0.5) == second(shelf, 0.5))
+""".format("    value = math.sin(value) + 1.0 / (value * value + 2.0)\n" * 80)
+
+
+def test_two_kernels_share_a_function_that_is_too_large_to_inline(run, tmp_path):
+    (tmp_path / "outer.py").write_text(TWO_KERNELS)
+    assert run() == ("True", True)

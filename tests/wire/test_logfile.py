@@ -94,7 +94,7 @@ def test_records_appended_after_an_index_are_read(tmp_path):
     ("data", "cause"),
     [
         (b"", "not a league log"),
-        (gzip.compress(b"some other team's format"), "not a league log"),
+        (gzip.compress(b"some other team's format", mtime=0), "not a league log"),
         (b"SSL_LOG_FILE\0\0\0\2", "version 2"),
         (packet("log_file", "no_records") + struct.pack(">qii", 0, 4, -1), "record 1 is damaged"),
         (packet("log_file", "no_records") + struct.pack(">qii", 0, 4, 2**30), "damaged"),
