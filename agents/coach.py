@@ -19,6 +19,7 @@ from sim.vec import NEVER, ramp
 
 MAX_STYLES = 12
 SURE_CONTROL = 0.4
+STEADY_BONUS = 0.05  # for the play in force
 
 
 class Kind(IntEnum):
@@ -62,8 +63,7 @@ class BranchScores(Record):
 class Style(Record):
     """A scripted coach."""
 
-    steady: Float32  # added to the score of the play in force
-    waits: bool  # whether that play goes on while the ball is loose
+    waits: bool  # whether the play in force goes on while the ball is loose
     branches: Annotated[Array[BranchScores], len(Branch)]
 
 
@@ -113,7 +113,7 @@ def best_play(style: Style, team: Team, play_count: int) -> int:
         score = scores[index]
         value = score.merit + score.upfield * upfield + score.wide * wide
         value += score.pressed * pressed + score.leading * leading
-        value += style.steady * (index == team.play_index)
+        value += STEADY_BONUS * (index == team.play_index)
         if score.listed and value > best:
             best, best_index = value, index
     return best_index

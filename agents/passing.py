@@ -58,9 +58,7 @@ def note_kick(team: Team) -> None:
 def follow_pass(team: Team) -> None:
     """Each tick: notice that the ball has left, has arrived, or that the pass is off."""
     attack, age = team.attack, team.tick - team.attack.pass_tick
-    on_course = (
-        dot(unit(team.seen.ball.vel), unit(attack.intent.target - team.seen.ball.pos)) > ON_COURSE
-    )
+    on_course = _heads_for(team, attack.intent.target)
     if attack.pass_state == PassState.KICKING:
         if team.struck and on_course:
             attack.pass_state, attack.pass_tick = PassState.TRAVELLING, team.tick
@@ -79,15 +77,19 @@ def follow_pass(team: Team) -> None:
 @compiled
 def follow_relay(team: Team) -> None:
     """Each tick: a one-touch pass that has been struck becomes the pass that is under way."""
-    attack, ball = team.attack, team.seen.ball
+    attack = team.attack
     armed = team.tick - attack.relay_armed_tick <= KICK_TIMEOUT
-    on_course = dot(unit(ball.vel), unit(attack.relay.target - ball.pos)) > ON_COURSE
-    if armed and team.struck and on_course:
+    if armed and team.struck and _heads_for(team, attack.relay.target):
         copy_into(attack.intent, attack.relay)
         attack.pass_state, attack.pass_tick = PassState.TRAVELLING, team.tick
         attack.receiver_id, attack.relay.receiver_id = attack.relay.receiver_id, NOBODY
     elif not armed and team.tick - attack.relay_tick > PREPARE_TIMEOUT:
         attack.relay.receiver_id = NOBODY
+
+
+@compiled
+def _heads_for(team: Team, target: complex) -> bool:
+    return dot(unit(team.seen.ball.vel), unit(target - team.seen.ball.pos)) > ON_COURSE
 
 
 @compiled

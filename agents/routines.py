@@ -2,7 +2,7 @@
 
 from agents.analysis.passes import chip_delivery, pass_chance, receiver_time, timed_delivery
 from agents.motion.keepout import keepout_for, legal_target
-from agents.passing import note_intent
+from agents.passing import may_release, note_intent
 from agents.play import SetPiece
 from agents.state import Choice, Team
 from agents.tactics.places import run_end
@@ -17,7 +17,6 @@ IN_PLACE = 0.3  # m
 SETTING_UP = ticks(2.5)  # at most
 RUN_UP_TIME = 0.35  # s from deciding to kick until the ball leaves
 OVERRUN = 1.5  # s after the receiver's delay, by which the ball must have gone
-ROUTINE_VALUE = 1.0  # so that the kicker waits for nothing better
 
 
 @compiled
@@ -54,8 +53,8 @@ def follow_routine(team: Team, kicker: Robot) -> bool:
         team.attack.signal_tick = team.tick
     if since_signal(team) < role.delay:
         return False
-    due = receiver_time(team, team.ours.robots[index], team.attack.intent.target) < _flight(team)
-    due |= team.situation.restart == Restart.KICKOFF  # it may not set off before the ball does
+    # At a kick-off the receiver may not set off before the ball does.
+    due = team.situation.restart == Restart.KICKOFF or may_release(team)
     if due and chance < team.play.routines[set_piece(team)].min_pass:
         _give_up(team)
         return False
@@ -88,22 +87,15 @@ def _aim(team: Team, receiver: Robot) -> float:
     if delivery.time == NEVER or not team.play.routines[set_piece(team)].chip:
         delivery = timed_delivery(team, norm(target - ball), 0.0)
     intent.choice, intent.target, intent.receiver_id = Choice.PASS, target, receiver.id
-    intent.speed, intent.chip, intent.value = delivery.speed, delivery.chip, ROUTINE_VALUE
+    intent.speed, intent.chip = delivery.speed, delivery.chip
     team.attack.intent_tick = team.tick
     run = greater(receiver_time(team, receiver, target) - RUN_UP_TIME, 0.0)
     return pass_chance(team, ball, target, run, delivery)
 
 
 @compiled
-def _flight(team: Team) -> float:
-    distance = norm(team.attack.intent.target - team.ball.pos)
-    lofted = team.attack.intent.chip
-    return (chip_delivery(team, distance) if lofted else timed_delivery(team, distance, 0.0)).time
-
-
-@compiled
 def _are_ready(team: Team, kicker: Robot) -> bool:
-    """Whether the kicker is behind the ball and the others stand still, or have had their time."""
+    """Whether the kicker and the receiver are in place, or have had their time."""
     ball = team.ball.pos
     ready = within(kicker.pos, ball - unit(team.attack.intent.target - ball) * IN_PLACE, IN_PLACE)
     for index in range(team.ours.count):

@@ -2,14 +2,11 @@
 
 import functools
 from pathlib import Path
-from typing import Any
 
 from agents.coach import Branch, Style
 from agents.playbook import load_playbook
 from sim.config.table import read_toml
 from sim.record import new
-
-STEADY = 0.05
 
 
 @functools.cache
@@ -19,12 +16,12 @@ def load_styles() -> dict[str, Style]:
     return {name: style_from(table) for name, table in tables.items()}
 
 
-def style_from(table: dict[str, Any]) -> Style:
+def style_from(table: dict[str, dict[str, dict[str, float]]]) -> Style:
     """A Style from its scores by branch and play."""
-    style = new(Style, steady=table.get("steady", STEADY), waits="get_ball" not in table)
-    playbook = load_playbook()
+    style, playbook = new(Style, waits="get_ball" not in table), load_playbook()
+    table = {"get_ball": table["defend"]} | table  # for a loose ball with no play in force yet
     for branch in Branch:
-        for play, weights in table.get(branch.name.lower(), table["defend"]).items():
+        for play, weights in table[branch.name.lower()].items():
             score = style.branches[branch].plays[playbook.index(play)]
             score.listed = True
             for name, weight in weights.items():
