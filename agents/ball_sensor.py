@@ -8,7 +8,9 @@ than before. It is lost when the average is nearly back at that speed, or the dr
 from agents.state import DRIBBLER_WINDOW, Detector, Team
 from sim.clock import ticks
 from sim.jit import compiled
-from sim.vec import clamp, within
+from sim.lanes import each
+from sim.lineup import near, only
+from sim.vec import clamp
 
 GAIN_BELOW = 0.91  # of the speed without a ball
 LOSE_ABOVE = 0.95  # likewise
@@ -23,17 +25,17 @@ MAX_RPM = 32_000.0  # what a sample can hold
 
 @compiled
 def sense_ball(team: Team) -> None:
-    """Replace `has_ball` in the team's View, for each robot that reports a dribbler speed."""
-    for index in range(team.seen.ours.count):
-        robot = team.seen.ours.robots[index]
-        measured = float(team.seen.dribbler_speeds[robot.id])
-        commanded = float(team.commands.by_id[robot.id].dribbler)
-        detector = team.players[robot.id].detector
+    """Say in the team's View who holds the ball, of the robots that report a dribbler speed."""
+    seen = team.seen.ours
+    for robot_id in each(seen.present):
+        measured = float(team.seen.dribbler_speeds[robot_id])
+        commanded = float(team.commands.by_id[robot_id].dribbler)
+        detector = team.players[robot_id].detector
         found = detect(detector, measured, commanded, team.latency)
-        if found and not within(robot.pos, team.seen.ball.pos, FAR):  # the motor has got slower
-            detector.free_share *= FORGETTING
+        if found and not near(seen, team.seen.ball.pos, FAR) & only(robot_id):
+            detector.free_share *= FORGETTING  # the motor has got slower
         if measured > 0.0:
-            robot.has_ball = found
+            seen.holders = seen.holders & ~only(robot_id) | found << robot_id
 
 
 @compiled

@@ -10,7 +10,8 @@ from typing import Annotated
 from agents.observations.version_1 import urgency
 from agents.play import MAX_PLAYS
 from agents.situation import in_play
-from agents.state import PassState, Team
+from agents.state import SURE_CONTROL, PassState, Team
+from sim.clock import TICK
 from sim.jit import compiled
 from sim.record import Array, Float32, Record
 from sim.rng import Rng, below
@@ -18,8 +19,6 @@ from sim.robot import NOBODY
 from sim.vec import NEVER, ramp
 
 MAX_STYLES = 12
-SURE_CONTROL = 0.4
-STEADY_BONUS = 0.05  # for the play in force
 
 
 class Kind(IntEnum):
@@ -64,6 +63,8 @@ class Style(Record):
     """A scripted coach."""
 
     waits: bool  # whether the play in force goes on while the ball is loose
+    hold: float  # s for which a play that it has called goes on in open play
+    steadiness: float  # is added to the score of the play in force
     branches: Annotated[Array[BranchScores], len(Branch)]
 
 
@@ -102,7 +103,8 @@ def branch_of(team: Team) -> int:
 def best_play(style: Style, team: Team, play_count: int) -> int:
     """The best-scoring play of the branch that the game is in."""
     branch, reading = branch_of(team), team.reading
-    if style.waits and branch == Branch.GET_BALL and team.play_index != NOBODY:
+    fresh = in_play(team) and (team.tick - team.play_tick) * TICK < style.hold
+    if (fresh or (style.waits and branch == Branch.GET_BALL)) and team.play_index != NOBODY:
         return team.play_index
     scores = style.branches[branch].plays
     pos = reading.ours.pos if reading.control > 0.0 else reading.threat
@@ -113,7 +115,7 @@ def best_play(style: Style, team: Team, play_count: int) -> int:
         score = scores[index]
         value = score.merit + score.upfield * upfield + score.wide * wide
         value += score.pressed * pressed + score.leading * leading
-        value += STEADY_BONUS * (index == team.play_index)
+        value += style.steadiness * (index == team.play_index)
         if score.listed and value > best:
             best, best_index = value, index
     return best_index

@@ -3,13 +3,16 @@
 import math
 
 from agents.analysis.shots import SHOT_SPEED
-from agents.motion.control import wanted_motion
+from agents.motion.control import want_motion
+from agents.motion.keepout import speed_limit
 from agents.prediction import expect
 from agents.state import Order, Team, order_of
 from sim.jit import compiled
+from sim.lanes import lanes
+from sim.lineup import only
 from sim.record import clear
 from sim.robot import CHIP_ANGLE, Robot, attainable, kick_bonus
-from sim.vec import greater, lesser, local, norm
+from sim.vec import capped, greater, lesser, local, norm
 
 DRIBBLER_RPM = 10_000.0
 LEAST_KICK = 0.5  # m/s
@@ -17,16 +20,27 @@ ARRIVAL_DOUBT = 0.07  # share of an arriving ball's speed that a kicker may add 
 
 
 @compiled
-def encode(team: Team, robot: Robot) -> None:
-    """Write one robot's Command for this tick, and remember it for the prediction."""
+def encode(team: Team, ids: int) -> None:
+    """Write this tick's Commands for these robots, and remember them for the prediction."""
+    want_motion(team, ids)
+    wanted, facing = lanes(team.wanted), lanes(team.our_lineup.robots).facing
+    velocity = local(capped(wanted.velocity, speed_limit(team)), facing)
+    wanted.velocity, wanted.spin = attainable(team.spec, velocity, wanted.spin)
+    expect(team, wanted.velocity * facing, wanted.spin)
+    for index in range(team.ours.count):
+        if ids & only(team.ours.robots[index].id):
+            _write_command(team, team.ours.robots[index])
+
+
+@compiled
+def _write_command(team: Team, robot: Robot) -> None:
     order, command = order_of(team, robot), team.commands.by_id[robot.id]
-    velocity, spin = wanted_motion(team, robot)
-    velocity, spin = attainable(team.spec, local(velocity, robot.facing), spin)
-    command.velocity, command.spin = velocity, spin
-    command.kick_speed = _kicker_speed(team, robot, order) if order.kick_speed > 0.0 else 0.0
-    command.kick_angle = CHIP_ANGLE if order.chip and order.kick_speed > 0.0 else 0.0
-    command.dribbler = DRIBBLER_RPM if order.dribble else 0.0
-    expect(team, robot, velocity * robot.facing, spin)
+    command.velocity, command.spin = team.wanted.velocity[robot.id], team.wanted.spin[robot.id]
+    command.kick_speed = command.kick_angle = 0.0
+    command.dribbler = DRIBBLER_RPM * order.dribble
+    if order.kick_speed > 0.0:
+        command.kick_speed = _kicker_speed(team, robot, order)
+        command.kick_angle = CHIP_ANGLE * order.chip
 
 
 @compiled
@@ -47,5 +61,4 @@ def _kicker_speed(team: Team, robot: Robot, order: Order) -> float:
 def encode_stop(team: Team) -> None:
     """Tell every robot to stand still, with kicker and dribbler off."""
     clear(team.commands)
-    for index in range(team.ours.count):
-        expect(team, team.ours.robots[index], 0j, 0.0)
+    expect(team, 0j, 0.0)

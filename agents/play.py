@@ -22,6 +22,7 @@ class PlayAction(IntEnum):
     NEXT_TOUCH = 5
     RANK_THREATS = 6
     CLOSE_DOWN = 7
+    PROTECT_BALL = 8
 
 
 class SetPiece(IntEnum):

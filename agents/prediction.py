@@ -1,11 +1,13 @@
 """Making up for delay: the View, rolled forward to when the next Command takes effect."""
 
-from agents.state import SENT_FRAMES, Team
+from agents.state import SENT_FRAMES, Motion, Team
 from sim.ball import advance, airborne
 from sim.clock import TICK
 from sim.contact.hull import REACH
 from sim.jit import compiled
-from sim.record import copy_into
+from sim.lanes import each, first_of, ids_where, lanes
+from sim.lineup import Lineup, list_robots, near
+from sim.record import Rows, copy_into
 from sim.robot import (
     NOBODY,
     ROBOT_HEIGHT,
@@ -16,7 +18,7 @@ from sim.robot import (
     next_spin,
     next_velocity,
 )
-from sim.vec import clamp, direction_of, dot, nearest_on_segment, norm, turned, within
+from sim.vec import clamp, dot, nearest_on_segment, norm, turned, within
 
 STRIKE_SPEED = 0.5  # m/s by which the ball's velocity jumps between frames when it is struck
 RESTING_SPEED = 0.09  # m/s; a slower ball is taken for noise
@@ -29,74 +31,78 @@ SENSOR_RANGE = 0.3  # m; a ball sensor that fires with the ball further away is 
 def predict(team: Team) -> None:
     """Fill in the team's belief about the ball and all robots."""
     _predict_ours(team)
-    _predict_theirs(team)
+    _coast(team, team.seen.theirs, team.their_lineup)
+    list_robots(team.their_lineup, team.theirs)
     _predict_ball(team)
 
 
 @compiled
-def expect(team: Team, robot: Robot, velocity: complex, spin: float) -> None:
-    """Remember what this tick's Command should make of a robot's motion."""
-    expected = team.sent[team.tick & (SENT_FRAMES - 1)].by_id[robot.id]
-    expected.velocity = next_velocity(team.spec, robot.vel, velocity)
-    expected.spin = next_spin(team.spec, robot.spin, spin)
+def expect(team: Team, velocity: complex, spin: float) -> None:
+    """Remember what this tick's Commands, in lanes, should make of the robots' motion."""
+    robots, expected = lanes(team.our_lineup.robots), lanes(sent_in(team, team.tick))
+    expected.velocity = next_velocity(team.spec, robots.vel, velocity)
+    expected.spin = next_spin(team.spec, robots.spin, spin)
+
+
+@compiled
+def sent_in(team: Team, tick: int) -> Rows[Motion]:
+    """What was expected of the Commands of a recent tick."""
+    return team.sent[tick & (SENT_FRAMES - 1)]
 
 
 @compiled
 def _predict_ours(team: Team) -> None:
-    team.ours.count = team.seen.ours.count
-    for index in range(team.ours.count):
-        robot = team.ours.robots[index]
-        copy_into(robot, team.seen.ours.robots[index])
-        robot.has_ball = _holds_ball(team, robot)
-        if team.options.driven_outside:  # what was sent is not known
-            robot.pos += robot.vel * (team.latency * TICK)
-        elif team.latency > 0:
-            _roll_forward(team, robot)
+    lineup = team.our_lineup
+    if team.options.driven_outside or team.latency == 0:  # what was sent is not known, or no matter
+        _coast(team, team.seen.ours, lineup)
+    else:
+        _roll_forward(team, lanes(team.seen.ours.robots), lanes(lineup.robots))
+    lineup.present, lineup.holders = team.seen.ours.present, _holders(team)
+    list_robots(lineup, team.ours)
 
 
 @compiled
-def _holds_ball(team: Team, robot: Robot) -> bool:
-    """What the ball sensor says, bridged over a flicker while the cameras see the ball stay."""
-    player, ball = team.players[robot.id], team.seen.ball
-    if robot.has_ball and within(robot.pos, ball.pos, SENSOR_RANGE):
-        player.felt_tick = team.tick
-        return True
-    lately = team.tick - player.felt_tick <= FLICKER_TICKS
-    return lately and within(mouth(robot, team.spec), ball.pos, STILL_HELD)
+def _holders(team: Team) -> int:
+    """What the ball sensors say, bridged over a flicker while the cameras see the ball stay."""
+    seen, ball = team.seen.ours, team.seen.ball.pos
+    ids = seen.holders & near(seen, ball, SENSOR_RANGE)
+    for robot_id in each(ids):
+        team.players[robot_id].felt_tick = team.tick
+    at_mouth = ids_where(within(mouth(lanes(seen.robots), team.spec), ball, STILL_HELD))
+    for robot_id in each(at_mouth & seen.present):
+        ids |= (team.tick - team.players[robot_id].felt_tick <= FLICKER_TICKS) << robot_id
+    return ids
 
 
 @compiled
-def _roll_forward(team: Team, robot: Robot) -> None:
+def _roll_forward(team: Team, seen: Robot, robots: Robot) -> None:
     """Add the motion expected of the Commands that were sent since the frame was taken.
 
     What the frame shows of the Command before those corrects the expectation: slowly, or the
     correction would ring, since its own effect comes back only after the delay.
     """
     first = team.tick - team.latency
-    earlier = team.sent[(first - 1) & (SENT_FRAMES - 1)].by_id[robot.id]
-    vel, spin = complex(earlier.velocity), float(earlier.spin)
-    surprise, spin_surprise = robot.vel - vel, robot.spin - spin
+    earlier = lanes(sent_in(team, first - 1))
+    vel, spin = earlier.velocity, earlier.spin
+    surprise, spin_surprise = seen.vel - vel, seen.spin - spin
     travel, turn = vel * 0.5, spin * 0.5
     for tick in range(first, team.tick):
-        expected = team.sent[tick & (SENT_FRAMES - 1)].by_id[robot.id]
-        vel, spin = complex(expected.velocity), float(expected.spin)
+        expected = lanes(sent_in(team, tick))
+        vel, spin = expected.velocity, expected.spin
         travel, turn = travel + vel, turn + spin
-    robot.pos += (travel - vel * 0.5 + surprise * float(team.latency)) * TICK
+    robots.pos = seen.pos + (travel - vel * 0.5 + surprise * team.latency) * TICK
     turn = (turn - spin * 0.5 + spin_surprise * team.latency) * TICK
-    robot.facing = (
-        turned(robot.facing, turn) if abs(turn) < 0.5 else robot.facing * direction_of(turn)
-    )
+    quarter = turned(1.0 + 0.0j, 0.25 * turn)  # a long delay can make the whole turn a large one
+    robots.facing = seen.facing * ((quarter * quarter) * (quarter * quarter))
     trust = 1.0 / (team.latency + 1.0)
-    robot.vel, robot.spin = vel + surprise * trust, spin + spin_surprise * trust
+    robots.vel, robots.spin = vel + surprise * trust, spin + spin_surprise * trust
 
 
 @compiled
-def _predict_theirs(team: Team) -> None:
-    team.theirs.count = team.seen.theirs.count
-    for index in range(team.theirs.count):
-        robot = team.theirs.robots[index]
-        copy_into(robot, team.seen.theirs.robots[index])
-        robot.pos += robot.vel * (team.latency * TICK)
+def _coast(team: Team, seen: Lineup, lineup: Lineup) -> None:
+    """Expect robots to keep their velocity."""
+    copy_into(lineup, seen)
+    lanes(lineup.robots).pos += lanes(seen.robots).vel * (team.latency * TICK)
 
 
 @compiled
@@ -105,11 +111,10 @@ def _predict_ball(team: Team) -> None:
     copy_into(ball, team.seen.ball)
     _guess_spin(team)
     team.attack.contact = False
-    for index in range(team.ours.count):
-        robot = team.ours.robots[index]
-        if robot.has_ball:
-            ball.pos, ball.vel = mouth(robot, team.spec), mouth_velocity(robot, team.spec)
-            return
+    if team.our_lineup.holders:
+        robot = team.ours.robots[index_of(team.ours, first_of(team.our_lineup.holders))]
+        ball.pos, ball.vel = mouth(robot, team.spec), mouth_velocity(robot, team.spec)
+        return
     advance(ball, team.ball_model, team.latency * TICK)
     striker = index_of(team.ours, team.attack.striker_id)
     if striker != NOBODY:

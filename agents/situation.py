@@ -6,8 +6,9 @@ No command says that the ball is in play, and a normal start names no team, so t
 from agents.state import Situation, Team
 from sim.contact.hull import REACH
 from sim.jit import compiled
+from sim.lineup import near, only
 from sim.referee.state import IN_PLAY_DISTANCE, Phase, Restart
-from sim.robot import NOBODY, ROBOT_HEIGHT, Squad
+from sim.robot import NOBODY, ROBOT_HEIGHT
 from sim.vec import within
 from sim.view import BLUE, RefereeCommand
 
@@ -116,16 +117,8 @@ def _touched_by_another(team: Team) -> bool:
     if ball.z > ROBOT_HEIGHT or within(ball.pos, team.situation.ball_pos, IN_PLAY_DISTANCE):
         return False
     distance = STRUCK_TOUCH_DISTANCE if team.struck else TOUCH_DISTANCE
-    by_ours = _has_robot_near(team.seen.ours, ball.pos, distance, team.situation.barred_id)
-    return by_ours or _has_robot_near(team.seen.theirs, ball.pos, distance, NOBODY)
-
-
-@compiled
-def _has_robot_near(squad: Squad, pos: complex, distance: float, except_id: int) -> bool:
-    for index in range(squad.count):
-        if squad.robots[index].id != except_id and within(squad.robots[index].pos, pos, distance):
-            return True
-    return False
+    ours = near(team.seen.ours, ball.pos, distance) & ~only(team.situation.barred_id)
+    return ours | near(team.seen.theirs, ball.pos, distance) != 0
 
 
 @compiled

@@ -8,7 +8,8 @@ from agents.play import Play, Role
 from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.jit import compiled
-from sim.record import Array, Float32, Int16, Record, Vec32
+from sim.lineup import Lineup
+from sim.record import Array, Float32, Int16, Record, Rows, Vec32
 from sim.rng import Rng
 from sim.robot import MAX_ROBOTS, Commands, Robot, RobotSpec, Squad
 from sim.view import View
@@ -16,6 +17,7 @@ from sim.view import View
 SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
 OUR_END, THEIR_END = -1.0, 1.0
 DRIBBLER_WINDOW = 4  # ticks in the moving average of a dribbler's speed
+SURE_CONTROL = 0.4  # of a Reading, beyond which the ball counts as one team's
 MAX_DRIVEN = 11  # robots that one policy can drive
 
 
@@ -244,10 +246,13 @@ class Job(Record):
     offset: complex  # of that gap from the role's place
 
 
-class SentFrame(Record):
-    """What was expected of the Commands of one tick, by id."""
+class Course(Record):
+    """What a robot's Order and path ask of it in this tick."""
 
-    by_id: Annotated[Array[Motion], MAX_ROBOTS]
+    path: Trajectory
+    time: float  # s along the path, at the end of the tick
+    facing: complex
+    max_spin: float  # rad/s
 
 
 class Scouting(Record):
@@ -263,13 +268,6 @@ class Scouting(Record):
     control: float
     attack_samples: int  # taken while the ball was theirs
     defence_samples: int
-
-
-class Obstacle(Record):
-    """A robot near a path."""
-
-    pos: complex
-    vel: complex
 
 
 class Changes(Record):
@@ -294,11 +292,14 @@ class Team(Record):
     seen: View
     play: Play
     play_index: int  # NOBODY to stand still
+    play_tick: int  # when it was called
     # Believed: the View rolled forward to when the next Command takes effect.
     tick: int
     ball: Ball
     ours: Squad
     theirs: Squad
+    our_lineup: Lineup  # the same robots, for work on all at once
+    their_lineup: Lineup
     seen_ball_vel: complex
     roll_speed: float  # m/s below which the ball, as last seen, rolls
     struck: bool  # the ball's velocity jumped in the latest frame
@@ -318,12 +319,12 @@ class Team(Record):
     slots: Annotated[Array[Slot], MAX_DRIVEN]
     # Said.
     commands: Commands
-    sent: Annotated[Array[SentFrame], SENT_FRAMES]
+    sent: Annotated[Array[Rows[Motion]], SENT_FRAMES]  # what was expected of each tick's
     # Scratch.
     rng: Rng
     trial: Trajectory
-    obstacle_count: int
-    obstacles: Annotated[Array[Obstacle], 2 * MAX_ROBOTS]
+    courses: Rows[Course]
+    wanted: Rows[Motion]
 
 
 @compiled

@@ -2,11 +2,14 @@
 
 import functools
 from pathlib import Path
+from typing import Any
 
 from agents.coach import Branch, Style
 from agents.playbook import load_playbook
 from sim.config.table import read_toml
 from sim.record import new
+
+STEADINESS = 0.05
 
 
 @functools.cache
@@ -16,9 +19,10 @@ def load_styles() -> dict[str, Style]:
     return {name: style_from(table) for name, table in tables.items()}
 
 
-def style_from(table: dict[str, dict[str, dict[str, float]]]) -> Style:
+def style_from(table: dict[str, Any]) -> Style:
     """A Style from its scores by branch and play."""
     style, playbook = new(Style, waits="get_ball" not in table), load_playbook()
+    style.hold, style.steadiness = table.get("hold", 0.0), table.get("steadiness", STEADINESS)
     table = {"get_ball": table["defend"]} | table  # for a loose ball with no play in force yet
     for branch in Branch:
         for play, weights in table[branch.name.lower()].items():

@@ -47,7 +47,8 @@ def call_play(team: Team, playbook: Plays, index: int) -> None:
     """Switch to one of the playbook's plays, or stand still for NOBODY."""
     if index != team.play_index:
         team.changes.plays += team.play_index != NOBODY
-        team.play_index, team.roles_tick = index, team.tick
+        team.play_index = index
+        team.play_tick = team.roles_tick = team.tick
         if index != NOBODY:
             copy_into(team.play, playbook.plays[index])
 
@@ -83,8 +84,7 @@ def perceive(team: Team) -> None:
 def _squads_changed(team: Team) -> bool:
     """Whether a robot has come or gone, or another is keeper: indices and jobs are then stale."""
     signature = team.theirs.count + (team.seen.referee.keeper_id + 1 << 8)
-    for index in range(team.ours.count):
-        signature |= 1 << (24 + team.ours.robots[index].id)
+    signature |= team.our_lineup.present << 24
     changed, team.squad_signature = signature != team.squad_signature, signature
     return changed
 
@@ -116,8 +116,7 @@ def act(team: Team) -> None:
         robot = team.ours.robots[index]
         if team.tick >= team.players[robot.id].think_tick:
             _think(team, robot)
-    for index in range(team.ours.count):
-        encode(team, team.ours.robots[index])
+    encode(team, team.our_lineup.present)
 
 
 @compiled
@@ -136,7 +135,7 @@ def _drive_alone(team: Team) -> None:
     for index in range(team.ours.count):
         if is_driven(team, team.ours.robots[index]):
             follow_action(team, team.ours.robots[index])
-            encode(team, team.ours.robots[index])
+    encode(team, team.driven_mask & team.our_lineup.present)
 
 
 @compiled

@@ -15,6 +15,7 @@ from agents.team import wake
 from sim.clock import TICK, ticks
 from sim.config.conditions import conditions_of
 from sim.jit import compiled, kernel
+from sim.lineup import line_up
 from sim.record import new_array
 from sim.referee.state import Phase
 from sim.robot import NOBODY, ROBOT_RADIUS, add_robot, drive
@@ -43,7 +44,7 @@ class Result(NamedTuple):
     arrived: float  # share of the runs
 
 
-def line_up(courses: list[Course], planner: Planner, **settings: Any) -> Any:
+def teams_for(courses: list[Course], planner: Planner, **settings: Any) -> Any:
     """One Team for each course, in open play, whose only robot stands at the start."""
     conditions, teams = conditions_of(load_settings(settings)), new_array(Team, len(courses))
     for team, course in zip(teams, courses, strict=True):
@@ -55,6 +56,7 @@ def line_up(courses: list[Course], planner: Planner, **settings: Any) -> Any:
         for index, (pos, vel) in enumerate(course.others):
             add_robot(team.theirs, index, pos, 1 + 0j)
             team.theirs.robots[index].vel = vel
+        _perceive(team)
     return teams
 
 
@@ -70,7 +72,7 @@ def think(team: Team, target: complex) -> None:
 def move(team: Team) -> None:
     """Move every robot for one tick."""
     robot, command = team.ours.robots[0], team.commands.by_id[0]
-    encode(team, robot)
+    encode(team, team.our_lineup.present)
     drive(robot, team.spec, complex(command.velocity), float(command.spin))
     team.tick += 1
     for index in range(team.theirs.count):
@@ -80,6 +82,14 @@ def move(team: Team) -> None:
             other.vel = -other.vel.conjugate()
         if abs(other.pos.imag) > CROWD_Y and other.pos.imag * other.vel.imag > 0.0:
             other.vel = other.vel.conjugate()
+    _perceive(team)
+
+
+@compiled
+def _perceive(team: Team) -> None:
+    """The Squads are the truth here."""
+    line_up(team.ours, team.our_lineup)
+    line_up(team.theirs, team.their_lineup)
 
 
 @kernel
@@ -93,7 +103,7 @@ def _advance(teams: Any, targets: Any, running: Any, thinking: bool) -> None:
 
 def race(courses: list[Course], planner: Planner) -> Result:
     """Drive every course, side by side."""
-    teams, targets = line_up(courses, planner), np.array([course.target for course in courses])
+    teams, targets = teams_for(courses, planner), np.array([course.target for course in courses])
     ours, theirs = teams["ours"]["robots"]["pos"][:, 0], teams["theirs"]["robots"]["pos"]
     present = np.arange(theirs.shape[1]) < teams["theirs"]["count"][:, np.newaxis]
     running, touching = np.ones(len(teams), bool), np.zeros_like(present)

@@ -1,31 +1,63 @@
 """One tick of the World: the robots follow their Commands, then the ball moves."""
 
+from typing import Annotated
+
 from sim.ball import advance
 from sim.clock import TICK
-from sim.contact.crowd import separate_robots
+from sim.contact.crowd import may_touch, separate_robots
 from sim.contact.dribbler import carry, is_flickering
 from sim.contact.hull import in_mouth
 from sim.contact.rebound import meet_robots
 from sim.contact.walls import keep_ball_in
 from sim.jit import compiled
-from sim.robot import NOBODY, drive, index_of
+from sim.jit.stack import on_stack
+from sim.lanes import each, lanes, put, take
+from sim.lineup import Lineup, line_up
+from sim.record import Array, Record, Rows, clear
+from sim.robot import NOBODY, Command, drive, index_of
 from sim.vec import dot, greater, local, unit
 from sim.world import World, just_touched
+
+
+class Driving(Record):
+    """Both teams' robots, and the Commands that they follow in this tick."""
+
+    teams: Annotated[Array[Lineup], 2]
+    commands: Annotated[Array[Rows[Command]], 2]
+
+
+_new_driving = on_stack(Driving)
 
 
 @compiled
 def move_world(world: World) -> None:
     """Advance the World by one tick."""
     world.tick += 1
+    if _drive_robots(world):
+        separate_robots(world)
+    _move_ball(world)
+    _sense_ball(world)
+
+
+@compiled
+def _drive_robots(world: World) -> bool:
+    """Returns whether any robot may now be touching another, or a wall."""
+    driving = _new_driving()
+    for team in range(2):
+        clear(driving.teams[team])
+        clear(driving.commands[team])
+        line_up(world.squads[team], driving.teams[team])
+        for robot_id in each(driving.teams[team].present):
+            put(driving.commands[team], robot_id, world.commands[team].by_id[robot_id])
+    for team in range(2):
+        asked = lanes(driving.commands[team])
+        drive(lanes(driving.teams[team].robots), world.specs[team], asked.velocity, asked.spin)
     for team in range(2):
         for index in range(world.squads[team].count):
             robot = world.squads[team].robots[index]
-            command = world.commands[team].by_id[robot.id]
-            drive(robot, world.specs[team], complex(command.velocity), float(command.spin))
+            take(driving.teams[team].robots, robot.id, robot)
             robot.has_ball = False
-    separate_robots(world)
-    _move_ball(world)
-    _sense_ball(world)
+    return may_touch(world.field, driving.teams[0], driving.teams[1])
 
 
 @compiled

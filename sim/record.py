@@ -5,7 +5,7 @@ values themselves are NumPy records: `new(Ball).pos` works in Python and in comp
 """
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -14,6 +14,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+LANES = 16
+CACHE_LINE = 64  # bytes
 
 # Narrow fields, for what is stored many times over or must match the wire's precision.
 Float32 = Annotated[float, np.float32]
@@ -37,45 +40,74 @@ class Array(Protocol[T]):
     def __iter__(self) -> Iterator[T]: ...
 
 
+class Rows(Protocol[T_co]):
+    """A record's floats and vectors, each as a row of sixteen; see `sim/lanes.py`."""
+
+    def __getattr__(self, name: str) -> Any: ...
+
+
 @functools.cache
 def dtype_of(declaration: Any) -> np.dtype[Any]:
     """The NumPy layout of a declared record."""
     hints = _hints(declaration)
     if hidden := [name for name in hints if hasattr(np.record, name)]:
         raise TypeError(f"{declaration.__name__}: NumPy's own attributes hide the fields {hidden}")
-    # A dtype with attribute access forgets its alignment, so the offsets come from a plain one.
-    plain = _aligned(declaration)
-    layout: Any = {
-        "names": list(hints),
-        "formats": [_field_dtype(hint, dtype_of) for hint in hints.values()],
-        "offsets": [plain.fields[name][1] for name in hints],
-        "itemsize": plain.itemsize,
-    }
+    formats, offsets, end = [_field_dtype(hint) for hint in hints.values()], [], 0
+    for hint, field in zip(hints.values(), formats, strict=True):
+        offsets.append(_rounded_up(end, _alignment(hint)))
+        end = offsets[-1] + np.dtype(field).itemsize
+    size = _rounded_up(end, _alignment(declaration))
+    layout: Any = {"names": list(hints), "formats": formats, "offsets": offsets, "itemsize": size}
     return np.dtype((np.record, np.dtype(layout)))
+
+
+def _rounded_up(size: int, multiple: int) -> int:
+    return -(-size // multiple) * multiple
 
 
 @functools.cache
 def _hints(declaration: Any) -> dict[str, Any]:
-    return get_type_hints(declaration, include_extras=True)
+    if get_origin(declaration) is not Rows:
+        return get_type_hints(declaration, include_extras=True)
+    hints = _hints(get_args(declaration)[0])
+    return {name: row for name, hint in hints.items() if (row := _as_row(hint))}
+
+
+def _as_row(hint: Any) -> Any:
+    """None for a field that has no row, such as a whole number."""
+    if hint in (float, Float32):
+        return Annotated[Array[Float32], LANES]
+    if hint in (complex, Vec32):
+        return Annotated[Array[Vec32], LANES]
+    return Rows[hint] if isinstance(hint, type) and issubclass(hint, Record) else None
 
 
 @functools.cache
-def _aligned(declaration: Any) -> Any:
-    fields = [(name, _field_dtype(hint, _aligned)) for name, hint in _hints(declaration).items()]
-    return np.dtype(fields, align=True)
+def _alignment(hint: Any) -> int:
+    """As in C, but Rows begin on a cache line, so that no vector instruction touches two."""
+    if get_origin(hint) is Rows:
+        return CACHE_LINE
+    if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], int):
+        return _alignment(get_args(get_args(hint)[0])[0])
+    if get_origin(hint) is Annotated or hint in _SCALARS:
+        return np.dtype(_field_dtype(hint)).alignment
+    return max(map(_alignment, _hints(hint).values()))
 
 
-def _field_dtype(hint: Any, nested: Callable[[Any], Any]) -> Any:
+def _field_dtype(hint: Any) -> Any:
     if get_origin(hint) is not Annotated:
-        return _SCALARS[hint] if hint in _SCALARS else nested(hint)
+        return _SCALARS[hint] if hint in _SCALARS else dtype_of(hint)
     inner, detail = get_args(hint)
-    is_array = isinstance(detail, int)
-    return (_field_dtype(get_args(inner)[0], nested), (detail,)) if is_array else detail
+    return (_field_dtype(get_args(inner)[0]), (detail,)) if isinstance(detail, int) else detail
 
 
 def new_array(declaration: Any, length: int) -> np.ndarray[Any, Any]:
     """An array of zeroed records."""
-    return np.zeros(length, dtype_of(declaration))
+    dtype = dtype_of(declaration)
+    if _alignment(declaration) < CACHE_LINE:
+        return np.zeros(length, dtype)
+    memory = np.zeros(length * dtype.itemsize + CACHE_LINE, np.uint8)
+    return np.frombuffer(memory, dtype, length, -memory.ctypes.data % CACHE_LINE)
 
 
 def new(declaration: type[T], **fields: Any) -> T:

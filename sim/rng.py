@@ -1,11 +1,14 @@
 """A match's own random generator (SplitMix64): eight bytes, so a copy of the match copies it."""
 
+import random
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from sim.jit import compiled
-from sim.record import Record, UInt64
+from sim.lanes import window
+from sim.record import LANES, Record, UInt64
 
 NOISE_BITS = 10
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -15,12 +18,17 @@ _NOISE_SIZE = 1 << NOISE_BITS
 
 
 def _noise_table() -> np.ndarray:
-    """Standard normal 2D vectors on a lattice, in opposite pairs so that no side is favoured."""
+    """Standard normal 2D vectors on a lattice, in opposite pairs so that no side is favoured.
+
+    They are shuffled, and the first come again at the end, so that any sixteen in a row will do.
+    """
     half = _NOISE_SIZE // 2
     quantiles = np.array([NormalDist().inv_cdf((i + 0.5) / half) for i in range(half)])
     stride = 197  # odd, and near the golden section of `half`, so that x and y are unrelated
     vectors = quantiles + 1j * quantiles[(np.arange(half) * stride + half // 3) % half]
-    return np.concatenate([vectors, -vectors]).astype(np.complex64)
+    draw = random.Random(0).random  # the one method whose sequence Python promises to keep
+    table = sorted([*vectors, *-vectors], key=lambda _: draw())
+    return np.array(table + table[:LANES], np.complex64)
 
 
 _NOISE = _noise_table()
@@ -82,6 +90,12 @@ def in_box(rng: Rng, half_size: complex) -> complex:
 def noise_in(bits: int, part: int) -> complex:
     """One of the six standard normal 2D vectors that a `draw_bits` holds."""
     return complex(_NOISE[(bits >> (part * NOISE_BITS)) & (_NOISE_SIZE - 1)])
+
+
+@compiled
+def noise_in_lanes(bits: int, part: int) -> Any:
+    """As `noise_in`, with another vector in each lane."""
+    return window(_NOISE, (bits >> (part * NOISE_BITS)) & (_NOISE_SIZE - 1))
 
 
 @compiled

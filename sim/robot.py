@@ -1,15 +1,15 @@
 """Robots, the Commands that move them, and how a robot follows one."""
 
-import math
 from typing import Annotated
 
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
-from sim.record import Array, Float32, Record, Vec32, copy_into
+from sim.lanes import sqrt
+from sim.record import LANES, Array, Float32, Record, Vec32, copy_into
 from sim.vec import TINY, capped, clamp, dot, greater, lesser, local, norm2, turned
 
-MAX_ROBOTS = 16  # a team; ids run from 0 to 15
+MAX_ROBOTS = LANES  # a team; ids run from 0 to 15
 NOBODY = -1  # in place of a robot's id or index, or of a team
 ROBOT_RADIUS = 0.09  # m
 ROBOT_HEIGHT = 0.15  # m
@@ -87,13 +87,10 @@ def drive(robot: Robot, spec: RobotSpec, velocity: complex, spin: float) -> None
 
 @compiled
 def next_velocity(spec: RobotSpec, vel: complex, wanted: complex) -> complex:
-    """The velocity a tick later. The more the change opposes `vel`, the more it is braking.
-
-    It has no branches, because whether a robot is at its limit is as good as random.
-    """
+    """The velocity a tick later. The more the change opposes `vel`, the more it is braking."""
     change = wanted - vel
-    per_change = 1.0 / math.sqrt(norm2(change) + TINY * TINY)
-    per_speed = 1.0 / math.sqrt(norm2(vel) + (spec.braking * TICK) ** 2)
+    per_change = 1.0 / sqrt(norm2(change) + TINY * TINY)
+    per_speed = 1.0 / sqrt(norm2(vel) + (spec.braking * TICK) ** 2)
     opposed = greater(-dot(vel, change), 0.0) * per_change * per_speed
     limit = spec.acceleration + (spec.braking - spec.acceleration) * opposed
     return vel + change * lesser(limit * TICK * per_change, 1.0)

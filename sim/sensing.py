@@ -6,9 +6,11 @@ from sim.ball import airborne
 from sim.clock import TICK
 from sim.dribbler_motor import Motor, run_motor
 from sim.jit import compiled
-from sim.record import Array, Float32, Int16, Record, Vec32, clear, copy_into
-from sim.rng import chance, draw_bits, noise_in
-from sim.robot import MAX_ROBOTS, Commands, Robot, Squad
+from sim.lanes import each, lanes, vector
+from sim.lineup import Lineup, line_up
+from sim.record import Array, Record, clear, copy_into
+from sim.rng import chance, draw_bits, noise_in, noise_in_lanes
+from sim.robot import MAX_ROBOTS, Commands
 from sim.vec import TINY, greater
 from sim.view import View
 from sim.world import Realism, World, just_touched
@@ -20,24 +22,6 @@ LONG_FLIGHT = 1000  # ticks
 SPIN_NOISE_RATE = 10.0  # 1/s: a tracker's turn rate is this much noisier than its heading
 
 
-class Sighting(Record):
-    """A robot as tracked."""
-
-    pos: Vec32
-    vel: Vec32
-    facing: Vec32
-    spin: Float32
-    id: Int16
-    has_ball: bool
-
-
-class SquadSighting(Record):
-    """A team as tracked."""
-
-    count: int
-    robots: Annotated[Array[Sighting], MAX_ROBOTS]
-
-
 class CameraFrame(Record):
     """One tick as tracked, in the vision frame. Both teams get the same one."""
 
@@ -45,7 +29,7 @@ class CameraFrame(Record):
     ball_vel: complex
     ball_z: float
     ball_vz: float
-    squads: Annotated[Array[SquadSighting], 2]
+    squads: Annotated[Array[Lineup], 2]
 
 
 class Radio(Record):
@@ -82,10 +66,9 @@ def capture(sensing: Sensing, world: World) -> None:
     seems_flat = sensing.lag.flight_ticks * TICK <= realism.chip_lag
     frame.ball_z, frame.ball_vz = (0.0, 0.0) if seems_flat else (world.ball.z, world.ball.vz)
     for team in range(2):
-        squad, seen = world.squads[team], frame.squads[team]
-        seen.count = squad.count
-        for index in range(squad.count):
-            _sight(seen.robots[index], squad.robots[index], realism, draw_bits(world.rng))
+        line_up(world.squads[team], frame.squads[team])
+    for team in range(2):
+        _blur(frame.squads[team], realism, draw_bits(world.rng))
 
 
 @compiled
@@ -100,13 +83,12 @@ def _lag_behind(lag: TrackerLag, world: World) -> None:
 
 
 @compiled
-def _sight(sighting: Sighting, robot: Robot, realism: Realism, bits: int) -> None:
-    twist = noise_in(bits, 2) * realism.heading_noise
-    sighting.pos = robot.pos + noise_in(bits, 0) * realism.position_noise
-    sighting.vel = robot.vel + noise_in(bits, 1) * realism.velocity_noise
-    sighting.facing = robot.facing * complex(1.0 - 0.5 * twist.real * twist.real, twist.real)
-    sighting.spin = robot.spin + twist.imag * SPIN_NOISE_RATE
-    sighting.id, sighting.has_ball = robot.id, robot.has_ball
+def _blur(seen: Lineup, realism: Realism, bits: int) -> None:
+    robots, twist = lanes(seen.robots), noise_in_lanes(bits, 2) * realism.heading_noise
+    robots.pos += noise_in_lanes(bits, 0) * realism.position_noise
+    robots.vel += noise_in_lanes(bits, 1) * realism.velocity_noise
+    robots.facing *= vector(1.0 - 0.5 * twist.real * twist.real, twist.real)
+    robots.spin += twist.imag * SPIN_NOISE_RATE
 
 
 @compiled
@@ -133,31 +115,29 @@ def look(frame: CameraFrame, team: int, turn: float, view: View) -> None:
     """Fill the ball and robots of a team's View. `turn` is -1 to turn it by 180 degrees, or 1."""
     view.ball.pos, view.ball.vel = frame.ball_pos * turn, frame.ball_vel * turn
     view.ball.z, view.ball.vz = frame.ball_z, frame.ball_vz
-    _see_squad(frame.squads[team], turn, True, view.ours)
-    _see_squad(frame.squads[1 - team], turn, False, view.theirs)
+    _see_team(frame.squads[team], turn, view.ours)
+    _see_team(frame.squads[1 - team], turn, view.theirs)
+    view.ours.holders = frame.squads[team].holders
 
 
 @compiled
-def _see_squad(seen: SquadSighting, turn: float, ours: bool, squad: Squad) -> None:
-    squad.count = seen.count
-    for index in range(seen.count):
-        sighting, robot = seen.robots[index], squad.robots[index]
-        robot.pos, robot.vel = complex(sighting.pos) * turn, complex(sighting.vel) * turn
-        robot.facing, robot.spin = complex(sighting.facing) * turn, sighting.spin
-        robot.id, robot.has_ball = sighting.id, ours and sighting.has_ball
+def _see_team(tracked: Lineup, turn: float, seen: Lineup) -> None:
+    given, robots, seen.present = lanes(tracked.robots), lanes(seen.robots), tracked.present
+    robots.pos, robots.vel = given.pos * turn, given.vel * turn
+    robots.facing, robots.spin = given.facing * turn, given.spin
 
 
 @compiled
 def feel_dribblers(sensing: Sensing, world: World, team: int, view: View) -> None:
     """Swap the infrared sensors in a filled View for noisy dribbler speeds, which are as late."""
-    for index in range(view.ours.count):
-        robot = view.ours.robots[index]
-        motor = sensing.motors[team * MAX_ROBOTS + robot.id]
-        commanded = float(world.commands[team].by_id[robot.id].dribbler)
-        view.dribbler_speeds[robot.id] = run_motor(
-            motor, commanded, robot.has_ball, world.realism.dribbler_noise, world.rng
+    for robot_id in each(view.ours.present):
+        motor = sensing.motors[team * MAX_ROBOTS + robot_id]
+        commanded = float(world.commands[team].by_id[robot_id].dribbler)
+        has_ball = view.ours.holders >> robot_id & 1 == 1
+        view.dribbler_speeds[robot_id] = run_motor(
+            motor, commanded, has_ball, world.realism.dribbler_noise, world.rng
         )
-        robot.has_ball = False
+    view.ours.holders = 0
 
 
 @compiled

@@ -1,12 +1,14 @@
 """Plane geometry. A point or vector is a `complex`; a direction is one of length 1.
 
 Multiplying by a direction rotates. Use `norm`, not `abs`, and `v * (1 / s)`, not `v / s`: the
-built-in forms guard against overflow and cost several times as much.
+built-in forms guard against overflow and cost several times as much. Those with no
+`if` also work on lanes (`sim/lanes.py`).
 """
 
 import math
 
 from sim.jit import compiled
+from sim.lanes import sqrt, vector, where
 
 NEVER = 1e9  # stands for an infinite time or distance; compiled code assumes finite numbers
 TINY = 1e-9
@@ -33,7 +35,7 @@ def norm2(v: complex) -> float:
 @compiled
 def norm(v: complex) -> float:
     """The length."""
-    return math.sqrt(norm2(v))
+    return sqrt(norm2(v))
 
 
 @compiled
@@ -47,13 +49,13 @@ def unit(v: complex) -> complex:
 def capped(v: complex, limit: float) -> complex:
     """`v`, shortened to `limit` if it is longer."""
     square = norm2(v)
-    return v * (limit / math.sqrt(square)) if square > limit * limit else v
+    return v * where(square > limit * limit, limit / sqrt(square + TINY * TINY), 1.0)
 
 
 @compiled
 def local(v: complex, direction: complex) -> complex:
     """`v` in the frame whose x axis is `direction`."""
-    return complex(dot(direction, v), cross(direction, v))
+    return vector(dot(direction, v), cross(direction, v))
 
 
 @compiled
@@ -65,13 +67,13 @@ def within(a: complex, b: complex, distance: float) -> bool:
 @compiled
 def lesser(a: float, b: float) -> float:
     """`min` of two floats, without the built-in's care for NaN."""
-    return a if a < b else b
+    return where(a < b, a, b)
 
 
 @compiled
 def greater(a: float, b: float) -> float:
     """`max` of two floats, without the built-in's care for NaN."""
-    return a if a > b else b
+    return where(a > b, a, b)
 
 
 @compiled
@@ -95,7 +97,7 @@ def ramp(value: float, zero_at: float, one_at: float) -> float:
 @compiled
 def sign(value: float) -> float:
     """-1 for a negative value, otherwise 1."""
-    return -1.0 if value < 0.0 else 1.0
+    return where(value < 0.0, -1.0, 1.0)
 
 
 @compiled
@@ -111,9 +113,8 @@ def angle_between(start: complex, end: complex) -> float:
     ratio = lesser(abs(x), abs(y)) / (greater(abs(x), abs(y)) + TINY)
     square = ratio * ratio  # a least-squares polynomial for the arc tangent on [0, 1]
     angle = ratio * (0.999214 + square * (-0.321175 + square * (0.146264 - 0.038986 * square)))
-    if abs(y) > abs(x):
-        angle = 0.5 * math.pi - angle
-    return sign(y) * (math.pi - angle if x < 0.0 else angle)
+    angle = where(abs(y) > abs(x), 0.5 * math.pi - angle, angle)
+    return sign(y) * where(x < 0.0, math.pi - angle, angle)
 
 
 @compiled
@@ -122,7 +123,7 @@ def turned(direction: complex, angle: float) -> complex:
     square = angle * angle
     cosine = 1.0 + square * (square * (1.0 / 24.0) - 0.5)
     sine = angle * (1.0 + square * (square * (1.0 / 120.0) - 1.0 / 6.0))
-    result = direction * complex(cosine, sine)
+    result = direction * vector(cosine, sine)
     return result * (1.5 - 0.5 * norm2(result))  # one Newton step keeps the length at 1
 
 

@@ -7,8 +7,9 @@ from enum import IntEnum
 from typing import Annotated
 
 from sim.ball import Ball
+from sim.lineup import Lineup
 from sim.record import Array, Float32, Record
-from sim.robot import MAX_ROBOTS, Squad
+from sim.robot import MAX_ROBOTS
 
 BLUE, YELLOW = 0, 1
 TEAM_NAMES = ("blue", "yellow")
@@ -107,6 +108,6 @@ class View(Record):
     referee: RefereeView
     drill: DrillView
     ball: Ball  # only pos, vel, z and vz: cameras see no spin
-    ours: Squad
-    theirs: Squad  # their `has_ball` is never set
+    ours: Lineup
+    theirs: Lineup  # it never has `holders`
     dribbler_speeds: Annotated[Array[Float32], MAX_ROBOTS]  # rpm by id, ours; 0 if not reported

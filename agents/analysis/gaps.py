@@ -5,7 +5,8 @@ from agents.play import PlayAction, allows
 from agents.situation import in_play
 from agents.state import Team
 from sim.jit import compiled
-from sim.vec import cross, dot, greater, lesser, norm, norm2, unit
+from sim.lanes import among, lanes, least, sqrt, where
+from sim.vec import NEVER, greater, lesser, local, norm, norm2, unit
 
 CROWD_DISTANCE = 1.0  # m; a nearer opponent spoils a place
 LANE_DISTANCE = 0.6  # m; so does one nearer than this to the lane from the ball
@@ -26,16 +27,15 @@ def gap_score(team: Team, point: complex) -> float:
     """The product of F1 to F4, from 0 to 1."""
     ball = next_touch(team)
     to_ball, lane = norm(point - ball), unit(point - ball)
-    nearest2, off_lane = CROWD_DISTANCE * CROWD_DISTANCE, LANE_DISTANCE
-    for index in range(team.theirs.count):
-        pos = team.theirs.robots[index].pos
-        nearest2 = lesser(nearest2, norm2(pos - point))
-        if PAST_BALL < dot(pos - ball, lane) < to_ball:
-            off_lane = lesser(off_lane, abs(cross(lane, pos - ball)))
+    pos, present = lanes(team.their_lineup.robots).pos, among(team.their_lineup.present)
+    place = local(pos - ball, lane)
+    in_lane = present & (place.real > PAST_BALL) & (place.real < to_ball)
+    nearest = sqrt(least(where(present, norm2(pos - point), NEVER)))
+    off_lane = least(where(in_lane, abs(place.imag), NEVER))
     to_goal_line = greater(team.field.half_length - point.real, 0.0)
     f1 = 1.0 - area_penalty(team, point)
-    f2 = nearest2**0.5 / CROWD_DISTANCE
-    f3 = off_lane / LANE_DISTANCE
+    f2 = lesser(nearest / CROWD_DISTANCE, 1.0)
+    f3 = lesser(off_lane / LANE_DISTANCE, 1.0)
     f4 = 2.0 * lesser(to_ball, to_goal_line) / (to_ball + to_goal_line + 1e-6)
     return f1 * _lifted(f2, FLOOR) * _lifted(f3, FLOOR) * _lifted(f4, DEPTH_FLOOR)
 

@@ -1,12 +1,14 @@
 """Who gets to the ball first, when and where, from the ball model and the robots' times."""
 
 from agents.analysis.timing import dash_time, stop_time
-from agents.state import OUR_END, THEIR_END, Race, Team, is_driven, is_spare
+from agents.state import OUR_END, THEIR_END, Race, Team
 from sim.ball import airborne, travel
 from sim.contact.hull import REACH
 from sim.field import area_intrusion, on_field
 from sim.jit import compiled
-from sim.robot import NOBODY, Robot, RobotSpec
+from sim.lanes import among, each, first_of, ids_where, lanes, least, where
+from sim.lineup import only
+from sim.robot import NOBODY, Robot, RobotSpec, index_of
 from sim.vec import NEVER, greater, norm, unit, within
 
 SLOW_BALL = 0.25  # m/s; a slower ball is fetched from where it lies
@@ -24,7 +26,7 @@ def arrival_time(robot: Robot, spec: RobotSpec, point: complex) -> float:
     """The time that a robot needs to play a ball at `point`."""
     stopping = stop_time(robot, spec, point, REACH)
     dashing = dash_time(robot, spec, point, REACH)
-    return 0.0 if dashing == 0.0 else dashing + STOPPING_SHARE * (stopping - dashing)
+    return where(dashing == 0.0, 0.0, dashing + STOPPING_SHARE * (stopping - dashing))
 
 
 @compiled
@@ -70,20 +72,24 @@ def _enter(
     team: Team, race: Race, ours: bool, pos: complex, deadline: float, favoured_id: int
 ) -> None:
     """Enter the quickest robot that may play a ball at `pos` and is there by `deadline`."""
-    squad, spec = (team.ours, team.spec) if ours else (team.theirs, team.their_spec)
-    race.time, race.pos, best = NEVER, pos, NEVER
-    if (
-        deadline != NEVER
-        and area_intrusion(team.field, THEIR_END if ours else OUR_END, pos, 0.0) > 0.0
-    ):
+    lineup, spec = (team.our_lineup, team.spec) if ours else (team.their_lineup, team.their_spec)
+    race.time, race.pos, robots = NEVER, pos, lanes(lineup.robots)
+    off_limits = area_intrusion(team.field, THEIR_END if ours else OUR_END, pos, 0.0) > 0.0
+    ids = lineup.present
+    if deadline != NEVER:
+        ids &= 0 if off_limits else ids_where(_could_reach(robots, spec, pos, deadline + GRACE))
+    ids = _allowed(team, ours, ids, pos) if ids else 0
+    if ids == 0:
         return
-    for index in range(squad.count):
-        robot = squad.robots[index]
-        if _could_reach(robot, spec, pos, deadline + GRACE) and _may_go(team, ours, robot, pos):
-            time, favoured = arrival_time(robot, spec, pos), robot.id == favoured_id
-            if time - FAVOUR * favoured < best and time - GRACE * favoured <= deadline:
-                best, race.index = time - FAVOUR * favoured, index
-                race.time = time if deadline == NEVER else deadline
+    time, favoured = arrival_time(robots, spec, pos), among(only(favoured_id))
+    in_time = among(ids) & (time - where(favoured, GRACE, 0.0) <= deadline)
+    rank = where(in_time, time - where(favoured, FAVOUR, 0.0), NEVER)
+    best = least(rank)
+    if best != NEVER:
+        robot_id = first_of(ids_where(rank == best))
+        race.index = index_of(team.ours if ours else team.theirs, robot_id)
+        needs = greater(best + FAVOUR * (robot_id == favoured_id), 0.0)
+        race.time = needs if deadline == NEVER else deadline
 
 
 @compiled
@@ -95,13 +101,15 @@ def _could_reach(robot: Robot, spec: RobotSpec, pos: complex, seconds: float) ->
 
 
 @compiled
-def _may_go(team: Team, ours: bool, robot: Robot, pos: complex) -> bool:
-    """A defense area is the keeper's, and the rest of the field the others'."""
+def _allowed(team: Team, ours: bool, ids: int, pos: complex) -> int:
+    """Those who may go. A defense area is the keeper's, and the rest of the field the others'."""
     referee = team.seen.referee
-    if ours and (robot.id == team.situation.barred_id or is_spare(team, robot)):
-        return False
-    if ours and is_driven(team, robot) and team.tick > team.players[robot.id].claim_until:
-        return False
-    keeper = robot.id == (referee.keeper_id if ours else referee.their_keeper_id)
+    if ours:
+        ids &= ~(only(team.situation.barred_id) | team.spare_mask)
+        for robot_id in each(ids & team.driven_mask):
+            ids ^= (team.tick > team.players[robot_id].claim_until) << robot_id
+    if (team.ours.count if ours else team.theirs.count) == 1:
+        return ids
+    keeper = only(referee.keeper_id if ours else referee.their_keeper_id)
     at_home = area_intrusion(team.field, OUR_END if ours else THEIR_END, pos, 0.0) > 0.0
-    return keeper == at_home or (team.ours.count if ours else team.theirs.count) == 1
+    return ids & (keeper if at_home else ~keeper)

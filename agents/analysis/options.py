@@ -15,14 +15,21 @@ from agents.analysis.passes import (
     timed_delivery,
 )
 from agents.analysis.shots import shot_odds, shot_speed
-from agents.analysis.values import left_after, loss_cost, place_value, steadied, turn_time
+from agents.analysis.values import (
+    after_tackles,
+    left_after,
+    loss_cost,
+    place_value,
+    steadied,
+    turn_time,
+)
 from agents.play import PlayAction, allows
-from agents.situation import lining_up_for
+from agents.situation import in_play, lining_up_for
 from agents.state import THEIR_END, Choice, Team, is_keeper
 from sim.clock import TICK
 from sim.field import goal_centre, onto_field
 from sim.jit import compiled
-from sim.referee.state import MAX_DRIBBLE, Phase, Restart
+from sim.referee.state import MAX_DRIBBLE, Restart
 from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, cross, dot, lesser, local, norm, ramp, sign, unit, within
 from sim.view import Success
@@ -32,6 +39,8 @@ IMPATIENCE = 0.3  # what keeping the ball costs once the play's patience has run
 SHOT_COST = 0.02  # of giving up the ball
 CLEAR_COST = 0.01
 CLEAR_VALUE = 0.25  # deep in our half, at a `clear` of 1
+CALM_LOSS = 0.85  # share of that which is lost as the time with the ball grows
+HURRIED, LEFT_ALONE = 0.2, 0.7  # between these, in s
 CLEAR_RANGE = 4.0  # m
 CLEAR_FLIGHT = 0.7  # share of a clearance that is hopped; it rolls the rest
 SWING = cmath.rect(1.0, math.radians(30.0))
@@ -70,7 +79,7 @@ def choose_intent(team: Team, striker: Robot, origin: complex, lead_time: float)
         receiver = team.ours.robots[index]
         if may_receive(team, receiver):
             sample_passes(team, striker, receiver, origin, lead_time)
-    if team.situation.phase == Phase.RUNNING and not is_keeper(team, striker):
+    if in_play(team) and not is_keeper(team, striker):
         _weigh_keeping(team, striker, origin, standing)
 
 
@@ -95,6 +104,7 @@ def _weigh_shot(team: Team, striker: Robot, origin: complex, standing: int) -> N
     aim, chance = shot_odds(team, origin)
     turning = turn_time(team, striker, origin, aim)
     value = team.play.shoot * chance * left_after(team, turning) - SHOT_COST
+    value = after_tackles(team, (origin, aim), turning, value)
     shot = Delivery(shot_speed(team.spec), 0.0, False)
     if chance > 0.0:
         value = steadied(value, standing == Choice.SHOOT)
@@ -112,10 +122,20 @@ def _weigh_clearance(team: Team, striker: Robot, origin: complex, standing: int)
     else:
         delivery = timed_delivery(team, distance, 2.0)
     deep = ramp(origin.real, CLEAR_FROM * half_length, CLEAR_FULLY * half_length)
-    value = team.play.clear * CLEAR_VALUE * deep - CLEAR_COST
-    value *= left_after(team, turn_time(team, striker, origin, target))
+    value = team.play.clear * CLEAR_VALUE * deep * _need_to_clear(team, origin) - CLEAR_COST
+    turning = turn_time(team, striker, origin, target)
+    value = after_tackles(team, (origin, target), turning, value * left_after(team, turning))
     value = steadied(value, standing == Choice.CLEAR)
     offer(team.attack.intent, Choice.CLEAR, target, delivery, NOBODY, value)
+
+
+@compiled
+def _need_to_clear(team: Team, origin: complex) -> float:
+    """A play that protects the ball would rather pass it, if it is left alone."""
+    if not allows(team.play, PlayAction.PROTECT_BALL.value):
+        return 1.0
+    spare = opponent_time(team, origin) - team.reading.ours.time if in_play(team) else LEFT_ALONE
+    return 1.0 - CALM_LOSS * ramp(spare, HURRIED, LEFT_ALONE)
 
 
 @compiled
@@ -192,5 +212,6 @@ def _dribble_value(team: Team, striker: Robot, origin: complex, target: complex)
     gain = team.play.dribble * DRIBBLE_SHARE * place_value(team, target)
     if _may_sidestep(team, origin):
         gain += DRIBBLE_THREAT * team.play.shoot * shot_odds(team, target)[1]
-    gain *= left_after(team, turn_time(team, striker, origin, target))
-    return room * gain - (1.0 - room) * loss_cost(team, target)
+    turning = turn_time(team, striker, origin, target)
+    value = room * gain * left_after(team, turning) - (1.0 - room) * loss_cost(team, target)
+    return after_tackles(team, (origin, target), turning, value)

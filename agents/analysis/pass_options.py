@@ -13,7 +13,14 @@ from agents.analysis.passes import (
     receiver_time,
     timed_delivery,
 )
-from agents.analysis.values import left_after, loss_cost, place_value, steadied, turn_time
+from agents.analysis.values import (
+    after_tackles,
+    left_after,
+    loss_cost,
+    place_value,
+    steadied,
+    turn_time,
+)
 from agents.motion.keepout import keepout_for, legal_target
 from agents.play import PlayAction, allows
 from agents.state import Choice, Team, is_driven, is_keeper
@@ -122,8 +129,9 @@ def _weigh_pass(
     delivery, safety = _best_delivery(team, origin, point, run)
     if delivery.time == NEVER or safety < team.play.min_pass:
         return
-    left = left_after(team, turning + greater(run - delivery.time, 0.0))
-    value = pass_value(team, lane, delivery.chip, safety, left)
+    delay = turning + greater(run - delivery.time, 0.0)
+    value = pass_value(team, lane, delivery.chip, safety, left_after(team, delay))
+    value = after_tackles(team, lane, delay, value)
     offer(team.attack.intent, Choice.PASS, point, delivery, receiver.id, value)
 
 

@@ -14,6 +14,7 @@ from sim.ball import GRAVITY, flat_time, kick_speed_for
 from sim.contact.hull import REACH
 from sim.field import area_distance, goal_centre, on_field
 from sim.jit import compiled
+from sim.lanes import among, ids_where, lanes, least, where
 from sim.robot import NOBODY, Robot
 from sim.vec import NEVER, clamp, dot, greater, lesser, local, norm, ramp, sign, unit
 
@@ -29,6 +30,7 @@ ONE_TOUCH_COSINE = 0.34  # a ball is shot first time if it need turn by 70 degre
 USEFUL_RANGE = 5.5  # m from the goal, beyond which no shot is looked for
 FLAT_SLOWING, CHIP_SLOWING = 0.15, 0.45  # share of a pass's mean pace by which it starts quicker
 OPPONENT_LEAD = 0.2  # s of an opponent's motion that place it along a lane
+WIDE_MARGIN, LONG_TIME = 1.0, 3.0  # s, beyond which a lane is no safer and a place no freer
 IN_LANE = -0.3  # s: the lateness of an opponent that stands in the lane already
 
 
@@ -89,38 +91,30 @@ def _time_share(share: float, chip: bool) -> float:
 def lane_margin(team: Team, start: complex, end: complex, time: float, chip: bool) -> float:
     """The least time by which an opponent is too late to cut out a ball. Negative if it is not."""
     length = norm(end - start) + 1e-6
-    direction, margin = (end - start) * (1.0 / length), 1.0
-    for index in range(team.theirs.count):
-        opponent = team.theirs.robots[index]
-        along = dot(opponent.pos + opponent.vel * OPPONENT_LEAD - start, direction)
-        if along < -REACH:
-            continue
-        along = clamp(along, 0.0, length)
-        if chip and along > CHIP_CLEARANCE:
-            along = greater(along, CHIP_LANDING * length)
-        needs = dash_time(opponent, team.their_spec, start + direction * along, REACH)
-        late = needs + REACTION if needs > 0.0 else IN_LANE
-        margin = lesser(margin, late - time * _time_share(along / length, chip))
-    return margin
+    direction, opponents = (end - start) * (1.0 / length), lanes(team.their_lineup.robots)
+    along = dot(opponents.pos + opponents.vel * OPPONENT_LEAD - start, direction)
+    ahead = among(team.their_lineup.present) & (along >= -REACH)
+    along = clamp(along, 0.0, length)
+    along = where(chip & (along > CHIP_CLEARANCE), greater(along, CHIP_LANDING * length), along)
+    needs = dash_time(opponents, team.their_spec, start + direction * along, REACH)
+    late = where(needs > 0.0, needs + REACTION, IN_LANE)
+    margins = late - time * _time_share(along * (1.0 / length), chip)
+    return lesser(least(where(ahead, margins, NEVER)), WIDE_MARGIN)
 
 
 @compiled
 def is_blocked(team: Team, origin: complex, direction: complex) -> bool:
     """Whether a kick along `direction` would hit an opponent at once."""
-    for index in range(team.theirs.count):
-        place = local(team.theirs.robots[index].pos - origin, direction)
-        if 0.0 < place.real < BLOCKED_RANGE and abs(place.imag) < REACH:
-            return True
-    return False
+    place = local(lanes(team.their_lineup.robots).pos - origin, direction)
+    blocks = (place.real > 0.0) & (place.real < BLOCKED_RANGE) & (abs(place.imag) < REACH)
+    return ids_where(blocks) & team.their_lineup.present != 0
 
 
 @compiled
 def opponent_time(team: Team, point: complex) -> float:
     """The least time in which any opponent gets to `point`."""
-    least = 3.0
-    for index in range(team.theirs.count):
-        least = lesser(least, dash_time(team.theirs.robots[index], team.their_spec, point, REACH))
-    return least
+    times = dash_time(lanes(team.their_lineup.robots), team.their_spec, point, REACH)
+    return lesser(least(where(among(team.their_lineup.present), times, NEVER)), LONG_TIME)
 
 
 @compiled

@@ -11,6 +11,7 @@ from sim.clock import TICK
 from sim.contact.hull import REACH
 from sim.field import Field, goal_centre
 from sim.jit import compiled
+from sim.lanes import first_of
 from sim.robot import NOBODY, RobotSpec, Squad
 from sim.vec import clamp, greater, lesser, norm, norm2, ramp
 
@@ -121,12 +122,13 @@ def _bins(low: float, high: float, half: float) -> int:
 @compiled
 def _longest_gap(covered: int) -> tuple[int, int]:
     """The first bin and the length of the longest run of free bins."""
-    starts, length, longer = 0, 0, ~covered & ((1 << BINS) - 1)
-    while longer != 0:
-        starts, length, longer = longer, length + 1, longer & (longer >> 1)
-    first = 0
-    while starts > 1 and starts & 1 == 0:
-        first, starts = first + 1, starts >> 1
+    free, first, length = ~covered & ((1 << BINS) - 1), 0, 0
+    while free != 0:
+        start = first_of(free)
+        run = first_of(~(free >> start))
+        if run > length:
+            first, length = start, run
+        free &= -1 << (start + run)
     return first, length
 
 

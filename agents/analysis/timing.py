@@ -1,9 +1,8 @@
 """Quick estimates of how long a robot needs to get somewhere."""
 
-import math
-
 from agents.motion.axis import axis_time
 from sim.jit import compiled
+from sim.lanes import sqrt, where
 from sim.robot import Robot, RobotSpec
 from sim.vec import TINY, cross, dot, greater, lesser, norm
 
@@ -19,7 +18,7 @@ def stop_time(robot: Robot, spec: RobotSpec, point: complex, slack: float) -> fl
     along = axis_time(
         greater(distance - slack, 0.0), dot(robot.vel, towards), spec.max_speed, spec.acceleration
     )
-    return along + DRIFT_COST * abs(cross(robot.vel, towards)) / spec.acceleration
+    return along + abs(cross(robot.vel, towards)) * (DRIFT_COST / spec.acceleration)
 
 
 @compiled
@@ -27,14 +26,12 @@ def dash_time(robot: Robot, spec: RobotSpec, point: complex, slack: float) -> fl
     """The time to come within `slack` of `point` at any speed."""
     offset = point - robot.pos
     distance = norm(offset)
-    if distance <= slack:
-        return 0.0
-    v0, top = dot(robot.vel, offset) / distance, spec.max_speed
-    arrival2 = v0 * v0 + 2.0 * spec.acceleration * (distance - slack)
-    if arrival2 <= top * top:
-        return (math.sqrt(arrival2) - v0) / spec.acceleration
-    v0 = lesser(v0, top)
-    return (distance - slack + 0.5 * (top - v0) ** 2 / spec.acceleration) / top
+    v0, top = dot(robot.vel, offset) / (distance + TINY), spec.max_speed
+    way, per_acceleration = greater(distance - slack, 0.0), 1.0 / spec.acceleration
+    arrival2, short = v0 * v0 + 2.0 * spec.acceleration * way, greater(top - v0, 0.0)
+    speeding_up = (sqrt(arrival2) - v0) * per_acceleration
+    cruising = (way + 0.5 * short * short * per_acceleration) * (1.0 / top)
+    return where(way > 0.0, where(arrival2 <= top * top, speeding_up, cruising), 0.0)
 
 
 @compiled
@@ -48,4 +45,4 @@ def lunge(spec: RobotSpec, seconds: float) -> float:
 @compiled
 def sigmoid(x: float) -> float:
     """An S-curve from 0 to 1, close to the logistic function and cheaper."""
-    return 0.5 + 0.5 * x / math.sqrt(x * x + 2.5)
+    return 0.5 + 0.5 * x / sqrt(x * x + 2.5)

@@ -3,10 +3,12 @@
 A value is a rough chance that this attack ends in a goal.
 """
 
+from agents.analysis.passes import opponent_time
+from agents.play import PlayAction, allows
+from agents.situation import in_play
 from agents.state import OUR_END, THEIR_END, Team
 from sim.field import goal_centre
 from sim.jit import compiled
-from sim.referee.state import Phase
 from sim.robot import Robot
 from sim.vec import angle_between, norm, ramp, unit, within
 
@@ -19,6 +21,9 @@ TURN_RATE = 3.5  # rad/s, on average, with the ball
 AT_BALL = 0.3  # m within which the striker's own heading counts, not the way it comes from
 DECAY = 0.35  # 1/s at which an opening closes
 PRESSED_LOSS = 0.4  # share of a value that is lost if an opponent arrives first
+TACKLE_DISTANCE = 0.2  # m before the ball, from where it is taken
+TACKLE_RISK = 0.4  # at most, which is reached between these
+SAFE_TURN, HOPELESS_TURN = 0.2, -0.4  # s by which the opponent is too late
 STEADY_FACTOR = 1.15  # in favour of the intent that the striker is already acting on,
 STEADY_BONUS = 0.015  # and this on top
 
@@ -44,7 +49,7 @@ def loss_cost(team: Team, point: complex) -> float:
 @compiled
 def turn_time(team: Team, striker: Robot, origin: complex, target: complex) -> float:
     """The time to face `target` with the ball, or at a restart to get round it."""
-    at_ball = team.situation.phase == Phase.RUNNING and within(striker.pos, origin, AT_BALL)
+    at_ball = in_play(team) and within(striker.pos, origin, AT_BALL)
     facing = striker.facing if at_ball else unit(origin - striker.pos)
     return abs(angle_between(facing, target - origin)) / TURN_RATE
 
@@ -53,9 +58,24 @@ def turn_time(team: Team, striker: Robot, origin: complex, target: complex) -> f
 def left_after(team: Team, seconds: float) -> float:
     """The share of a value that is left after a delay: gaps close, and opponents arrive."""
     pressed = 0.0
-    if team.situation.phase == Phase.RUNNING:
+    if in_play(team):
         pressed = ramp(seconds - team.reading.theirs.time + team.reading.ours.time, -0.2, 0.6)
     return (1.0 - PRESSED_LOSS * pressed) / (1.0 + DECAY * seconds)
+
+
+@compiled
+def after_tackles(team: Team, lane: tuple[complex, complex], seconds: float, value: float) -> float:
+    """`value`, less the risk of being tackled in the `seconds` that it takes to face along `lane`.
+
+    An opponent behind the striker has a long way to the ball, so this favours playing away from it.
+    """
+    if not (in_play(team) and allows(team.play, PlayAction.PROTECT_BALL.value)):
+        return value
+    origin, target = lane
+    front = origin + unit(target - origin) * TACKLE_DISTANCE
+    spare = opponent_time(team, front) - seconds - team.reading.ours.time
+    risk = TACKLE_RISK * ramp(spare, SAFE_TURN, HOPELESS_TURN)
+    return (1.0 - risk) * value - risk * loss_cost(team, origin)
 
 
 @compiled

@@ -1,8 +1,7 @@
 """Time-optimal motion along one axis, from 0 to a stop: speed up, cruise, brake."""
 
-import math
-
 from sim.jit import compiled
+from sim.lanes import sqrt, where
 from sim.record import Record
 from sim.vec import greater, lesser, sign
 
@@ -30,19 +29,18 @@ def _profile(
     way = sign(distance - 0.5 * v0 * abs(v0) * per_acceleration)
     distance, v0 = way * distance, way * v0
     peak2 = acceleration * distance + 0.5 * v0 * v0
-    if peak2 <= max_speed * max_speed:
-        peak = math.sqrt(greater(peak2, 0.0))
-        return way * peak, abs(peak - v0) * per_acceleration, 0.0
-    rise = abs(max_speed - v0) * per_acceleration
-    ramps = 0.5 * ((v0 + max_speed) * rise + max_speed * max_speed * per_acceleration)
-    return way * max_speed, rise, greater(distance - ramps, 0.0) / max_speed
+    peak = lesser(sqrt(greater(peak2, 0.0)), max_speed)
+    rise = abs(peak - v0) * per_acceleration
+    ramps = 0.5 * ((v0 + peak) * rise + peak * peak * per_acceleration)
+    held = greater(distance - ramps, 0.0) * (1.0 / max_speed)
+    return way * peak, rise, where(peak < max_speed, 0.0, held)
 
 
 @compiled
 def axis_time(distance: float, v0: float, max_speed: float, acceleration: float) -> float:
     """The least time in which to stop `distance` away, from any speed."""
     cruise, rise, held = _profile(distance, v0, max_speed, acceleration)
-    return rise + held + abs(cruise) / acceleration
+    return rise + held + abs(cruise) * (1.0 / acceleration)
 
 
 @compiled
@@ -55,15 +53,15 @@ def plan_axis(
     axis.a1, axis.a3 = sign(cruise - v0) * acceleration, -sign(cruise) * acceleration
     axis.t1, axis.x1 = rise, 0.5 * (v0 + cruise) * rise
     axis.t2 = rise + held
-    axis.t3 = rise + held + abs(cruise) / acceleration
+    axis.t3 = rise + held + abs(cruise) * (1.0 / acceleration)
 
 
 @compiled
 def axis_state(axis: Axis, time: float) -> tuple[float, float]:
     """Position and velocity at `time`."""
-    if time < axis.t1:
-        return (axis.v0 + 0.5 * axis.a1 * time) * time, axis.v0 + axis.a1 * time
-    if time < axis.t2:
-        return axis.x1 + axis.cruise * (time - axis.t1), axis.cruise
-    early = lesser(time - axis.t3, 0.0)
-    return axis.end + 0.5 * axis.a3 * early * early, axis.a3 * early
+    early, rising, cruising = lesser(time - axis.t3, 0.0), time < axis.t1, time < axis.t2
+    pos = axis.end + 0.5 * axis.a3 * early * early
+    pos = where(cruising, axis.x1 + axis.cruise * (time - axis.t1), pos)
+    pos = where(rising, (axis.v0 + 0.5 * axis.a1 * time) * time, pos)
+    vel = where(cruising, axis.cruise, axis.a3 * early)
+    return pos, where(rising, axis.v0 + axis.a1 * time, vel)

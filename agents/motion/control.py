@@ -1,15 +1,16 @@
 """Each tick: from a robot's Order to the velocity and turn rate to ask of it."""
 
-import math
-
-from agents.motion.guards import guarded
+from agents.motion.guards import guarded, needs_a_look
 from agents.motion.keepout import speed_limit
 from agents.motion.trajectory import state_at
-from agents.state import SENT_FRAMES, Drive, Order, Team
+from agents.prediction import sent_in
+from agents.state import Course, Drive, Order, Team
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
-from sim.robot import Robot, next_spin, next_velocity
+from sim.lanes import among, each, lanes, put, sqrt, where
+from sim.lineup import only
+from sim.robot import Robot, RobotSpec, next_spin, next_velocity
 from sim.vec import angle_between, capped, clamp, cross, dot, lesser, sign
 
 POSITION_GAIN = 4.0  # 1/s
@@ -24,22 +25,52 @@ BALL_TURN_SHARE = 0.6  # of the acceleration that circling the ball may use
 
 
 @compiled
-def wanted_motion(team: Team, robot: Robot) -> tuple[complex, float]:
-    """The velocity, in the field's frame, and the turn rate for the coming tick."""
-    player = team.players[robot.id]
-    order = player.order
+def want_motion(team: Team, ids: int) -> None:
+    """Fill in `team.wanted`, in the field's frame, for these robots; the others are to stand.
+
+    All at once they follow their paths and turn. Then each has what is special to it.
+    """
+    for robot_id in each(ids):
+        _note_course(team, robot_id)
+    robots, courses, wanted = lanes(team.our_lineup.robots), lanes(team.courses), lanes(team.wanted)
+    wanted.velocity = where(among(ids), _path_velocity(robots, courses), 0j)
+    wanted.spin = where(among(ids), _turn_rate(team.spec, robots, courses), 0.0)
+    for index in range(team.ours.count):
+        robot = team.ours.robots[index]
+        if ids & only(robot.id) and needs_a_look(team, team.players[robot.id]):
+            velocity, spin = _own_motion(team, robot)
+            team.wanted.velocity[robot.id], team.wanted.spin[robot.id] = velocity, spin
+
+
+@compiled
+def _note_course(team: Team, robot_id: int) -> None:
+    player, order, courses = team.players[robot_id], team.players[robot_id].order, team.courses
+    if player.path_tick == team.tick:
+        put(courses.path, robot_id, player.path)
+    courses.time[robot_id] = (team.tick - player.path_tick + 1) * TICK
+    courses.facing[robot_id], courses.max_spin[robot_id] = order.facing, order.max_spin
+
+
+@compiled
+def _path_velocity(robot: Robot, course: Course) -> complex:
+    pos, velocity = state_at(course.path, course.time)
+    lag = pos - (robot.pos + (robot.vel + velocity) * (0.5 * TICK))
+    return velocity + capped(lag * POSITION_GAIN, MAX_CORRECTION)
+
+
+@compiled
+def _own_motion(team: Team, robot: Robot) -> tuple[complex, float]:
+    order = team.players[robot.id].order
     if order.drive == Drive.MANUAL:
         wanted = capped(guarded(team, robot, order.velocity), speed_limit(team))
         return _ramped(team, robot, wanted, order.spin)
-    spin = _turn_rate(team, robot, order)
-    velocity = order.velocity
+    velocity, spin = order.velocity, float(team.wanted.spin[robot.id])
     if order.drive == Drive.FOLLOW:
-        pos, velocity = state_at(player.path, (team.tick - player.path_tick + 1) * TICK)
-        lag = pos - (robot.pos + (robot.vel + velocity) * (0.5 * TICK))
-        velocity += capped(lag * POSITION_GAIN, MAX_CORRECTION)
+        velocity = complex(team.wanted.velocity[robot.id])
     if order.with_ball:
+        spin = _turn_rate_with_ball(team, robot, order)
         velocity -= robot.facing * complex(0.0, spin * (team.spec.front + BALL_RADIUS))
-    return capped(guarded(team, robot, velocity), speed_limit(team)), spin
+    return guarded(team, robot, velocity), spin
 
 
 @compiled
@@ -61,21 +92,29 @@ def _ramped(team: Team, robot: Robot, velocity: complex, spin: float) -> tuple[c
 
 
 @compiled
-def _turn_rate(team: Team, robot: Robot, order: Order) -> float:
-    spec, sine = team.spec, cross(robot.facing, order.facing)
-    if not order.with_ball and dot(robot.facing, order.facing) > NEARLY_THERE:
-        return sine * lesser(HEADING_GAIN, 0.2 * spec.spin_acceleration + 2.0)
-    acceleration, top = spec.spin_acceleration, lesser(order.max_spin, spec.max_spin)
-    if order.with_ball:
-        usable = lesser(spec.acceleration, GRIP_TURN * spec.grip)
-        pull = BALL_TURN_SHARE * usable / (spec.front + BALL_RADIUS)
-        acceleration, top = lesser(acceleration, pull), lesser(top, math.sqrt(pull))
-    error = angle_between(robot.facing, order.facing)
-    stoppable = math.sqrt(2.0 * SPIN_BRAKING_SHARE * acceleration * abs(error))
-    spin = sign(error) * lesser(lesser(top, stoppable), HEADING_GAIN * abs(error))
-    if order.with_ball:
-        # Ramp from the last command: from the measured rate, a robot that lags would barely brake.
-        asked = float(team.sent[(team.tick - 1) & (SENT_FRAMES - 1)].by_id[robot.id].spin)
-        base = clamp(asked, robot.spin - SPIN_SLACK, robot.spin + SPIN_SLACK)
-        spin = clamp(spin, base - acceleration * TICK, base + acceleration * TICK)
-    return spin
+def _turn_rate(spec: RobotSpec, robot: Robot, course: Course) -> float:
+    gain = lesser(HEADING_GAIN, 0.2 * spec.spin_acceleration + 2.0)
+    top, error = lesser(course.max_spin, spec.max_spin), angle_between(robot.facing, course.facing)
+    settling = dot(robot.facing, course.facing) > NEARLY_THERE
+    turning = _stoppable_spin(error, top, spec.spin_acceleration)
+    return where(settling, cross(robot.facing, course.facing) * gain, turning)
+
+
+@compiled
+def _turn_rate_with_ball(team: Team, robot: Robot, order: Order) -> float:
+    spec = team.spec
+    usable = lesser(spec.acceleration, GRIP_TURN * spec.grip)
+    pull = BALL_TURN_SHARE * usable / (spec.front + BALL_RADIUS)
+    acceleration = lesser(spec.spin_acceleration, pull)
+    top = lesser(lesser(order.max_spin, spec.max_spin), sqrt(pull))
+    spin = _stoppable_spin(angle_between(robot.facing, order.facing), top, acceleration)
+    # Ramp from the last command: from the measured rate, a robot that lags would barely brake.
+    asked = float(sent_in(team, team.tick - 1).spin[robot.id])
+    base = clamp(asked, robot.spin - SPIN_SLACK, robot.spin + SPIN_SLACK)
+    return clamp(spin, base - acceleration * TICK, base + acceleration * TICK)
+
+
+@compiled
+def _stoppable_spin(error: float, top: float, acceleration: float) -> float:
+    stoppable = sqrt(2.0 * SPIN_BRAKING_SHARE * acceleration * abs(error))
+    return sign(error) * lesser(lesser(top, stoppable), HEADING_GAIN * abs(error))

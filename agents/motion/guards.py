@@ -5,6 +5,7 @@ import math
 from agents.state import Drive, Player, Team
 from sim.field import area_intrusion
 from sim.jit import compiled
+from sim.lanes import each, ids_where, lanes
 from sim.referee.state import Phase, Restart
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit, within
@@ -18,6 +19,7 @@ BRAKING_SHARE = 0.65
 BORDER_RANGE = 1.4  # m from a defense area
 BORDER_GIVE = 0.015  # m inside a path's margin at which the reflex holds the robot
 PUSH_OUT_GAIN = 3.0  # 1/s
+JOSTLE_GAIN, JOSTLE_SPEED = 15.0, 0.5  # 1/s, and m/s at most
 HALFWAY_GAP = ROBOT_RADIUS + 0.11  # m from the halfway line before a kick-off
 WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
 MANUAL_RANGE = 50.0  # m from a defense area, for a robot that no path holds back
@@ -26,14 +28,15 @@ MOMENTUM_SLACK = 0.02  # m/s too fast for a border, beyond which braking comes b
 
 
 @compiled
-def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
-    """`velocity`, less whatever would end in a foul.
+def needs_a_look(team: Team, player: Player) -> bool:
+    """A robot on a path, for which the last look found nothing, is looked at less often."""
+    return (player.order.drive != Drive.FOLLOW) | (team.tick % LOOK_TICKS == 0) | player.held_back
 
-    A robot on a path, for which the last look found nothing, is looked at less often.
-    """
+
+@compiled
+def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
+    """`velocity`, less whatever would end in a foul."""
     player = team.players[robot.id]
-    if player.order.drive == Drive.FOLLOW and team.tick % LOOK_TICKS != 0 and not player.held_back:
-        return velocity
     safe = _safe(team, player, robot, velocity)
     player.held_back = safe != velocity
     return safe
@@ -48,15 +51,24 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
     elif abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
         velocity = _outside_area(team, player, robot.pos, velocity)
     if player.ball_gap > WIDE_BALL_GAP:
-        placing = team.situation.phase == Phase.PLACING  # then the ball's whole way is kept clear
-        end = team.situation.focus if placing else team.ball.pos
-        offset = nearest_on_segment(robot.pos, team.ball.pos, end) - robot.pos
-        room = greater(norm(offset) - player.ball_gap + BORDER_GIVE, 0.0)
-        velocity = _short_of(team, velocity, unit(offset), room, 0.0)
+        velocity = _off_the_ball(team, player, robot.pos, velocity)
     if _awaits_kickoff(team, robot) and robot.pos.real < 0.0:
         room = greater(-robot.pos.real - HALFWAY_GAP, 0.0)
         velocity = _short_of(team, velocity, 1.0 + 0.0j, room, 0.0)
     return velocity
+
+
+@compiled
+def _off_the_ball(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
+    """At a restart a robot that others have jostled too near also pushes back."""
+    placing = team.situation.phase == Phase.PLACING  # then the ball's whole way is kept clear
+    end = team.situation.focus if placing else team.ball.pos
+    offset = nearest_on_segment(pos, team.ball.pos, end) - pos
+    room, towards = norm(offset) - player.ball_gap + BORDER_GIVE, unit(offset)
+    if room < 0.0 and team.situation.phase == Phase.RESTARTING:
+        outward = lesser(-room * JOSTLE_GAIN, JOSTLE_SPEED)
+        return velocity - towards * greater(dot(velocity, towards) + outward, 0.0)
+    return _short_of(team, velocity, towards, greater(room, 0.0), 0.0)
 
 
 @compiled
@@ -122,14 +134,21 @@ def _outside_area(team: Team, player: Player, pos: complex, velocity: complex) -
 @compiled
 def _without_crash(team: Team, robot: Robot, velocity: complex) -> complex:
     """Slow down along the line to any opponent that we would otherwise hit hard."""
-    for index in range(team.theirs.count):
-        other = team.theirs.robots[index]
-        offset, relative = other.pos - robot.pos, velocity - other.vel
-        on_course = cross(relative, offset) ** 2 < CRASH_WIDTH * CRASH_WIDTH * norm2(relative)
-        if on_course & (norm2(offset) < CRASH_RANGE * CRASH_RANGE) & (dot(offset, relative) > 0.0):
-            towards, room = unit(offset), greater(norm(offset) - CRASH_WIDTH, 0.0)
-            excess = dot(
-                relative - _short_of(team, relative, towards, room, SAFE_CLOSING_SPEED), towards
-            )
-            velocity -= towards * greater(lesser(excess, dot(velocity, towards)), 0.0)
+    others = team.their_lineup
+    ids = ids_where(_on_course(robot, velocity, lanes(others.robots))) & others.present
+    for robot_id in each(ids):
+        offset = complex(others.robots.pos[robot_id]) - robot.pos
+        relative = velocity - complex(others.robots.vel[robot_id])
+        towards, room = unit(offset), greater(norm(offset) - CRASH_WIDTH, 0.0)
+        allowed = _short_of(team, relative, towards, room, SAFE_CLOSING_SPEED)
+        excess = lesser(dot(relative - allowed, towards), dot(velocity, towards))
+        velocity -= towards * greater(excess, 0.0)
     return velocity
+
+
+@compiled
+def _on_course(robot: Robot, velocity: complex, other: Robot) -> bool:
+    offset, relative = other.pos - robot.pos, velocity - other.vel
+    miss = cross(relative, offset)
+    close = (norm2(offset) < CRASH_RANGE * CRASH_RANGE) & (dot(offset, relative) > 0.0)
+    return close & (miss * miss < CRASH_WIDTH * CRASH_WIDTH * norm2(relative))

@@ -33,6 +33,7 @@ from sim.view import Stage
 AREA_MARGIN = ROBOT_RADIUS + 0.02  # m from a robot's centre to a defense area
 STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.06  # m, to theirs in a stoppage
 STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
+JOSTLE_ROOM = 0.08  # m more at a restart, where robots crowd the circle and push each other
 PASSING_BALL_GAP = 0.22  # m between centres, for a robot that is not to touch the ball
 TARGET_MARGIN = 0.04  # m by which targets keep clear of what paths must keep clear of
 STOP_SPEED_SHARE = 0.93  # of the limit
@@ -69,6 +70,8 @@ def keepout_for(team: Team, robot: Robot) -> Keepout:
         return Keepout(
             our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
         )
+    if phase >= Phase.PREPARING and not striker:
+        return Keepout(our_area, STOP_AREA_MARGIN, STOP_BALL_GAP + JOSTLE_ROOM)
     trapped = phase == Phase.PLACING and _between_corridor_and_wall(team, robot.pos)
     return Keepout(our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if trapped else STOP_BALL_GAP)
 

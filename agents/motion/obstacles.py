@@ -8,7 +8,9 @@ from agents.motion.trajectory import Trajectory, duration, state_at
 from agents.state import OUR_END, THEIR_END, Team
 from sim.field import Field, area_intrusion, onto_carpet
 from sim.jit import compiled
-from sim.robot import NOBODY, ROBOT_RADIUS, Robot, Squad
+from sim.lanes import first_of, ids_where, lanes
+from sim.lineup import Lineup, only
+from sim.robot import NOBODY, ROBOT_RADIUS, Robot
 from sim.vec import (
     NEVER,
     TINY,
@@ -21,7 +23,6 @@ from sim.vec import (
     norm2,
     sign,
     unit,
-    within,
 )
 
 HORIZON = 0.6  # s of a path that is checked
@@ -29,7 +30,6 @@ CHECK_STEP = 0.2  # s; the path is taken as straight in between
 ROBOT_GAP = 2 * ROBOT_RADIUS + 0.015  # m between centres, at rest
 GAP_PER_SPEED = 0.04  # s: each m/s of our speed adds this much
 TRUSTED_MOTION = 0.4  # s for which another robot is expected to keep its velocity
-SEARCH_RANGE = 0.8  # m from the stretch that is checked
 CORNER_LEAD = 0.6  # m beyond a corner at which to aim, so as not to brake for it
 
 
@@ -41,52 +41,57 @@ class Hit(NamedTuple):
     radius: float  # m
 
 
-@compiled
-def gather_obstacles(team: Team, robot: Robot, path: Trajectory) -> None:
-    """List the robots that could matter to `path` or a detour from it."""
-    end = state_at(path, HORIZON)[0]
-    centre, radius = (robot.pos + end) * 0.5, 0.5 * norm(end - robot.pos) + SEARCH_RANGE
-    team.obstacle_count = 0
-    _gather(team, team.ours, robot.id, centre, radius)
-    _gather(team, team.theirs, NOBODY, centre, radius)
+class Stretch(NamedTuple):
+    """A part of a path, taken as straight."""
 
-
-@compiled
-def _gather(team: Team, squad: Squad, except_id: int, centre: complex, radius: float) -> None:
-    for index in range(squad.count):
-        other = squad.robots[index]
-        midway = other.pos + other.vel * (0.5 * TRUSTED_MOTION)
-        if other.id != except_id and within(midway, centre, radius):
-            obstacle = team.obstacles[team.obstacle_count]
-            obstacle.pos, obstacle.vel = other.pos, other.vel
-            team.obstacle_count += 1
+    time: float  # s at its start
+    start: complex
+    end: complex
+    gap: float  # m to keep from other robots
 
 
 @compiled
 def _closes_within(start: complex, end: complex, gap: float) -> bool:
     """Whether a relative position that moves from `start` to `end` closes to less than `gap`."""
     span = end - start
-    closing = -dot(start, span)
-    if closing <= 0.0:
-        return False
-    return norm2(start + span * lesser(closing / norm2(span), 1.0)) < gap * gap
+    share = clamp(-dot(start, span) / (norm2(span) + TINY * TINY), 0.0, 1.0)
+    return (share > 0.0) & (norm2(start + span * share) < gap * gap)
 
 
 @compiled
-def first_hit(team: Team, path: Trajectory, keepout: Keepout) -> Hit:
-    """Check a path against the gathered robots, the ball and the defense areas."""
+def _in_the_way(others: Lineup, stretch: Stretch) -> int:
+    robots = lanes(others.robots)
+    here, there = _ahead(robots, stretch.time), _ahead(robots, stretch.time + CHECK_STEP)
+    meets = _closes_within(stretch.start - here, stretch.end - there, stretch.gap)
+    return ids_where(meets) & others.present
+
+
+@compiled
+def _ahead(robot: Robot, time: float) -> complex:
+    return robot.pos + robot.vel * lesser(time, TRUSTED_MOTION)
+
+
+@compiled
+def _hit(others: Lineup, ids: int, stretch: Stretch) -> Hit:
+    pos, vel = others.robots.pos[first_of(ids)], others.robots.vel[first_of(ids)]
+    lead = lesser(stretch.time + CHECK_STEP, TRUSTED_MOTION)
+    return Hit(stretch.time, complex(pos) + complex(vel) * lead, stretch.gap)
+
+
+@compiled
+def first_hit(team: Team, robot_id: int, path: Trajectory, keepout: Keepout) -> Hit:
+    """Check a path against the ball, the defense areas and, unless it is NOBODY's, other robots."""
     horizon = lesser(duration(path), HORIZON)
     time, pos = 0.0, path.origin
     while time < horizon - TINY:
         later = time + CHECK_STEP
         later_pos = state_at(path, later)[0]
         gap = ROBOT_GAP + norm(later_pos - pos) * (GAP_PER_SPEED / CHECK_STEP)
-        lead, later_lead = lesser(time, TRUSTED_MOTION), lesser(later, TRUSTED_MOTION)
-        for index in range(team.obstacle_count):
-            other = team.obstacles[index]
-            there = other.pos + other.vel * later_lead
-            if _closes_within(pos - other.pos - other.vel * lead, later_pos - there, gap):
-                return Hit(time, there, gap)
+        stretch = Stretch(time, pos, later_pos, gap)
+        ours = _in_the_way(team.our_lineup, stretch) & ~only(robot_id)
+        theirs = _in_the_way(team.their_lineup, stretch)
+        if ours | theirs and robot_id != NOBODY:
+            return _hit(team.our_lineup if ours else team.their_lineup, ours or theirs, stretch)
         ball = team.ball.pos
         if keepout.ball > 0.0 and _closes_within(pos - ball, later_pos - ball, keepout.ball):
             return Hit(time, ball, keepout.ball)

@@ -10,7 +10,6 @@ from agents.motion.obstacles import (
     ROBOT_GAP,
     Hit,
     first_hit,
-    gather_obstacles,
     round_areas,
     round_ball,
 )
@@ -42,12 +41,11 @@ def plan_by_sampling(
     if keepout.ball > 0.0:
         aim = round_ball(team, pos, aim, keepout.ball)
     plan(player.path, pos, vel, aim, limits)
-    gather_obstacles(team, robot, player.path)
-    hit = first_hit(team, player.path, keepout)
+    hit = first_hit(team, robot.id, player.path, keepout)
     if hit.time != NEVER and aim == player.target and within(aim, hit.pos, ROBOT_GAP):
         aim = _next_to(team, robot, hit.pos, keepout)
         plan(player.path, pos, vel, aim, limits)
-        hit = first_hit(team, player.path, keepout)
+        hit = first_hit(team, robot.id, player.path, keepout)
     if hit.time == NEVER or (hit.time > 0.0 and within(aim, hit.pos, hit.radius)):
         player.has_via = False  # by the end it will be slow enough to pass closely
         return
@@ -57,7 +55,7 @@ def plan_by_sampling(
     for sample in range(LAST if had_via else CLOSE, SAMPLES):
         via = _sample(team, player, sample, hit, vel)
         plan(team.trial, pos, vel, via, limits)
-        detour_hit = first_hit(team, team.trial, keepout)
+        detour_hit = first_hit(team, robot.id, team.trial, keepout)
         cost = _cost(team.trial, detour_hit, aim) - (STEADY_BONUS if sample == LAST else 0.0)
         if cost < best:
             best, player.via, player.has_via = cost, via, True

@@ -1,22 +1,23 @@
 """2D bang-bang trajectories (TIGERs Mannheim 2023, section 3).
 
 Two axes share the robot's limits by an angle alpha, which is searched so that they finish
-together. The axes run along and across the line to the target, so that a robot already on course
-needs no search. The search works on tan(alpha) and needs no sine or cosine.
+together. The axes run along and across the line to the target, so that a robot on course has no
+motion across. The search tries sixteen angles at once, in lanes.
 """
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from agents.motion.axis import Axis, axis_state, axis_time, plan_axis
 from sim.jit import compiled
-from sim.record import Record
-from sim.vec import NEVER, clamp, greater, lesser, local, norm, norm2, unit
+from sim.lanes import first_of, ids_where, pick, sqrt, vector, where, window
+from sim.record import LANES, Record
+from sim.vec import TINY, clamp, greater, local, norm, norm2, unit
 
-MIN_TANGENT, MAX_TANGENT = 1e-3, 1e3
-MAX_SEARCH_STEPS = 12
-TIME_TOLERANCE = 0.04  # share of the duration by which the axes may finish apart
-SIDESTEP = 1.0 + math.sqrt(2.0)  # stopping a drift and coming back takes this times v / a
+MIN_TANGENT = 1e-3
+ALPHAS = np.exp(1j * np.linspace(MIN_TANGENT, 0.5 * math.pi - MIN_TANGENT, LANES)).astype("c8")
 MIN_CRUISE = 1e-3  # m/s
 
 
@@ -50,43 +51,28 @@ def _cruise_along(vel: complex, max_speed: float, cosine: float, sine: float) ->
     The paper's share is too much while the robot still drifts across faster than the other
     share: together they would pass the speed limit. Then stop where the limit would be met.
     """
-    drift = abs(vel.imag)
-    if drift > max_speed * sine:
-        outward = vel.real * cosine - drift * sine
-        room = greater(max_speed * max_speed - norm2(vel), 0.0)
-        change = math.sqrt(outward * outward + room) - outward
-        if drift - change * sine > max_speed * sine:
-            return clamp(vel.real + change * cosine, MIN_CRUISE, max_speed * cosine)
-    return max_speed * cosine
+    drift, share = abs(vel.imag), max_speed * cosine
+    outward = vel.real * cosine - drift * sine
+    room = greater(max_speed * max_speed - norm2(vel), 0.0)
+    change = sqrt(outward * outward + room) - outward
+    too_fast = drift - greater(change, 0.0) * sine > max_speed * sine
+    return where(too_fast, clamp(vel.real + change * cosine, MIN_CRUISE, share), share)
 
 
 @compiled
-def _times(distance: float, vel: complex, limits: Limits, tangent: float) -> tuple[float, float]:
-    cosine, sine = shares(tangent)
+def _search_alpha(distance: float, vel: complex, limits: Limits) -> complex:
+    """Alpha, as a direction: between the two of ALPHAS at which the slower axis changes."""
+    alphas = window(ALPHAS, 0)
+    cosine, sine = alphas.real, alphas.imag
     cruise = _cruise_along(vel, limits.speed, cosine, sine)
     along = axis_time(distance, vel.real, cruise, limits.acceleration * cosine)
-    return along, axis_time(0.0, vel.imag, limits.speed * sine, limits.acceleration * sine)
-
-
-@compiled
-def _search_alpha(distance: float, vel: complex, limits: Limits) -> float:
-    """The tangent of alpha. Scaling it by the ratio of the two times converges in a few steps."""
-    straight = axis_time(distance, vel.real, limits.speed, limits.acceleration)
-    tangent = SIDESTEP * abs(vel.imag) / (limits.acceleration * straight + 1e-6)
-    tangent = clamp(tangent, MIN_TANGENT, MAX_TANGENT)
-    low, high, best, best_time = MIN_TANGENT, MAX_TANGENT, tangent, NEVER
-    for _ in range(MAX_SEARCH_STEPS):
-        along, across = _times(distance, vel, limits, tangent)
-        duration = greater(along, across)
-        if duration < best_time:
-            best, best_time = tangent, duration
-        low, high = (tangent, high) if across > along else (low, tangent)
-        if duration <= (1.0 + TIME_TOLERANCE) * greater(lesser(along, across), straight):
-            break
-        tangent *= across / (along + 1e-6)
-        if not low < tangent < high:
-            tangent = math.sqrt(low * high)
-    return best
+    across = axis_time(0.0, vel.imag, limits.speed * sine, limits.acceleration * sine)
+    lag = (across - along) / (across + along + TINY)
+    enough = first_of(ids_where(lag <= 0.0) | 1 << LANES)
+    if enough == 0 or enough == LANES:
+        return complex(ALPHAS[min(enough, LANES - 1)])
+    before, after = pick(lag, enough - 1), pick(lag, enough)
+    return unit(complex(ALPHAS[enough]) * before - complex(ALPHAS[enough - 1]) * after)
 
 
 @compiled
@@ -94,7 +80,8 @@ def plan(path: Trajectory, pos: complex, vel: complex, target: complex, limits: 
     """Fill in the trajectory that stops at `target`. It is never faster than the limit or `vel`."""
     path.origin, path.frame = pos, unit(target - pos)
     distance, vel = norm(target - pos), local(vel, path.frame)
-    cosine, sine = shares(_search_alpha(distance, vel, limits))
+    alpha = _search_alpha(distance, vel, limits)
+    cosine, sine = alpha.real, alpha.imag
     cruise = _cruise_along(vel, limits.speed, cosine, sine)
     plan_axis(path.along, distance, vel.real, cruise, limits.acceleration * cosine)
     plan_axis(path.across, 0.0, vel.imag, limits.speed * sine, limits.acceleration * sine)
@@ -105,7 +92,7 @@ def state_at(path: Trajectory, time: float) -> tuple[complex, complex]:
     """Position and velocity at `time` seconds from the start."""
     x, vx = axis_state(path.along, time)
     y, vy = axis_state(path.across, time)
-    return path.origin + complex(x, y) * path.frame, complex(vx, vy) * path.frame
+    return path.origin + vector(x, y) * path.frame, vector(vx, vy) * path.frame
 
 
 @compiled

@@ -14,6 +14,6 @@ def press(team: Team, job: Job) -> None:
     """Close the side of the ball that the striker leaves open; with the ball ours, stay near."""
     threat = team.reading.threat
     home = unit(goal_centre(team.field, OUR_END) - threat)
-    inside = -sign(threat.imag) * sign(home.real) * (-1.0 if job.rank & 1 else 1.0)
+    inside = -team.reading.flank * sign(home.real) * (-1.0 if job.rank & 1 else 1.0)
     distance = PRESS_DISTANCE + (SWEEPER_DISTANCE if team.reading.control > 0.5 else 0.0)
     job.pos = threat + home * unit(complex(0.3 - 0.8 * (job.rank >> 1), inside)) * distance

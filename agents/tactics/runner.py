@@ -2,13 +2,12 @@
 
 from agents.routines import since_signal
 from agents.situation import in_play
-from agents.state import Job, Team
+from agents.state import SURE_CONTROL, Job, Team
 from agents.tactics.places import role_place, run_end
 from sim.clock import TICK
 from sim.jit import compiled
 
 NEARLY_OURS = 0.5  # s before our striker is at the ball, which is the signal in open play
-SURE_CONTROL = 0.4
 RUN_TIME = 2.0  # s after which it comes back for another
 
 

@@ -2,7 +2,8 @@
 
 from agents.analysis.gaps import gap_score, next_touch
 from agents.analysis.passes import goal_threat
-from agents.situation import lining_up_for
+from agents.play import PlayAction, allows
+from agents.situation import in_play, lining_up_for
 from agents.state import Job, Team
 from agents.tactics.places import role_place
 from sim.clock import ticks
@@ -10,7 +11,8 @@ from sim.field import onto_field
 from sim.jit import compiled
 from sim.referee.state import Restart
 from sim.rng import noise
-from sim.vec import capped, norm, ramp
+from sim.robot import NOBODY
+from sim.vec import capped, dot, norm, ramp, unit
 
 SEARCH_TICKS = ticks(0.5)
 SAMPLES = 3
@@ -20,6 +22,7 @@ GAP_MARGIN = 0.3  # m that a gap keeps from the lines
 TOO_CLOSE, FAR_ENOUGH = 0.6, 1.5  # m from the ball
 SPACING = 1.3  # m from another supporter, within which a gap loses worth
 ROAMING_LOSS = 0.3  # share of its worth that it loses at the edge of the roaming range
+FACING_WEIGHT = 0.4  # in favour of a gap that the striker need not turn for
 THREAT_WEIGHT = 3.0  # of the chance to score from there
 
 
@@ -54,5 +57,14 @@ def _score(team: Team, job: Job, place: complex, offset: complex) -> float:
         other = team.jobs[index]
         if other.role.tactic == job.role.tactic and other.rank != job.rank:
             score *= ramp(norm(other.pos - point), 0.0, SPACING)
+    score *= 1.0 + FACING_WEIGHT * dot(_next_facing(team), unit(point - ball))
     near_place = 1.0 - ROAMING_LOSS * norm(offset) / (ROAM * team.field.half_width)
     return score * near_place * (1.0 + THREAT_WEIGHT * goal_threat(team, ball, point))
+
+
+@compiled
+def _next_facing(team: Team) -> complex:
+    """That of our first robot to the ball, if the play looks ahead; else no direction."""
+    index = team.reading.ours.index
+    ahead = allows(team.play, PlayAction.NEXT_TOUCH.value) and in_play(team)
+    return team.ours.robots[index].facing if ahead and index != NOBODY else 0j

@@ -1,7 +1,10 @@
 """Robots meeting robots: equal discs that push each other and do not bounce."""
 
-from sim.contact.walls import keep_robot_in
+from sim.contact.walls import keep_robot_in, near_a_wall
+from sim.field import Field
 from sim.jit import compiled
+from sim.lanes import each, ids_where, lanes
+from sim.lineup import Lineup, near
 from sim.robot import ROBOT_RADIUS, Robot, Squad
 from sim.vec import dot, norm, unit, within
 from sim.world import World
@@ -9,6 +12,25 @@ from sim.world import World
 SPACING = 2 * ROBOT_RADIUS  # m between the centres of robots that touch
 TOLERANCE = 2e-4  # m of overlap that is left alone
 MAX_PASSES = 24  # only a heap of robots against a wall needs more than two
+
+
+@compiled
+def may_touch(field: Field, blue: Lineup, yellow: Lineup) -> bool:
+    """A quick test that spares most ticks `separate_robots`."""
+    touching = _crowded(field, blue) | _crowded(field, yellow)
+    for robot_id in each(blue.present):
+        touching |= near(yellow, complex(blue.robots.pos[robot_id]), SPACING - TOLERANCE)
+    return touching != 0
+
+
+@compiled
+def _crowded(field: Field, team: Lineup) -> int:
+    """The ids that are by a wall or against a teammate."""
+    ids = ids_where(near_a_wall(field, lanes(team.robots).pos, ROBOT_RADIUS)) & team.present
+    for robot_id in each(team.present):
+        pos = complex(team.robots.pos[robot_id])
+        ids |= near(team, pos, SPACING - TOLERANCE) & ~(1 << robot_id)
+    return ids
 
 
 @compiled

@@ -33,14 +33,15 @@ def _clear_of_walls(field: Field, pos: complex, radius: float, below_bar: bool) 
 
 
 @compiled
-def _near_a_wall(field: Field, pos: complex, margin: float) -> bool:
-    return abs(pos.real) > field.half_length - margin or abs(pos.imag) > field.wall_y - margin
+def near_a_wall(field: Field, pos: complex, margin: float) -> bool:
+    """Whether a disc of radius `margin` could be touching any wall."""
+    return (abs(pos.real) > field.half_length - margin) | (abs(pos.imag) > field.wall_y - margin)
 
 
 @compiled
 def keep_robot_in(field: Field, robot: Robot) -> None:
     """Stop a robot at any wall that it has run into."""
-    if _near_a_wall(field, robot.pos, ROBOT_RADIUS):
+    if near_a_wall(field, robot.pos, ROBOT_RADIUS):
         free = _clear_of_walls(field, robot.pos, ROBOT_RADIUS, True)
         if free != robot.pos:
             normal = unit(free - robot.pos)
@@ -52,7 +53,7 @@ def keep_robot_in(field: Field, robot: Robot) -> None:
 def keep_ball_in(world: World, start: complex) -> complex:
     """Bounce the ball off the first wall on its way from `start`. Returns how far that moved it."""
     ball, field = world.ball, world.field
-    if not (_near_a_wall(field, ball.pos, BALL_RADIUS) or _near_a_wall(field, start, BALL_RADIUS)):
+    if not (near_a_wall(field, ball.pos, BALL_RADIUS) or near_a_wall(field, start, BALL_RADIUS)):
         return 0j
     end = ball.pos
     steps = int(norm(end - start) / SWEEP_STEP) + 1

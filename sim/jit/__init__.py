@@ -14,7 +14,7 @@ import numba
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
-from sim.jit import cache, calls
+from sim.jit import cache, calls, vectors  # noqa: F401  (`vectors` acts on import)
 from sim.jit.fallback import linking_options
 from sim.jit.notice import announcing
 
@@ -34,7 +34,7 @@ _compiled: set[object] = set()
 def compiled(function: Function) -> Function:
     """Let compiled code call `function`. Its annotations fix its types; no keyword arguments."""
     cache.watch(function.__code__.co_filename)
-    calls.register(function, lambda: _OPTIONS | linking_options(function))
+    calls.register(function, lambda on_lanes: _OPTIONS | linking_options(function, on_lanes))
     _compiled.add(function)
     return function
 

@@ -1,6 +1,7 @@
 """Compile each inner function once, for the types that its annotations state.
 
 Numba would compile it anew for each way it is called: with a literal, an enum member, a float32.
+Only lanes in place of a number or a record get a version of their own.
 """
 
 import functools
@@ -12,6 +13,7 @@ import numpy as np
 from numba import types
 from numba.core.typing.templates import AbstractTemplate, builtin_registry
 
+from sim.jit.lane_types import InLanes
 from sim.record import Record, dtype_of
 
 _SCALARS = {
@@ -36,28 +38,32 @@ def _numba_type(hint: Any) -> Any:
     return _SCALARS.get(hint)
 
 
-def register(function: Callable[..., Any], options: Callable[[], dict[str, Any]]) -> None:
-    """Teach Numba to call `function`, which is compiled with `options()` when first needed."""
+def register(function: Callable[..., Any], options: Callable[[bool], dict[str, Any]]) -> None:
+    """Teach Numba to call `function`, which is compiled with `options(on_lanes)` when needed."""
     results: dict[Any, Any] = {}
+
+    @functools.cache
+    def signature_for(given: tuple[Any, ...], context: Any) -> Any:
+        *stated, returns = map(_numba_type, get_type_hints(function).values())
+        if len(given) != len(stated):
+            return None
+        args = tuple(
+            got if want is None or isinstance(got, InLanes) else want
+            for want, got in zip(stated, given, strict=True)
+        )
+        if args not in results:
+            on_lanes = any(isinstance(arg, InLanes) for arg in args)
+            signature = args if returns is None or on_lanes else returns(*args)
+            compile_ = numba.njit([signature], no_cpython_wrapper=True, **options(on_lanes))
+            dispatcher = compile_(function)
+            results[args] = dispatcher, dispatcher.overloads[args]
+        return results[args][1].signature if all(map(context.can_convert, given, args)) else None
 
     class Template(AbstractTemplate):
         key = function
 
         def generic(self, given: Any, keywords: Any) -> Any:
-            hints = get_type_hints(function)
-            returns = _numba_type(hints.pop("return"))
-            if keywords or len(given) != len(hints):
-                return None
-            stated = [_numba_type(hint) for hint in hints.values()]
-            args = tuple(
-                got if want is None else want for want, got in zip(stated, given, strict=True)
-            )
-            if args not in results:
-                signature = args if returns is None else returns(*args)
-                dispatcher = numba.njit([signature], no_cpython_wrapper=True, **options())(function)
-                results[args] = dispatcher, dispatcher.overloads[args]
-            convertible = all(map(self.context.can_convert, given, args))
-            return results[args][1].signature if convertible else None
+            return None if keywords else signature_for(tuple(given), self.context)
 
         def get_impl_key(self, signature: Any) -> Any:
             return results[signature.args][1].entry_point

@@ -9,13 +9,13 @@ import numba
 INLINED_BYTES = 200  # of bytecode; a smaller function is always inlined. At 700 it never finishes
 
 
-def linking_options(function: Any) -> dict[str, Any]:
+def linking_options(function: Any, on_lanes: bool = False) -> dict[str, Any]:
     """What compiling an inner function needs, beyond Numba's ordinary options."""
     if (compiler := _fragment_compiler()) is None:
         return {}
     return {
         "pipeline_class": compiler,
-        "forceinline": len(function.__code__.co_code) < INLINED_BYTES,
+        "forceinline": on_lanes or len(function.__code__.co_code) < INLINED_BYTES,
     }
 
 

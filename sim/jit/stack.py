@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import lower_builtin, type_callable
 
-from sim.record import dtype_of, new
+from sim.record import CACHE_LINE, dtype_of, new
 
 T = TypeVar("T")
 
@@ -28,7 +28,7 @@ def on_stack(declaration: type[T]) -> Callable[[], T]:
         # Not Numba's `alloca_once`: it stores a zero record, which LLVM unrolls byte by byte.
         with builder.goto_entry_block():
             memory = builder.alloca(context.get_data_type(record))
-        memory.align = 16
+        memory.align = CACHE_LINE
         return memory
 
     type_callable(make)(lambda _: lambda: record)

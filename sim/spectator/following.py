@@ -6,12 +6,13 @@ from sim.contact.crowd import SPACING, note_crash
 from sim.field import onto_carpet
 from sim.game import Game, count_tick
 from sim.jit import compiled
+from sim.lanes import each, take
+from sim.lineup import Lineup, list_robots, only
 from sim.referee.fouls import call_non_stopping
 from sim.referee.judge import judge
 from sim.referee.running import ball_is_out
 from sim.referee.state import MAX_BALL_SPEED, SPEEDING_TICKS, Foul, clock_runs
-from sim.robot import NOBODY, Robot, Squad, index_of
-from sim.sensing import Sighting, SquadSighting
+from sim.robot import NOBODY, Squad, index_of
 from sim.spectator.state import Spectator, frame_at
 from sim.spectator.touches import find_touch
 from sim.vec import norm, norm2, unit, within
@@ -85,20 +86,14 @@ def _take_frame(game: Game, spectator: Spectator, anyone: bool) -> None:
 
 
 @compiled
-def _take_squad(seen: SquadSighting, squad: Squad, anyone: bool) -> None:
+def _take_squad(seen: Lineup, squad: Squad, anyone: bool) -> None:
     """Unless `anyone` may play, a stranger is ignored and an unseen robot stays where it was."""
     if anyone:
-        squad.count = seen.count
-    for place in range(seen.count):
-        index = place if anyone else index_of(squad, seen.robots[place].id)
-        if index != NOBODY:
-            _take_robot(seen.robots[place], squad.robots[index])
-
-
-@compiled
-def _take_robot(seen: Sighting, robot: Robot) -> None:
-    robot.pos, robot.vel = complex(seen.pos), complex(seen.vel)
-    robot.facing, robot.spin, robot.id = complex(seen.facing), seen.spin, seen.id
+        list_robots(seen, squad)
+        return
+    for index in range(squad.count):
+        if seen.present & only(squad.robots[index].id):
+            take(seen.robots, squad.robots[index].id, squad.robots[index])
 
 
 @compiled
@@ -118,8 +113,8 @@ def _moved(game: Game) -> bool:
     frame = frame_at(game, 0)
     for team in range(2):
         squad, seen = game.world.squads[team], frame.squads[team]
-        for place in range(seen.count):
-            index, pos = index_of(squad, seen.robots[place].id), complex(seen.robots[place].pos)
+        for robot_id in each(seen.present):
+            index, pos = index_of(squad, robot_id), complex(seen.robots.pos[robot_id])
             if index != NOBODY and not within(squad.robots[index].pos, pos, ROBOT_CARRIED):
                 return True
     return not within(game.world.ball.pos, frame.ball_pos, BALL_CARRIED)

@@ -2,15 +2,14 @@
 
 from collections import deque
 from collections.abc import Mapping, Sequence
-from math import cos, sin
 from typing import Any
 
 from sim.sensing import VISION_FRAMES
 from sim.spectator.state import HINDSIGHT
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
-from ssl_gym.engine.record_writer import RecordWriter
-from ssl_gym.wire.frames import Frame, Robot
+from ssl_gym.engine.lineups import LineupWriter
+from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.simulation import Drive
 
 Orders = Sequence[Mapping[int, Drive]]  # by colour and id
@@ -23,10 +22,7 @@ class Spectator:
         self.batch, self.match = batch, batch.matches[0]
         game: Any = batch.matches["game"]
         self._tick, self._frames = game["world"]["tick"], game["sensing"]["frames"][0]
-        self._squads = [
-            [(squad, RecordWriter(squad["robots"])) for squad in frame["squads"]]
-            for frame in self._frames
-        ]
+        self._squads = [list(map(LineupWriter, frame["squads"])) for frame in self._frames]
         self._commands = game["world"]["commands"]["by_id"][0]
         self._kicking = False  # some robot's Command asks for a kick
         self._orders: deque[Orders] = deque(maxlen=HINDSIGHT + latency + 1)
@@ -60,12 +56,5 @@ class Spectator:
             record["ball_z"] = record["ball_vz"] = 0.0
         else:
             record["ball_pos"], record["ball_vel"], record["ball_z"], record["ball_vz"] = ball
-        for (squad, rows), robots in zip(self._squads[slot], frame[2:], strict=True):
-            squad["count"] = len(robots)
-            rows.write(map(_sighting, robots))
-
-
-def _sighting(robot: Robot) -> tuple[float, ...]:
-    """The fields of a `sim.sensing.Sighting`."""
-    number, pos, heading, vel, spin = robot
-    return pos.real, pos.imag, vel.real, vel.imag, cos(heading), sin(heading), spin, number, False
+        for lineup, robots in zip(self._squads[slot], frame[2:], strict=True):
+            lineup.write(robots)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agents.coach import SURE_CONTROL
+from agents.state import SURE_CONTROL
 from sim.drill import has_succeeded
 from sim.metrics.state import REBOUND_BIN, SpeedSums, Tally
 from sim.referee.state import Foul

@@ -13,6 +13,7 @@ from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
 from sim.view import BLUE, RefereeCommand, Stage
 from sim.world import World
+from ssl_gym.engine.lineups import robots_in
 from ssl_gym.recording.scene import geometry_of
 from ssl_gym.wire.frames import Ball, Frame, Robot, new_robot
 from ssl_gym.wire.geometry import Camera, ChipModel, Geometry, StraightModel
@@ -39,7 +40,7 @@ def camera_frame(game: Any) -> Frame:
     due = (world["tick"] - world["realism"]["vision_delay"]) % VISION_FRAMES
     frame = game["sensing"]["frames"][due]
     pos, vel, z, vz, squads = frame.item()
-    return Frame(0.0, Ball(pos, vel, z, vz), _robots(squads[0]), _robots(squads[1]))
+    return Frame(0.0, Ball(pos, vel, z, vz), robots_in(squads[0]), robots_in(squads[1]))
 
 
 def robot_places(squads: np.ndarray) -> Frame:

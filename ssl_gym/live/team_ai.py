@@ -1,7 +1,6 @@
 """The team that training used, driven by tracked frames and referee packets instead of a World."""
 
 from functools import partial
-from math import cos, sin
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.compiled.match import STEP_TICKS, PlayCounts
-from ssl_gym.engine.record_writer import RecordWriter
+from ssl_gym.engine.lineups import LineupWriter
 from ssl_gym.engine.settings import Settings, load_settings
 from ssl_gym.live.coaching import LiveCoaching
 from ssl_gym.wire.frames import Frame, Robot
@@ -65,9 +64,7 @@ class TeamAI:
         # Reaching a record's field as an attribute takes microseconds, so each tick's are kept.
         self._view: Any = self.team.seen
         self._ball, self._message = self._view.ball, self._view.referee
-        self._squads = [
-            (one, RecordWriter(one["robots"])) for one in (self._view.ours, self._view.theirs)
-        ]
+        self._ours, self._theirs = LineupWriter(self._view.ours), LineupWriter(self._view.theirs)
         self._phase: Any = np.asarray(self.team.situation)["phase"]
         self._commands: Any = self.team.commands.by_id
         self._ids: list[int] = []
@@ -122,11 +119,11 @@ class TeamAI:
         """
         ours, theirs = (frame.blue, frame.yellow)[:: 1 if self.colour == BLUE else -1]
         if strangers:
-            theirs = [*theirs, *(robot for robot in ours if robot.id in strangers)][:MAX_ROBOTS]
+            theirs = _joined_by(theirs, [robot for robot in ours if robot.id in strangers])
             ours = [robot for robot in ours if robot.id not in strangers]
         self._ids = [robot.id for robot in ours]
-        _fill_squad(*self._squads[0], ours, turn, holders)
-        _fill_squad(*self._squads[1], theirs, turn, set())
+        self._ours.write(ours, turn, holders)
+        self._theirs.write(theirs, turn)
         if (ball := frame.ball) is not None:
             _fill(self._ball, pos=ball.pos * turn, vel=ball.vel * turn, z=ball.z, vz=ball.vz)
 
@@ -246,6 +243,12 @@ class TeamAI:
         field.wall_y = field.half_width + geometry.boundary
 
 
+def _joined_by(opponents: list[Robot], strangers: list[Robot]) -> list[Robot]:
+    """The strangers take the highest ids that are free."""
+    free = sorted(set(range(MAX_ROBOTS)) - {robot.id for robot in opponents}, reverse=True)
+    return opponents + [one._replace(id=n) for one, n in zip(strangers, free, strict=False)]
+
+
 def _capped(drive: Drive, max_speed: float) -> Drive:
     if (speed := abs(drive.velocity)) <= max_speed:
         return drive
@@ -266,14 +269,3 @@ def _take_means(record: object, table: Table) -> None:
 def _fill(record: Any, **values: object) -> None:
     for name, value in values.items():
         record[name] = value
-
-
-def _fill_squad(
-    squad: Any, rows: RecordWriter, robots: list[Robot], turn: float, holders: set[int]
-) -> None:
-    squad["count"], values = len(robots), []
-    for number, pos, heading, vel, spin in robots:  # to the fields of a `sim.robot.Robot`
-        motion = turn * pos.real, turn * pos.imag, turn * vel.real, turn * vel.imag
-        facing = turn * cos(heading), turn * sin(heading)
-        values.append((*motion, *facing, spin, number, number in holders))
-    rows.write(values)

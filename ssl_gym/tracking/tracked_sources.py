@@ -31,6 +31,10 @@ class TrackedSources:
         """Whether its frames come too seldom to play by."""
         return self._period > SLOW_PERIOD
 
+    def is_enough(self, now: float) -> bool:
+        """Whether it can be played by, for all that can be told without raw vision."""
+        return bool(self.frame and self.frame.ball) and self.is_live(now) and not self.is_slow
+
     def wants(self, source: str, frame: Frame, now: float) -> bool:
         """Whether this frame is of the source to follow. Sources are never mixed."""
         if source == self.source or self.frame is None or not self.is_live(now):

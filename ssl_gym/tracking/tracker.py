@@ -14,6 +14,7 @@ from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.vision import decode_tracked, decode_vision
 
 RAW_SUPPORT = 1.0  # s for which raw vision is followed after it has shown more than tracked vision
+RESTING_PACKETS = 6  # between two looks at it otherwise; every camera gets its turn
 OFF_FIELD = 1.0  # m beyond the boundary, where nothing is part of the match
 OVERHEAD = 20.0  # m; a higher camera shows too little of a chip's height to go by
 _TRACKED_CAMERA = -1
@@ -39,10 +40,13 @@ class Tracker:
         self.ball = BallTrack(self.robots.noise)
         self._tracked = TrackedSources()
         self._raw_until = -math.inf  # on the local clock
+        self._rested = 0  # raw packets in a row whose image was not read
 
     def add_vision(self, data: bytes, now: float) -> None:
         """Take in a raw vision packet."""
-        detection, geometry = decode_vision(data)
+        resting = now >= self._raw_until and self._tracked.is_enough(now)
+        detection, geometry = decode_vision(data, resting and self._rested < RESTING_PACKETS)
+        self._rested = 0 if detection else self._rested + 1
         if geometry is not None:
             self.add_geometry(geometry)
         if detection is not None:
@@ -59,6 +63,8 @@ class Tracker:
             self._before_frame(time)
             if frame.ball is None:
                 self._inherit_ball()
+            if last and len(frame.blue + frame.yellow) < len(last.blue + last.yellow):
+                self._raw_until = now + RAW_SUPPORT
             self._tracked.take(source, frame._replace(time=time), now)
 
     def add_geometry(self, geometry: Geometry) -> None:

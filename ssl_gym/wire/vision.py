@@ -28,10 +28,11 @@ class VisionPacket(NamedTuple):
     geometry: Geometry | None
 
 
-def decode_vision(data: bytes) -> VisionPacket:
+def decode_vision(data: bytes, geometry_only: bool = False) -> VisionPacket:
     """A raw vision packet, less any object with no id or with an impossible position."""
     packet = parse(SSL_WrapperPacket, data)
-    detection = _detection(packet.detection) if packet.HasField("detection") else None
+    detects = packet.HasField("detection") and not geometry_only
+    detection = _detection(packet.detection) if detects else None
     geometry = read_geometry(packet.geometry) if packet.HasField("geometry") else None
     return VisionPacket(detection, geometry)
 

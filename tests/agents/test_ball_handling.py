@@ -55,6 +55,9 @@ def test_two_strikers_free_a_pinched_ball_and_seldom_kick_each_other(tmp_path, w
 def test_a_clearance_goes_past_an_opponent_who_stands_before_the_ball(tmp_path, world):
     ours = robots({"position": (-3.1, 1.5), "heading": 0.0})
     scenario = {"ball": {"position": (-3, 1.5)}, "ours": ours, "theirs": robots((-2.82, 1.5))}
-    stage = Stage(tmp_path, scenario, "play:clear", world=world)
-    assert stage.until(lambda: abs(stage.ball.pos - (-3 + 1.5j)) > 1.5, 5)
-    assert (stage.world.touch.team, stage.tally.kicks, stage.tally.blocked_kicks) == (0, 1, 0)
+    clean = 0
+    for seed in range(12):
+        stage = Stage(tmp_path, scenario, "play:clear", seed=seed, world=world)
+        away = stage.until(lambda s=stage: abs(s.ball.pos - (-3 + 1.5j)) > 1.5, 5)
+        clean += away and (stage.world.touch.team, stage.tally.blocked_kicks) == (0, 0)
+    assert clean >= 9

@@ -7,8 +7,8 @@ from agents.ball_sensor import detect, sense_ball
 from agents.state import Detector, Team
 from benchmarks.ball_sensor import measure
 from sim.errors import InputError
+from sim.lanes import each
 from sim.record import new
-from sim.robot import add_robot
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
@@ -67,24 +67,22 @@ def test_one_wild_reading_does_not_stick(detector):
 
 def test_a_motor_that_has_got_slower_is_learnt_anew_while_the_ball_is_far():
     team = new(Team)
-    add_robot(team.seen.ours, 0, 2 + 0j, 1 + 0j)
+    team.seen.ours.present, team.seen.ours.robots.pos[0] = 1, 2
     team.commands.by_id[0].dribbler, said = FULL, []
     for speed in [9000] * 30 + [7500] * 60:
         team.seen.dribbler_speeds[0] = speed
         sense_ball(team)
-        said.append(team.seen.ours.robots[0].has_ball)
+        said.append(team.seen.ours.holders)
     assert said[35]
     assert not said[-1]
 
 
 def test_a_robot_that_reports_no_speed_keeps_its_own_flag():
     team = new(Team)
-    for robot_id in (3, 7):
-        add_robot(team.seen.ours, robot_id, 0j, 1 + 0j)
-    team.seen.ours.robots["has_ball"][:2] = True
+    team.seen.ours.present = team.seen.ours.holders = 1 << 3 | 1 << 7
     team.seen.dribbler_speeds[7] = FULL
     sense_ball(team)
-    assert list(team.seen.ours.robots["has_ball"][:2]) == [True, False]
+    assert team.seen.ours.holders == 1 << 3
 
 
 def test_the_simulated_motor_is_read_quickly_and_truly():
@@ -103,9 +101,10 @@ def test_a_team_plays_by_its_dribblers_alone():
     held = 0
     for _ in range(1200):
         batch.step(ticks=6)
-        for robot in ours.seen.ours.robots[: ours.seen.ours.count]:
-            assert robot.has_ball == ours.players[robot.id].detector.has_ball
-            held += robot.has_ball
+        holders = ours.seen.ours.holders
+        for number in each(ours.seen.ours.present):
+            assert holders >> number & 1 == ours.players[number].detector.has_ball
+        held += holders != 0
     assert held > 0
     assert batch.reports["score"][0, 0] > 0
     assert not theirs.seen.dribbler_speeds.any()

@@ -7,7 +7,7 @@ from agents.playbook import load_playbook
 from sim.field import area_distance
 from sim.referee.state import Phase, announce
 from sim.view import RefereeCommand
-from tests.agents.stage import Stage, robots
+from tests.agents.stage import Stage, play_stage, robots
 
 every_play = pytest.mark.parametrize("coach", [f"play:{name}" for name in load_playbook().names])
 
@@ -128,3 +128,12 @@ def test_a_lone_kicker_does_not_touch_the_ball_twice(tmp_path):
     assert stage.reaches(Phase.RUNNING, 15)
     stage.run(6)
     assert stage.fouls == 0
+
+
+@pytest.mark.parametrize("play", ["presser", "blocker", "trapper"])
+def test_a_crowd_keeps_its_distance_from_a_kick_off_that_is_never_taken(tmp_path, play):
+    scenario = {"referee": {"state": "kickoff", "team": "theirs"}}
+    for seed in range(4):
+        stage = play_stage(tmp_path, scenario, {"roles": [play, "blocker"]}, seed=seed)
+        assert stage.reaches(Phase.RUNNING, 25)
+        assert stage.fouls == 0

@@ -1,6 +1,5 @@
 """Observation 1 never changes, and other versions can live beside it."""
 
-import cmath
 import json
 from pathlib import Path
 
@@ -16,6 +15,8 @@ from sim.errors import InputError
 from sim.record import new
 from ssl_gym import PlaySelectionEnv
 from ssl_gym.coaches.policy import Policy
+from ssl_gym.engine.lineups import LineupWriter
+from ssl_gym.wire.frames import Robot
 from tests.env.support import linear_coach
 
 SAMPLE = json.loads((Path(__file__).parents[1] / "samples" / "observation_v1.json").read_text())
@@ -33,11 +34,11 @@ def observed(view, told):
     x, y, team.seen.ball.z, vx, vy = view["ball"]
     team.seen.ball.pos, team.seen.ball.vel = complex(x, y), complex(vx, vy)
     for name in ("ours", "theirs"):
-        team.seen[name]["count"] = len(view[name])
-        for index, (x, y, heading, vx, vy) in enumerate(view[name]):
-            robot = team.seen[name]["robots"][index]
-            robot["id"], robot["pos"], robot["vel"] = index, complex(x, y), complex(vx, vy)
-            robot["facing"] = cmath.rect(1, heading)
+        robots = [
+            Robot(number, complex(x, y), heading, complex(vx, vy))
+            for number, (x, y, heading, vx, vy) in enumerate(view[name])
+        ]
+        LineupWriter(team.seen[name]).write(robots)
     team.play_index = view["play"]
     for _ in range(60):
         perceive(team)

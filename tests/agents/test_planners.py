@@ -32,7 +32,7 @@ from agents.motion.planners.search import find_path, nearest_free, smooth
 from agents.motion.planners.tracking import PIECE, next_velocity, plan_piece
 from agents.motion.trajectory import Limits, Trajectory, state_at
 from agents.state import Planner, Reference
-from benchmarks.driving import ARRIVED, THINK_TICKS, Course, line_up, move, think
+from benchmarks.driving import ARRIVED, THINK_TICKS, Course, move, teams_for, think
 from benchmarks.planners import KEEPOUT_FOULS, play, side_metrics
 from sim.clock import ticks
 from sim.errors import InputError
@@ -165,16 +165,16 @@ def track(team, target):
 class TestEveryPlanner:
     @pytest.mark.parametrize("start", [-1.5 + 0j, -0.19 + 0j])
     def test_goes_round_a_robot_even_from_inside_its_margin(self, planner, start):
-        team = line_up([Course(start, 1 + 0j, ((0j, 0j),))], planner)[0]
+        team = teams_for([Course(start, 1 + 0j, ((0j, 0j),))], planner)[0]
         assert abs(track(team, 1 + 0j)).min() > 2 * ROBOT_RADIUS - 0.005
 
     def test_goes_round_a_defense_area(self, planner):
-        team = line_up([Course(4.2 - 1.4j, 4.2 + 1.4j)], planner)[0]
+        team = teams_for([Course(4.2 - 1.4j, 4.2 + 1.4j)], planner)[0]
         positions = track(team, 4.2 + 1.4j)
         assert min(area_distance(team.field, 1.0, pos) for pos in positions) > ROBOT_RADIUS - 0.01
 
     def test_keeps_off_the_ball_in_a_stoppage(self, planner):
-        team = line_up([Course(-2 - 1.2j, -2 + 1.2j)], planner)[0]
+        team = teams_for([Course(-2 - 1.2j, -2 + 1.2j)], planner)[0]
         team.ball.pos = team.situation.focus = -2
         team.situation.phase = Phase.STOPPED
         assert abs(track(team, -2 + 1.2j) + 2).min() > STOP_DISTANCE + ROBOT_RADIUS

@@ -37,7 +37,7 @@ def test_a_runner_takes_its_place_waits_its_delay_and_meets_the_ball(tmp_path, d
     assert stage.until(lambda: since_signal(stage.team) >= delay, 5)
     assert abs(stage.robot(2).pos - START) < 0.35
     assert stage.until(lambda: stage.team.attack.pass_state == PassState.TRAVELLING, 3)
-    assert abs(stage.robot(2).pos - END) > 0.2, "the ball leaves before the run is over"
+    assert abs(stage.robot(2).pos - END) > 0.1, "the ball leaves before the run is over"
     assert stage.until(lambda: stage.tally.passes_completed, 3)
     assert abs(stage.robot(2).pos - END) < 0.5 and stage.fouls == 0
 

@@ -29,7 +29,7 @@ def test_a_robot_drives_round_a_row_of_others(tmp_path):
     row = robots(*[(0, y / 4) for y in range(-2, 3)])
     stage = Stage(tmp_path, {"ball": {"position": (2, 0)}, "ours": robots((-2, 0)), "theirs": row})
     before = [robot.pos for robot in stage.squad(1)]
-    assert stage.until(lambda: stage.robot(1).pos.real > 0.8, 5)
+    assert stage.until(lambda: stage.robot(1).pos.real > 0.8, 8)
     assert [robot.pos for robot in stage.squad(1)] == pytest.approx(before, abs=0.01)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from agents.motion.trajectory import state_at
 from agents.state import Planner
-from benchmarks.driving import ARRIVED, THINK_TICKS, Course, line_up, move, think
+from benchmarks.driving import ARRIVED, THINK_TICKS, Course, move, teams_for, think
 from sim.clock import TICK
 from sim.config.conditions import conditions_of
 from sim.errors import InputError
@@ -54,7 +54,7 @@ def test_an_empty_layout_switches_a_profiles_off():
 @pytest.mark.parametrize(("distance", "limit"), [(0.5, 1.7), (4.0, 4.2)])
 def test_a_u_bot_makes_the_papers_moves_on_paths_that_it_can_follow(distance, limit, degrees):
     target = cmath.rect(distance / 2, math.radians(degrees))
-    team = line_up([Course(-target, target)], Planner.SAMPLER, robots="u-bot")[0]
+    team = teams_for([Course(-target, target)], Planner.SAMPLER, robots="u-bot")[0]
     robot, player, tick = team.ours.robots[0], team.players[0], 0
     wheels = load_settings(robots="u-bot").robots.wheels
     while abs(robot.pos - target) > ARRIVED and tick * TICK < 2 * limit:

@@ -7,6 +7,7 @@ import pytest
 
 from agents.coach import Kind
 from sim.clock import TICK, ticks
+from sim.lanes import each
 from sim.referee.state import Phase
 from sim.view import BLUE, YELLOW, RefereeCommand
 from ssl_gym.coaches.loading import load_coach
@@ -194,8 +195,7 @@ def test_grsims_robots_and_delay_stand_in_for_default_settings(config, braking, 
 
 def test_a_ball_sensor_overrides_vision(stand):
     def holders():
-        seen = stand.team.seen.ours
-        return [seen.robots[n].id for n in range(seen.count) if seen.robots[n].has_ball]
+        return list(each(stand.team.seen.ours.holders))
 
     stand.ball = stand.robots[0].pos + 0.095
     stand.run(10)

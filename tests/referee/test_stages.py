@@ -23,7 +23,8 @@ def whistle(pitch, stage=None):
 def test_the_other_team_opens_the_second_half_from_the_other_end(pitch):
     blue_end, keeper = pitch.referee.blue_end, pitch.where(pitch.us, KEEPER)
     whistle(pitch)
-    assert pitch.referee.blue_end == -blue_end and pitch.where(pitch.us, KEEPER) == keeper
+    assert pitch.referee.blue_end == -blue_end
+    assert pitch.where(pitch.us, KEEPER) == pytest.approx(keeper)
     assert pitch.awaits(Restart.KICKOFF, pitch.them, 0j)
     assert (pitch.referee.stage, pitch.referee.clock) == (Stage.NORMAL_SECOND_HALF_PRE, ticks(300))
     pitch.play(3.5)

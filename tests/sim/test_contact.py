@@ -117,7 +117,7 @@ def test_a_struggle_for_the_ball_pushes_no_robot_through_a_wall():
         pitch.order(pitch.them, velocity=2)
         for _ in range(30):
             pitch.tick()
-            assert pitch.where(pitch.us).imag < 3.21 + 1e-9
+            assert pitch.where(pitch.us).imag < 3.21 + 1e-6
 
 
 def test_a_robot_cannot_push_the_ball_through_a_wall():

@@ -19,7 +19,7 @@ def test_both_teams_see_the_past_with_their_goal_at_minus_x(side):
         path.append(pitch.ball)
     ours, theirs = pitch.match.teams[pitch.us].seen, pitch.match.teams[pitch.them].seen
     assert (ours.ball.pos, theirs.ball.pos) == (path[-4], -path[-4])
-    assert ours.ours.robots[PLAYER].pos == theirs.ours.robots[PLAYER].pos - 4j == -1.5 - 2j
+    assert ours.ours.robots.pos[PLAYER] == theirs.ours.robots.pos[PLAYER] - 4j == -1.5 - 2j
 
 
 def test_vision_noise_has_the_stated_size_and_no_bias():
@@ -57,5 +57,5 @@ def test_only_our_own_ball_sensor_is_visible():
     pitch.put(pitch.us, PLAYER, -0.097 + 0j)
     pitch.order(pitch.us, dribbler=5000)
     pitch.play(0.1)
-    assert pitch.match.teams[pitch.us].seen.ours.robots[PLAYER].has_ball
-    assert not pitch.match.teams[pitch.them].seen.theirs.robots[PLAYER].has_ball
+    assert pitch.match.teams[pitch.us].seen.ours.holders == 1 << PLAYER
+    assert not pitch.match.teams[pitch.them].seen.theirs.holders

@@ -13,7 +13,7 @@ from agents.motion.sampler import plan_by_sampling
 from agents.motion.trajectory import Limits, plan
 from agents.state import Planner, Team
 from sim.jit import compiled
-from sim.robot import Robot
+from sim.robot import NOBODY, Robot
 from sim.vec import norm
 
 CREEP = 0.3  # m/s; a slower robot stops within the margins
@@ -41,6 +41,5 @@ def _brake_for_keepout(
     """Curves and grids know no momentum. Stop if it would carry the robot where it may not be."""
     path, (pos, vel) = team.players[robot.id].path, start
     stop_time = norm(vel) / limits.acceleration
-    team.obstacle_count = 0
-    if norm(vel) > CREEP and first_hit(team, path, keepout).time < 0.5 * stop_time + 0.1:
+    if norm(vel) > CREEP and first_hit(team, NOBODY, path, keepout).time < 0.5 * stop_time + 0.1:
         plan(path, pos, vel, pos + vel * (0.5 * stop_time), limits)

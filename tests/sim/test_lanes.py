@@ -1,0 +1,79 @@
+"""Work on all of a team's robots at once gives what work on each would."""
+
+import numpy as np
+import pytest
+
+from agents.analysis.timing import dash_time, stop_time
+from sim.config.conditions import conditions_of
+from sim.jit import compiled, kernel
+from sim.lanes import among, each, first_of, ids_where, lanes, least, pick, where
+from sim.lineup import Lineup, line_up, list_robots, near
+from sim.record import CACHE_LINE, LANES, copy_into, new, new_array
+from sim.robot import Robot, RobotSpec, Squad, add_robot, drive
+from sim.vec import NEVER, angle_between
+from ssl_gym.engine.compiled.match import Match
+from ssl_gym.engine.lineups import LineupWriter, robots_in
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.wire import frames
+
+POINT, ASKED = 0.5 - 1j, 2.5 + 2j
+
+
+def random_squad(rng):
+    squad = new(Squad)
+    for number in sorted(rng.permutation(LANES)[: rng.integers(1, LANES + 1)]):
+        add_robot(squad, number, complex(*rng.uniform(-3, 3, 2)), np.exp(1j * rng.uniform(0, 7)))
+        robot = squad.robots[squad.count - 1]
+        robot.vel, robot.spin = complex(*rng.uniform(-2, 2, 2)), rng.uniform(-9, 9)
+        robot.has_ball = rng.random() < 0.2
+    return squad
+
+
+@compiled
+def measure(robot: Robot, spec: RobotSpec) -> float:
+    turn = abs(angle_between(robot.facing, -robot.vel))
+    return dash_time(robot, spec, POINT, 0.1) + stop_time(robot, spec, POINT, 0.1) + turn
+
+
+@kernel
+def work(squad, lineup, spec, measures):
+    line_up(squad, lineup)
+    values = where(among(lineup.present), measure(lanes(lineup.robots), spec), NEVER)
+    for number in each(lineup.present):
+        measures[number] = pick(values, number)
+    close = near(lineup, POINT, 2.0)
+    drive(lanes(lineup.robots), spec, ASKED, 3.0)
+    list_robots(lineup, squad)
+    return first_of(ids_where(values == least(values))), close
+
+
+@pytest.mark.parametrize("run", [work, work.__wrapped__], ids=["compiled", "python"])
+@pytest.mark.parametrize("profile", ["default", "u-bot"])
+def test_lanes_agree_with_one_robot_at_a_time(run, profile):
+    settings = load_settings(robots=profile) if profile != "default" else load_settings()
+    rng, spec = np.random.default_rng(0), conditions_of(settings).robots_low[0]
+    for _ in range(40):
+        squad, apart, measures = random_squad(rng), new(Squad), np.zeros(LANES)
+        copy_into(apart, squad)
+        robots = list(apart.robots[: apart.count])
+        expected = {int(robot.id): measure(robot, spec) for robot in robots}
+        close = sum(1 << robot.id for robot in robots if abs(robot.pos - POINT) < 2)
+        assert run(squad, new(Lineup), spec, measures) == (min(expected, key=expected.get), close)
+        assert measures[list(expected)] == pytest.approx(list(expected.values()), abs=2e-3)
+        for robot, moved in zip(robots, squad.robots, strict=False):
+            drive(robot, spec, ASKED, 3.0)
+            assert moved.item() == pytest.approx(robot.item(), abs=1e-5)
+
+
+def test_tracked_robots_go_into_a_lineup_and_come_back():
+    lineup, robot = new(Lineup), frames.Robot(15, 1 - 2j, 0.5, 0.25j, -3.0)
+    LineupWriter(lineup).write([robot._replace(id=2)], holders=[2])
+    LineupWriter(lineup).write([robot], holders=[15, 4])
+    assert (lineup.present, lineup.holders) == (1 << 15, 1 << 15)
+    assert lineup.robots.vel[15] == robot.vel and lineup.robots.spin[15] == robot.spin
+    assert robots_in(lineup) == [pytest.approx(robot)]
+
+
+def test_rows_begin_on_a_cache_line():
+    rows = new_array(Match, 3)["teams"]["our_lineup"]["robots"]["pos"]
+    assert rows.ctypes.data % CACHE_LINE == rows.strides[0] % CACHE_LINE == 0
