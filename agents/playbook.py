@@ -120,7 +120,27 @@ class PlaybookFile(Document):
     """The built-in plays that are `include`d (`"all"`, or a list), then the file's own."""
 
     include: Annotated[list[str], BeforeValidator(_listed)] = []
+    routines: dict[str, RoutineTable] = Field(default={}, exclude=True)
     plays: Annotated[dict[str, PlayTable], BeforeValidator(_keyed_by_name)] = {}
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """A play may name one of the file's `routines` in place of spelling it out."""
+        if not isinstance(value := super().expand(value), Mapping):
+            return value
+        values = plain_keys(value)
+        plays, routines = values.get("plays"), values.get("routines", {})
+        if isinstance(plays, Mapping) and isinstance(routines, Mapping):
+            values["plays"] = {name: _spelled_out(play, routines) for name, play in plays.items()}
+        return values
+
+
+def _spelled_out(play: Any, routines: Mapping[str, Any]) -> Any:
+    def routine(key: str, given: Any) -> Any:
+        named = plain(key) in SET_PIECES and isinstance(given, str)
+        return routines[choose("routine", given, routines)] if named else given
+
+    return {k: routine(k, v) for k, v in play.items()} if isinstance(play, Mapping) else play
 
 
 @dataclass(frozen=True)

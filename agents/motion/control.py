@@ -37,7 +37,7 @@ def want_motion(team: Team, ids: int) -> None:
     wanted.spin = where(among(ids), _turn_rate(team.spec, robots, courses), 0.0)
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
-        if ids & only(robot.id) and needs_a_look(team, team.players[robot.id]):
+        if ids & only(robot.id) and needs_a_look(team, robot):
             velocity, spin = _own_motion(team, robot)
             team.wanted.velocity[robot.id], team.wanted.spin[robot.id] = velocity, spin
 

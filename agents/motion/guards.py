@@ -2,7 +2,7 @@
 
 import math
 
-from agents.state import Drive, Player, Team
+from agents.state import Drive, Player, Team, is_driven
 from sim.field import area_intrusion
 from sim.jit import compiled
 from sim.lanes import each, ids_where, lanes
@@ -22,15 +22,16 @@ PUSH_OUT_GAIN = 3.0  # 1/s
 JOSTLE_GAIN, JOSTLE_SPEED = 15.0, 0.5  # 1/s, and m/s at most
 HALFWAY_GAP = ROBOT_RADIUS + 0.11  # m from the halfway line before a kick-off
 WIDE_BALL_GAP = 0.3  # m; a smaller gap is a courtesy, not a rule
-MANUAL_RANGE = 50.0  # m from a defense area, for a robot that no path holds back
+DRIVEN_RANGE = 50.0  # m from a defense area, for a robot that a policy drives
 SWERVE_SHARE = 0.85  # of its acceleration, which is all that slows it if it comes in at a slant
 MOMENTUM_SLACK = 0.02  # m/s too fast for a border, beyond which braking comes before all else
 
 
 @compiled
-def needs_a_look(team: Team, player: Player) -> bool:
+def needs_a_look(team: Team, robot: Robot) -> bool:
     """A robot on a path, for which the last look found nothing, is looked at less often."""
-    return (player.order.drive != Drive.FOLLOW) | (team.tick % LOOK_TICKS == 0) | player.held_back
+    player, due = team.players[robot.id], team.tick % LOOK_TICKS == 0
+    return due | (player.order.drive != Drive.FOLLOW) | player.held_back | is_driven(team, robot)
 
 
 @compiled
@@ -46,10 +47,10 @@ def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
 def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
     if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
         velocity = _without_crash(team, robot, velocity)
-    if player.order.drive == Drive.MANUAL:
-        velocity = _manual_in_bounds(team, player, robot, velocity)
+    if is_driven(team, robot):
+        velocity = _driven_in_bounds(team, player, robot, velocity)
     elif abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
-        velocity = _outside_area(team, player, robot.pos, velocity)
+        velocity = _outside_area(team, player, robot.pos, velocity, False)
     if player.ball_gap > WIDE_BALL_GAP:
         velocity = _off_the_ball(team, player, robot.pos, velocity)
     if _awaits_kickoff(team, robot) and robot.pos.real < 0.0:
@@ -72,8 +73,8 @@ def _off_the_ball(team: Team, player: Player, pos: complex, velocity: complex) -
 
 
 @compiled
-def _manual_in_bounds(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
-    """No path holds such a robot back, and a swerve would take its share of the braking."""
+def _driven_in_bounds(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
+    """A policy may swerve at any moment, which would take its share of the braking."""
     braked = _in_bounds(team, player, robot.pos, robot.vel)
     wanted = velocity if within(braked, robot.vel, MOMENTUM_SLACK) else braked
     return _in_bounds(team, player, robot.pos, wanted)
@@ -87,7 +88,7 @@ def _in_bounds(team: Team, player: Player, pos: complex, velocity: complex) -> c
     room_y = greater(team.field.wall_y - ROBOT_RADIUS - y * pos.imag, 0.0)
     velocity = _short_of(team, velocity, complex(x, 0.0), room_x, 0.0)
     velocity = _short_of(team, velocity, complex(0.0, y), room_y, 0.0)
-    return _outside_area(team, player, pos, velocity)
+    return _outside_area(team, player, pos, velocity, True)
 
 
 @compiled
@@ -113,18 +114,20 @@ def _short_of(
 
 
 @compiled
-def _outside_area(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
-    field, end, manual = team.field, sign(pos.real), player.order.drive == Drive.MANUAL
+def _outside_area(
+    team: Team, player: Player, pos: complex, velocity: complex, driven: bool
+) -> complex:
+    field, end = team.field, sign(pos.real)
     margin = player.area_margins[1 if end > 0.0 else 0] - BORDER_GIVE
     depth = area_intrusion(field, end, pos, margin)
-    if depth < -(MANUAL_RANGE if manual else BORDER_RANGE):
+    if depth < -(DRIVEN_RANGE if driven else BORDER_RANGE):
         return velocity
     before = greater(field.half_length - field.area_depth - margin - end * pos.real, 0.0)
     beside = greater(abs(pos.imag) - field.area_half_width - margin, 0.0)
     if depth < 0.0:
         towards = complex(end * before, -sign(pos.imag) * beside)
         swerve = SWERVE_SHARE * team.spec.acceleration / (BRAKING_SHARE * team.spec.braking)
-        room = norm(towards) * (lesser(swerve, 1.0) if manual else 1.0)
+        room = norm(towards) * (lesser(swerve, 1.0) if driven else 1.0)
         return _short_of(team, velocity, unit(towards), room, 0.0)
     by_side = depth == field.area_half_width + margin - abs(pos.imag)
     outward = complex(0.0, sign(pos.imag)) if by_side else complex(-end, 0.0)

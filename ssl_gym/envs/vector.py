@@ -91,9 +91,10 @@ class BatchedEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self._check_started("step()")
         batch, ended = self.batch, self.batch.done
         self.agent.prepare_step(actions)
-        batch.prepare_reset(None, ended)
-        batch.perform(np.where(ended, Task.RESET, Task.PLAY))
-        self.history.record(ended)
+        if any_ended := ended.any():
+            batch.prepare_reset(None, ended)
+        batch.perform(np.where(ended, Task.RESET, Task.PLAY) if any_ended else Task.PLAY)
+        self.history.record(ended if any_ended else None)
         reports, (observations, infos) = batch.reports, self._present()
         terms = dict(zip(self.agent.term_names, self.agent.terms.T.copy(), strict=True))
         infos |= _with_masks({"reward_terms": _with_masks(terms, ~ended)}, ~ended)

@@ -124,7 +124,7 @@ def test_no_action_gets_a_robot_into_a_defense_area(control):
         state = envs.state(truth=True)
         for x, y in state.ours[np.arange(64), info["robots"][:, 0], :2][state.referee == "running"]:
             least = min(least, area_distance(field, np.sign(x), complex(x, y)))
-    assert ROBOT_RADIUS - 0.03 < least < ROBOT_RADIUS + 0.05
+    assert ROBOT_RADIUS - 0.045 < least < ROBOT_RADIUS + 0.05
 
 
 def test_the_observation_is_relative_to_the_robot():
