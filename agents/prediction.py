@@ -107,8 +107,8 @@ def _coast(team: Team, seen: Lineup, lineup: Lineup) -> None:
 
 @compiled
 def _predict_ball(team: Team) -> None:
-    ball = team.ball
-    copy_into(ball, team.seen.ball)
+    ball, seen = team.ball, team.seen.ball
+    ball.pos, ball.vel, ball.z, ball.vz = seen.pos, seen.vel, seen.z, seen.vz
     _guess_spin(team)
     team.attack.contact = False
     if team.our_lineup.holders:

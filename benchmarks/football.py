@@ -4,19 +4,30 @@ import argparse
 
 import numpy as np
 
-from agents.playbook import load_playbook
+from agents.coach import Kind
+from agents.playbook import Playbook, RoleTable, load_playbook
 from sim.scenario import OURS, THEIRS
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch, usable_cores
+from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.engine.statistics import team_metrics
+
+CRUDE = ("blocker", "presser", "wall")
+
+
+def coach(name: str) -> Coach:
+    """A COACH, or one that holds `shoot_on_sight` with every role given to one CRUDE tactic."""
+    if (tactic := name.removeprefix("play:all_")) not in CRUDE:
+        return load_coach(name)
+    roles = {key: [RoleTable(tactic=tactic)] for key in ("roles", "their_restart")}
+    crude = load_playbook().plays["shoot_on_sight"].model_copy(update=roles)
+    return Coach(name, Kind.FIXED, Playbook({"crude": crude}))
 
 
 def play(opponent: str, count: int, seed: int) -> Batch:
     """Whole matches of `scripted`, which is blue and starts on the left in every other one."""
-    batch = Batch(
-        load_settings(), (load_coach("scripted"), load_coach(opponent)), count, usable_cores()
-    )
+    batch = Batch(load_settings(), (load_coach("scripted"), coach(opponent)), count, usable_cores())
     batch.reset(seed + np.arange(count), our_end=np.resize([-1, 1], count))
     batch.play_out()
     return batch
@@ -42,6 +53,9 @@ def against_itself(count: int, seed: int) -> dict[str, str]:
         "Shots a team": f"{mean['shots']:.1f}",
         "Passes a team": f"{mean['passes']:.0f}",
         "Passes completed": f"{mean['passes_completed'] / mean['passes']:.0%}",
+        "Changes a minute: of play; of a robot's role": (
+            f"{mean['play_changes']:.1f}; {mean['role_changes']:.1f}"
+        ),
         "Fouls a team": f"{mean['fouls']:.2f}",
         "Ball placements that succeed": f"{mean['placements_done'] / mean['placements']:.1%}",
         "No-progress stops a match": f"{mean['no_progress_stops']:.2f}",
@@ -59,7 +73,8 @@ def main() -> None:
     for name, value in against_itself(args.self_matches, args.seed).items():
         print(f"| {name} | {value} |", flush=True)
     print("\n| `scripted` against | Score share | Goals for | Goals against |\n|---|---|---|---|")
-    for opponent in ("idle", "random", *(f"play:{name}" for name in load_playbook().names)):
+    plays = [f"play:{name}" for name in load_playbook().names]
+    for opponent in ("idle", "random", *plays, *(f"play:all_{tactic}" for tactic in CRUDE)):
         batch = play(opponent, args.matches, args.seed)
         share, (scored, conceded) = points(batch), batch.reports["score"].mean(axis=0)
         error = 1.96 * share.std() / np.sqrt(len(share))

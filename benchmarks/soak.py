@@ -1,4 +1,4 @@
-"""Play many whole matches with random plays, and check that nothing impossible ever happens.
+"""Play many whole matches of every style, and check that nothing impossible ever happens.
 
     python -m benchmarks.soak [--matches 2000] [--seed 0] [--half-seconds 300]
 
@@ -30,12 +30,12 @@ SHOOTOUT_SECONDS = 2000  # more than the longest shoot-out
 MAX_GROWTH = 20.0  # MB after the first batch
 VARIANTS: list[dict[str, Any]] = [
     {},
-    {"ball": "varied", "robots": "varied"},
+    {"world": "varied"},
     {"robots": {"count": 3}, "opponent_robots": {"count": 5, "profile": "twente"}},
     {"rules": {"overtime": True, "shootout": True}},
-    {"ball": "grsim", "robots": {"count": 1}, "field": {"length": 4.3, "width": 3.1}},
+    {"world": "grsim", "robots": {"count": 1}, "field": {"length": 4.3, "width": 3.1}},
     {"ball": "varied", "robots": {"count": 16, "profile": "varied"}, "opponent_robots": "u-bot"},
-    {"ball": "erforce", "robots": "tigers", "rules": {"robots_place_ball": False}},
+    {"world": "erforce", "robots": "tigers", "rules": {"robots_place_ball": False}},
 ]
 
 
@@ -80,7 +80,8 @@ def misplaced(worlds: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
 def soak(config: dict[str, Any], seeds: np.ndarray, every: int) -> tuple[set[str], float]:
     """Play one batch out. Returns its faults and the seconds simulated."""
     settings = load_settings(config)
-    batch = Batch(settings, [load_coach("random")] * 2, len(seeds))
+    ours = "mixed" if seeds[0] // len(seeds) % 5 else "random"  # `mixed` draws a style each match
+    batch = Batch(settings, [load_coach(ours), load_coach("mixed")], len(seeds))
     batch.reset(seeds, colour=seeds % 2)
     playing = 2 * (settings.rules.half_seconds + settings.rules.overtime_half_seconds)
     longest = MAX_STOPPAGE_RATIO * playing + SHOOTOUT_SECONDS

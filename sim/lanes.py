@@ -5,7 +5,7 @@ stands for all those records as one, and may go to any function that does not br
 numbers. Such a function uses `where`, `sqrt` and `vector` in place of `if`, `math.sqrt` and
 `complex`, and `&` and `|` in place of `and` and `or`. A set of ids is an `int` with a bit for each.
 
-What stands here is how they run as plain Python; `sim/jit/vectors.py` compiles them.
+What stands here is how they run as plain Python; `sim/jit/lane_*.py` compile them.
 """
 
 import math

@@ -10,6 +10,7 @@ from agents.analysis.passes import (
     goal_threat,
     is_blocked,
     pass_odds,
+    reach_of_goal,
     receiver_time,
     timed_delivery,
 )
@@ -130,7 +131,11 @@ def _weigh_pass(
     if delivery.time == NEVER or safety < team.play.min_pass:
         return
     delay = turning + greater(run - delivery.time, 0.0)
-    value = pass_value(team, lane, delivery.chip, safety, left_after(team, delay))
+    left = left_after(team, delay)
+    at_best = safety * left * (place_value(team, point) + THREAT_SHARE * reach_of_goal(team, point))
+    if at_best <= team.attack.intent.value:  # spares most passes the dearest terms
+        return
+    value = pass_value(team, lane, delivery.chip, safety, left)
     value = after_tackles(team, lane, delay, value)
     offer(team.attack.intent, Choice.PASS, point, delivery, receiver.id, value)
 

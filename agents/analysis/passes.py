@@ -197,7 +197,13 @@ def goal_threat(team: Team, origin: complex, point: complex) -> float:
         ONE_TOUCH_COSINE - 0.15,
         ONE_TOUCH_COSINE + 0.1,
     )
-    return sigmoid(-3.0 + 4.0 * g1 + 0.7 * g2 + 1.5 * g3) * ramp(distance, USEFUL_RANGE, 2.0)
+    return sigmoid(-3.0 + 4.0 * g1 + 0.7 * g2 + 1.5 * g3) * reach_of_goal(team, point)
+
+
+@compiled
+def reach_of_goal(team: Team, point: complex) -> float:
+    """The most that `goal_threat` can be at `point`."""
+    return ramp(norm(goal_centre(team.field, THEIR_END) - point), USEFUL_RANGE, 2.0)
 
 
 @compiled

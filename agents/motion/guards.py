@@ -63,7 +63,9 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
 def _off_the_ball(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
     """At a restart a robot that others have jostled too near also pushes back."""
     placing = team.situation.phase == Phase.PLACING  # then the ball's whole way is kept clear
-    end = team.situation.focus if placing else team.ball.pos
+    end, reach = team.situation.focus if placing else team.ball.pos, _braking_way(team, velocity)
+    if not (placing or within(pos, end, player.ball_gap + reach)):
+        return velocity
     offset = nearest_on_segment(pos, team.ball.pos, end) - pos
     room, towards = norm(offset) - player.ball_gap + BORDER_GIVE, unit(offset)
     if room < 0.0 and team.situation.phase == Phase.RESTARTING:
@@ -103,6 +105,12 @@ def _awaits_kickoff(team: Team, robot: Robot) -> bool:
 
 
 @compiled
+def _braking_way(team: Team, velocity: complex) -> float:
+    """In metres. Nothing further off can slow the robot down."""
+    return norm2(velocity) * (0.5 / (BRAKING_SHARE * team.spec.braking))
+
+
+@compiled
 def _short_of(
     team: Team, velocity: complex, towards: complex, room: float, arrival: float
 ) -> complex:
@@ -120,7 +128,7 @@ def _outside_area(
     field, end = team.field, sign(pos.real)
     margin = player.area_margins[1 if end > 0.0 else 0] - BORDER_GIVE
     depth = area_intrusion(field, end, pos, margin)
-    if depth < -(DRIVEN_RANGE if driven else BORDER_RANGE):
+    if depth < -(DRIVEN_RANGE if driven else lesser(_braking_way(team, velocity), BORDER_RANGE)):
         return velocity
     before = greater(field.half_length - field.area_depth - margin - end * pos.real, 0.0)
     beside = greater(abs(pos.imag) - field.area_half_width - margin, 0.0)

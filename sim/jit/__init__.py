@@ -6,17 +6,16 @@ Python into compiled code: it releases the GIL and is cached on disk.
 """
 
 import functools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
-from sim.jit import cache, calls, vectors  # noqa: F401  (`vectors` acts on import)
+from sim.jit import cache, calls, lane_arithmetic, lane_rows  # noqa: F401  (two act on import)
 from sim.jit.fallback import linking_options
 from sim.jit.notice import announcing
+from sim.jit.shortcuts import shortcuts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,20 +52,8 @@ def kernel(function: Function) -> Function:
     def call(*args: Any) -> Any:
         if dispatcher.overloads:
             return dispatcher(*args)
-        with global_compiler_lock, announcing(function, _compiled), _short_type_names():
+        with global_compiler_lock, announcing(function, _compiled), shortcuts():
             cache.enable(dispatcher)
             return dispatcher(*args)
 
     return cast(Function, call)
-
-
-@contextmanager
-def _short_type_names() -> Iterator[None]:
-    """Numba describes a function's arguments before every pass, which is slow for deep records."""
-    record_type: Any = types.Record
-    describe = record_type.__repr__
-    record_type.__repr__ = lambda record: record.name
-    try:
-        yield
-    finally:
-        record_type.__repr__ = describe

@@ -1,11 +1,19 @@
 """What lanes are to Numba and LLVM. `sim/lanes.py` says how they are used."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core.typeconv import Conversion
-from numba.extending import lower_cast, make_attribute_wrapper, models, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import (
+    lower_builtin,
+    lower_cast,
+    make_attribute_wrapper,
+    models,
+    register_model,
+)
 
 from sim.record import LANES
 
@@ -136,3 +144,23 @@ def _fill_vectors(context: Any, builder: Any, given: Any, _: Any, value: Any) ->
 @lower_cast(types.Boolean, BoolLanes)
 def _fill_bools(context: Any, builder: Any, given: Any, _: Any, value: Any) -> Any:
     return _in_every_lane(builder, context.cast(builder, value, given, types.boolean))
+
+
+def teach_types(function: Any, typer: Callable[..., Any]) -> None:
+    """`typer(*types)` gives the signature of a call to `function`, or None."""
+
+    @infer_global(function)
+    class Template(AbstractTemplate):
+        def generic(self, given: Any, _: Any) -> Any:
+            return typer(*given)
+
+
+def teach_code(function: Any, emit: Callable[..., Any], *kinds: Any) -> None:
+    """`emit(builder, *values)` writes the code of a call whose arguments are of these kinds."""
+    lower_builtin(function, *kinds)(lambda _, builder, __, values: emit(builder, *values))
+
+
+def teach(function: Any, typer: Callable[..., Any], emit: Callable[..., Any], *kinds: Any) -> None:
+    """Both of those."""
+    teach_types(function, typer)
+    teach_code(function, emit, *kinds)

@@ -48,6 +48,15 @@ class _Fragment(JITCodeLibrary):
     def codegen(self) -> Any:
         return _NoEnvironment(self._codegen)
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy up, so that there is less to inline. The kernel gets the full treatment."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
     def finalize(self) -> None:
         self._finalized = True
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from agents.coach import Kind
@@ -86,7 +87,8 @@ class OutsideMatch:
             self._spectator.follow(self._frames[-1], Task.REFEREE, drives)
             if self._carried.item():
                 self._carry(self._frames[0])
-        self._halt(FINAL_WHISTLE_TICKS, Stage.POST_GAME)
+        with suppress(InputError):  # a stepped simulator stops if a remote team leaves at once
+            self._halt(FINAL_WHISTLE_TICKS, Stage.POST_GAME)
         for side, ai in self._ais.items():
             self.match.play_counts[side] = ai.play_counts
             self.match.teams[ai.colour].changes = ai.team.changes

@@ -1,9 +1,12 @@
 """A play's actions: each changes what happens in a situation that is made for it."""
 
+import math
+
 import numpy as np
 import pytest
 
 from agents.analysis.gaps import next_touch
+from agents.analysis.values import after_tackles
 from agents.playbook import load_playbook
 from agents.state import Choice, PassState
 from sim.errors import InputError
@@ -130,3 +133,29 @@ def test_an_unknown_action_is_named(tmp_path):
     path.write_text('[plays.test]\nroles = ["wall"]\nactions = ["sidestop"]')
     with pytest.raises(InputError, match=r"sidestop.*sidestep"):
         load_playbook(path)
+
+
+def test_a_protected_ball_is_played_away_from_a_challenger(tmp_path):
+    ours = robots({"position": (0.1, 0), "heading": math.pi}, (2, 1.4), (-1.8, 0.5))
+    scenario = {"ball": {"position": (0, 0)}, "ours": ours, "theirs": robots((0.35, 0.25))}
+    play = {"roles": [waiting_at(2, 1.4), waiting_at(-1.8, 0.5)], "shoot": 0, "dribble": 0}
+
+    def worth(actions, target):
+        stage = play_stage(tmp_path, scenario, play | {"actions": actions})
+        stage.run(0.1)
+        return after_tackles(stage.team, (0j, target), 0.5, 0.2)
+
+    assert worth([], 2 + 1.4j) == 0.2
+    assert worth(["protect_ball"], 2 + 1.4j) < worth(["protect_ball"], -1.8 + 0.5j) - 0.03
+
+
+@pytest.mark.parametrize(
+    ("opponent", "choice"), [((2, 2), Choice.PASS), ((-3.3, 1.3), Choice.CLEAR)]
+)
+def test_a_protected_ball_is_cleared_only_under_pressure(tmp_path, opponent, choice):
+    ours = robots({"position": (-3.1, 1.5), "heading": 0.0}, (-1, 1.5))
+    scenario = {"ball": {"position": (-3, 1.5)}, "ours": ours, "theirs": robots(opponent)}
+    play = {"roles": [waiting_at(-1, 1.5)], "clear": 1, "dribble": 0, "actions": "protect_ball"}
+    stage = play_stage(tmp_path, scenario, play)
+    assert stage.until(lambda: stage.tally.kicks, 3)
+    assert stage.team.attack.intent.choice == choice

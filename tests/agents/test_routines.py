@@ -2,7 +2,7 @@
 
 import pytest
 
-from agents.playbook import load_playbook
+from agents.playbook import load_playbook, parse_playbook
 from agents.routines import set_piece, since_signal
 from agents.state import PassState
 from sim.errors import InputError
@@ -66,7 +66,7 @@ def test_a_routine_needs_a_runner_to_pass_to(tmp_path):
 def test_the_shipped_routines_are_played(tmp_path, scenario):
     played = 0
     for seed in range(8):
-        stage = Stage(tmp_path, scenario, "play:wing_attack", "idle", seed, playbook="rehearsed")
+        stage = Stage(tmp_path, scenario, "play:wing_attack", "idle", seed)
         assert stage.until(lambda: stage.tally.kicks, 15) and stage.fouls == 0  # noqa: B023
         played += set_piece(stage.team) != NOBODY  # the others were given up
     assert played >= 3
@@ -74,9 +74,8 @@ def test_the_shipped_routines_are_played(tmp_path, scenario):
 
 @pytest.mark.parametrize("scenario", ["kickoff_for", "corner_for", "free_kick_for"])
 def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
-    options = {"division": "A", "playbook": "rehearsed"}
     for seed in range(4):
-        stage = Stage(tmp_path, scenario, "play:wing_attack", "scripted", seed, **options)
+        stage = Stage(tmp_path, scenario, "play:wing_attack", "scripted", seed, division="A")
         assert stage.reaches(Phase.RUNNING, 15) and stage.tally.kicks == 1 and stage.fouls == 0
 
 
@@ -138,3 +137,12 @@ def test_zone_defenders_hand_over_an_opponent_who_crosses_their_line(tmp_path):
         stage.run(2.5)
         guards += [robot.id for robot in stage.squad() if abs(robot.pos - intruder.pos) < 0.6]
     assert guards == [2, 3]
+
+
+def test_plays_share_a_routine_by_its_name():
+    text = '[Routines.Near-Post]\nroles = ["runner"]\n[plays.a]\nroles = ["wall"]\nCorner = "{}"'
+    playbook = parse_playbook(text.format("near post"), "mine.toml")
+    assert playbook.plays["a"].corner.roles[0].tactic == "runner"
+    assert parse_playbook(playbook.to_toml(), "copy") == playbook
+    with pytest.raises(InputError, match=r"mine.toml: .*routine 'far'.*Near-Post"):
+        parse_playbook(text.format("far"), "mine.toml")

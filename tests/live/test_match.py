@@ -5,6 +5,7 @@ import json
 import pytest
 import tomli_w
 
+from sim.errors import InputError
 from sim.view import BLUE, RefereeCommand, Stage
 from ssl_gym.cli import main
 from ssl_gym.live import match as outside_match
@@ -76,6 +77,23 @@ def test_a_remote_team_hears_the_referee_and_is_sent_no_commands(tmp_path, capsy
     packets = [decode_referee(data) for data in heard]
     assert RefereeCommand.NORMAL_START in {packet.command for packet in packets}
     assert [p.counter for p in packets] == sorted(p.counter for p in packets)
+
+
+def test_a_result_is_kept_if_the_simulator_stops_at_the_final_whistle(
+    tmp_path, capsys, monkeypatch
+):
+    wait = outside_simulator.OutsideSimulator._wait
+
+    def silent_at_the_end(simulator):
+        if simulator.said.stage == Stage.POST_GAME:
+            raise InputError("no vision")
+        return wait(simulator)
+
+    monkeypatch.setattr(outside_simulator.OutsideSimulator, "_wait", silent_at_the_end)
+    config = ["--config", toml(tmp_path, "short.toml", rules={"half_seconds": 1})]
+    with SteppedSimulator() as simulator:
+        assert main(["match", "scripted", "--json", *config, *simulator.options]) == 0
+    assert result_of(capsys)["matches"] == 1
 
 
 def test_a_simulator_that_is_not_there_is_named(monkeypatch, capsys):

@@ -1,0 +1,36 @@
+"""Work that Python and Numba can be spared while a kernel compiles."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from numba import types
+from numba.core import compiler
+
+
+@contextmanager
+def shortcuts() -> Iterator[None]:
+    """All is as it was once the block has ended."""
+    with ExitStack() as stack:
+        if gc.isenabled():  # it would keep scanning millions of objects that last
+            gc.disable()
+            stack.callback(gc.enable)
+        # Numba describes a function's arguments before every pass, and our records are deep.
+        _replace(stack, types.Record, "__repr__", lambda record: record.name)
+        # For every operator that it meets, it hashes and compares all options, defaults too.
+        if hasattr(flags := compiler.Flags(), "_values"):
+            options, usual_hash = type(flags).__base__, hash(flags)  # it is of their names alone
+            _replace(stack, options, "__eq__", _same_options)
+            _replace(stack, options, "__hash__", lambda _: usual_hash)
+        yield
+
+
+def _replace(stack: ExitStack, owner: Any, name: str, value: Any) -> None:
+    stack.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
+
+
+def _same_options(flags: Any, other: Any) -> bool:
+    given = getattr(other, "_values", None)
+    return given is not None and (flags._values == given or flags.values() == other.values())
