@@ -153,15 +153,25 @@ def best_shot_at_pace(team: Team, origin: complex, pace: Pace) -> tuple[complex,
 @compiled
 def goal_chance(team: Team, origin: complex) -> float:
     """How often a shot from `origin` really scores. `best_shot` is the striker's bolder guess."""
+    return _fitted_chance(team, origin, _opening_in_motion(team, origin, _expected_pace(team)))
+
+
+@compiled
+def _fitted_chance(team: Team, origin: complex, late: Opening) -> float:
     distance = norm(goal_centre(team.field, THEIR_END) - origin)
-    gap = math.sqrt(_opening_in_motion(team, origin, _expected_pace(team)).angle)
-    log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * gap
+    log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * math.sqrt(late.angle)
     return 1.0 / (1.0 + math.exp(-log_odds))
 
 
 @compiled
 def shot_odds(team: Team, origin: complex) -> tuple[complex, float]:
     """Where to aim from `origin`, and the chance of scoring that the play goes by."""
-    aim, chance = best_shot(team, origin)
-    honest = chance > 0.0 and allows(team.play, PlayAction.HONEST_ODDS.value)
-    return aim, goal_chance(team, origin) if honest else chance
+    if not allows(team.play, PlayAction.HONEST_ODDS.value):
+        return best_shot(team, origin)
+    now = widest_opening(team.field, THEIR_END, origin, team.theirs, NOBODY)
+    if now.angle == 0.0:
+        return now.aim, 0.0
+    late = _opening_in_motion(team, origin, _expected_pace(team))
+    unguarded = ramp(late.angle, SURE_ANGLE, 2.0 * SURE_ANGLE)  # too rare for the fit to know
+    chance = greater(_fitted_chance(team, origin, late), unguarded)
+    return (late.aim if late.angle > 0.0 else now.aim), chance

@@ -72,7 +72,8 @@ def _search_alpha(distance: float, vel: complex, limits: Limits) -> complex:
     if enough == 0 or enough == LANES:
         return complex(ALPHAS[min(enough, LANES - 1)])
     before, after = pick(lag, enough - 1), pick(lag, enough)
-    return unit(complex(ALPHAS[enough]) * before - complex(ALPHAS[enough - 1]) * after)
+    low, high = complex(ALPHAS[enough - 1]), complex(ALPHAS[enough])
+    return unit(low + (high - low) * (before / (before - after)))
 
 
 @compiled

@@ -42,6 +42,12 @@ def test_honest_odds_refuse_a_hopeless_shot(tmp_path):
     assert shots == [True, False]
 
 
+def test_honest_odds_take_an_empty_goal_from_afar(tmp_path):
+    play = {"roles": ["wall"], "dribble": 3, "actions": "honest_odds"}
+    stage = play_stage(tmp_path, with_ball(0.3, 0.1, [], robots((-3, 2))), play)
+    assert stage.until(lambda: stage.sheet.score, 3) and stage.tally.kicks == 1
+
+
 def test_a_space_pass_finds_room_far_from_a_screened_receiver(tmp_path):
     scenario = with_ball(-2, 0.1, [(1, 0.1)], robots((0.4, 0.1), (0.5, 0.6), (0.5, -0.4)))
 
@@ -155,7 +161,7 @@ def test_a_protected_ball_is_played_away_from_a_challenger(tmp_path):
 def test_a_protected_ball_is_cleared_only_under_pressure(tmp_path, opponent, choice):
     ours = robots({"position": (-3.1, 1.5), "heading": 0.0}, (-1, 1.5))
     scenario = {"ball": {"position": (-3, 1.5)}, "ours": ours, "theirs": robots(opponent)}
-    play = {"roles": [waiting_at(-1, 1.5)], "clear": 1, "dribble": 0, "actions": "protect_ball"}
-    stage = play_stage(tmp_path, scenario, play)
+    play = {"roles": [waiting_at(-1, 1.5)], "clear": 1, "dribble": 0, "shoot": 0}
+    stage = play_stage(tmp_path, scenario, play | {"actions": "protect_ball"})
     assert stage.until(lambda: stage.tally.kicks, 3)
     assert stage.team.attack.intent.choice == choice

@@ -192,14 +192,16 @@ def test_scouting_reads_true_from_the_first_seconds(tmp_path):
     assert abs(depth) > 0.05 and stage.team.scouting.defence_depth == pytest.approx(depth, abs=0.02)
 
 
-def test_scouting_tells_a_deep_block_from_a_press(tmp_path):
+def test_scouting_tells_a_deep_block_from_a_press():
     notes = {}
     for style in ("defensive", "pressing"):
-        stage = Stage(tmp_path, "match", them=style)
-        stage.run(120)
-        notes[style] = stage.team.scouting
-    assert notes["defensive"].guards > notes["pressing"].guards + 0.1
-    assert notes["pressing"].pressing > notes["defensive"].pressing
+        batch = Batch(load_settings(), (load_coach("scripted"), load_coach(style)), 8)
+        batch.reset(np.arange(8))
+        batch.step(steps=240)
+        scouting = batch.matches["teams"]["scouting"][:, 0]
+        notes[style] = scouting["guards"].mean(), scouting["pressing"].mean()
+    assert notes["defensive"][0] > notes["pressing"][0] + 0.05
+    assert notes["pressing"][1] > notes["defensive"][1] + 0.2
 
 
 def test_changes_of_play_and_of_role_are_counted_by_the_minute():

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from agents.motion.axis import Axis, axis_state, axis_time, plan_axis
@@ -27,6 +27,7 @@ def samples(path, count=60):
 
 @seeded
 @given(vectors(6), vectors(5), vectors(6), limit_pairs)
+@example(0j, 1e-200 + 1e-200j, 0j, Limits(1.0, 1.0))
 def test_arrives_stops_and_keeps_its_limits_from_any_start(pos, vel, target, limits):
     path = new(Trajectory)
     plan(path, pos, vel, target, limits)

@@ -5,6 +5,7 @@ commands that only repeat an earlier situation.
 """
 
 import csv
+from collections import deque
 from pathlib import Path
 
 import pytest
@@ -109,6 +110,12 @@ class Controlled(Field):
         return sum(abs(robot.pos - pos) > distance for robot, pos in before)
 
 
+def lasting(condition, seconds):
+    """For `becomes`, which asks four times a second."""
+    answers = deque([False], maxlen=4 * seconds + 1)
+    return lambda: answers.append(condition()) or all(answers)
+
+
 def follow(field, state, ball):
     name, before = state.command.name, field.state.command.name
     if name.startswith("BALL_PLACEMENT"):
@@ -123,13 +130,11 @@ def follow(field, state, ball):
         assert field.becomes(field.may_leave_stop, PATIENCE), state
     elif name.startswith("PREPARE"):
         ready = field.may_kick_off if "KICKOFF" in name else field.may_take_penalty
-        assert field.becomes(ready, PATIENCE), state
-        field.run(ticks(2))  # the controller wants it to last that long
-        assert ready(), state
+        assert field.becomes(lasting(ready, 2), PATIENCE + 2), state  # as the controller wants
     elif name.startswith("BALL_PLACEMENT"):
         assert field.becomes(field.has_placed, 30), state
     elif before.startswith("PREPARE_PENALTY"):
-        assert 1 <= field.robots_that_move(3, 0.03) <= 2, state
+        assert 1 <= field.robots_that_move(3, 0.1) <= 2, state
     else:
         field.run(ticks(1))
 

@@ -33,7 +33,7 @@ def referee_packets(log):
 
 
 def test_a_series_is_refereed_and_reported_as_evaluate_does(tmp_path, capsys):
-    config = ["--config", toml(tmp_path, "short.toml", rules={"half_seconds": 12})]
+    config = ["--config", toml(tmp_path, "short.toml", rules={"half_seconds": 25})]
     common = ["scripted", "--against", "idle", "--matches", "2", "--json", *config]
     log = tmp_path / "series.log.gz"
     with SteppedSimulator() as simulator:
@@ -79,9 +79,7 @@ def test_a_remote_team_hears_the_referee_and_is_sent_no_commands(tmp_path, capsy
     assert [p.counter for p in packets] == sorted(p.counter for p in packets)
 
 
-def test_a_result_is_kept_if_the_simulator_stops_at_the_final_whistle(
-    tmp_path, capsys, monkeypatch
-):
+def test_a_result_is_kept_if_the_simulator_stops_at_the_end(tmp_path, capsys, monkeypatch):
     wait = outside_simulator.OutsideSimulator._wait
 
     def silent_at_the_end(simulator):

@@ -29,7 +29,7 @@ def recorded(seconds, against="scripted", **settings):
 
 @pytest.fixture(scope="module")
 def one_sided():
-    return recorded(40, "idle")
+    return recorded(90, "idle")
 
 
 def test_the_counts_are_near_the_true_ones():
