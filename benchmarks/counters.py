@@ -44,7 +44,7 @@ def play(args: argparse.Namespace) -> tuple[np.ndarray, np.ndarray]:
 def best_reply(values: np.ndarray, names: Sequence[str], error: float) -> str:
     """The highest, and its lead over the next in standard errors of that difference."""
     second, first = np.argsort(values)[-2:]
-    return f"`{names[first]}`, {(values[first] - values[second]) / (error * 2**0.5):.1f}"
+    return f"{names[first]}, {(values[first] - values[second]) / (error * 2**0.5):.1f}"
 
 
 def main() -> None:
@@ -65,11 +65,11 @@ def main() -> None:
         fitted.reshape(len(args.attacks), -1),
     )
     rows = [
-        [f"`{name}`", *map("{:+.2f}".format, row), best_reply(-row, args.defences, error)]
+        [name, *map("{:+.2f}".format, row), best_reply(-row, args.defences, error)]
         for name, row in zip(args.attacks, table, strict=True)
     ]
-    last = ["Best reply", *(best_reply(column, args.attacks, error) for column in table.T), ""]
-    print(as_markdown([["", *map("`{}`".format, args.defences), "Best reply"], *rows, last]))
+    last = ["best_reply", *(best_reply(column, args.attacks, error) for column in table.T), ""]
+    print(as_markdown([["", *args.defences, "Best reply"], *rows, last]))
     print(f"Standard error: {error:.2f}")
 
 
