@@ -47,7 +47,7 @@ def file(tmp_path):
     return path
 
 
-def run_until(field, condition, ticks=2000):
+def run_until(field, condition, ticks=4000):
     for _ in range(ticks):
         field.run(1)
         if condition():

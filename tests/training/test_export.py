@@ -117,7 +117,7 @@ WRAPPERS = {
     "stacked": lambda env: FrameStackObservation(env, 2),
     "halved": transformed(lambda seen: seen / 2),
     "reversed": transformed(lambda seen: seen[::-1].copy()),
-    "one entry hidden": transformed(lambda seen: seen * (np.arange(len(seen)) != 2)),
+    "one entry hidden": transformed(lambda seen: seen * (np.arange(len(seen)) != 0)),
 }
 
 
