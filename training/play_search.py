@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from cmaes import CMA
+from scipy.special import stdtrit
 
 from agents.playbook import Playbook, PlayTable
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import Settings
-from ssl_gym.evaluation.results import Z_95, Result
+from ssl_gym.evaluation.results import Result
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import Runner, Series, play_series
 from training.play_numbers import PlayNumbers
@@ -59,12 +60,20 @@ def merits(result: Result) -> np.ndarray:
 
 
 class PlaySearch:
-    """CMA-ES over `numbers`. Each candidate plays `matches`, on new seeds in each generation."""
+    """CMA-ES over `numbers`. Each candidate plays `matches`, on new seeds in each generation.
 
-    def __init__(self, contest: Contest, numbers: PlayNumbers, matches: int, seed: int) -> None:
+    Many candidates with few matches each learn as much as few with many, and their luck moves the
+    search less.
+    """
+
+    def __init__(
+        self, contest: Contest, numbers: PlayNumbers, candidates: int, matches: int, seed: int
+    ) -> None:
         self.contest, self.numbers, self.seed = contest, numbers, seed
         self.matches = contest.matches_for(matches)
-        self._search = CMA(np.zeros(len(numbers)), sigma=1.0, seed=seed % 2**32)
+        self._search = CMA(
+            np.zeros(len(numbers)), sigma=1.0, seed=seed % 2**32, population_size=candidates
+        )
 
     @property
     def generations(self) -> int:
@@ -103,9 +112,10 @@ class Check(NamedTuple):
 
     @property
     def gain(self) -> tuple[float, float]:
-        """The mean gain in merit, and half the width of its 95% interval."""
+        """The mean gain in merit, and half the width of its 95% interval by Student's t."""
         gains = merits(self.after) - merits(self.before)
-        return float(gains.mean()), Z_95 * float(gains.std(ddof=1)) / len(gains) ** 0.5
+        error = gains.std(ddof=1) / len(gains) ** 0.5
+        return float(gains.mean()), float(stdtrit(len(gains) - 1, 0.975) * error)
 
 
 def check_winner(search: PlaySearch, matches: int, on_matches: OnMatches) -> Check:

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from training.play_search import Check, PlaySearch
 
 MINUTES = 10.0
+MOST_CANDIDATES = 1000
 CHECK_SHARE = 0.1  # of the search's matches, for each of the two versions that are checked,
 FEWEST_CHECKED, MOST_CHECKED = 20, 1000  # within these bounds
 
@@ -51,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--set-piece", metavar="NAME", help="only kickoff, corner, free_kick or our_/their_restart")
     add("--minutes", type=positive_number, metavar="N", help=f"of search; default: {MINUTES:g}")
     add("--generations", type=whole_number(1), metavar="N", help="end after these, repeatably")
-    add("--matches", type=whole_number(1), default=8, metavar="N", help="a candidate; default: 8")
+    add("--candidates", type=whole_number(4), default=64, metavar="N", help="default: 64 at a time")
+    add("--matches", type=whole_number(1), default=2, metavar="N", help="a candidate; default: 2")
     add("--check-matches", type=whole_number(2), metavar="N", help="default: a tenth of the search")
     add("--seed", type=whole_number(0), default=0, metavar="S")
     add_match_options(parser)
@@ -72,6 +74,7 @@ def _run(args: argparse.Namespace) -> int:
     checked_output(args.out, ".toml")
     if args.out.exists():
         raise InputError(f"{args.out} is already there; give another name, or remove it")
+    checked_count("--candidates", args.candidates, MOST_CANDIDATES)
     checked_count("--matches", args.matches, MAX_MATCHES)
     checked_count("--check-matches", args.check_matches or 1, MAX_MATCHES)
     settings = load_settings(default_world=TRAINING_WORLD, **match_options(args))
@@ -89,7 +92,7 @@ def _run(args: argparse.Namespace) -> int:
         print(
             f"Tuning {len(numbers)} numbers of {name}, as {coach.name} against {rivals}", flush=True
         )
-        return _tune(PlaySearch(contest, numbers, args.matches, args.seed), args)
+        return _tune(PlaySearch(contest, numbers, args.candidates, args.matches, args.seed), args)
 
 
 def _calling_coach(args: argparse.Namespace, settings: "Settings") -> "Coach":

@@ -1,5 +1,7 @@
 """`python -m training.tune`."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import tomli_w
@@ -39,7 +41,7 @@ def tuned(tmp_path, monkeypatch):
     (tmp_path / "game.toml").write_text(tomli_w.dumps(GAME))
     (tmp_path / "timid.toml").write_text(TIMID)
     (tmp_path / "chance.toml").write_text(OPEN_GOAL)
-    usual = ["--out", "out.toml", "--config", "game.toml", "--matches", "2", "--threads", "1"]
+    usual = ["--out", "out.toml", "--config", "game.toml", "--candidates", "10", "--threads", "1"]
     return lambda *arguments: tune.main([*usual, *map(str, arguments)])
 
 
@@ -114,3 +116,11 @@ def test_any_vector_is_a_legal_play_and_zeros_change_nothing(name, seed, scale):
     for number in numbers.numbers:
         least, most = number.bounds(play)
         assert least <= number.value_in(changed) <= most
+
+
+def test_two_matches_are_too_few_to_show_a_gain():
+    before, after = (
+        SimpleNamespace(is_drill=False, goal_differences=np.array(goals))
+        for goals in ([0, 0], [2, 5])
+    )
+    assert play_search.Check(before, after).gain == pytest.approx((3.5, 12.706 * 1.5), abs=0.01)
