@@ -26,8 +26,8 @@ from ssl_gym.evaluation.series import Series, play_series
 from training import algorithms
 from training.backend import Backend, LocalBackend
 from training.config import load_plan
+from training.league import open_env
 from training.shard import LocalShard, Shard
-from training.trainer import open_env
 
 MICRO = 1e6
 STEPS_A_SAMPLE = "(steps in a sample)"

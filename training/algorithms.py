@@ -17,6 +17,7 @@ from training.config import (
     TrainSettings,
 )
 from training.overlap import OverlappingPPO
+from training.vec_env import ShardedVecEnv
 
 LEARNERS: dict[str, Any] = {"ppo": OverlappingPPO, "a2c": A2C, "dqn": DQN, "sac": SAC}
 FIRST_GUESS_SCALE = 0.01
@@ -87,6 +88,11 @@ def prepare(model: BaseAlgorithm, train: TrainSettings) -> None:
     """Get a new or resumed learner ready. A checkpoint has no replay buffer, so it fills anew."""
     if isinstance(model, DQN | SAC) and isinstance(train, ReplaySettings):
         model.learning_starts = model.num_timesteps + train.warm_up * train.hold
+
+
+def count_steps(model: BaseAlgorithm, env: ShardedVecEnv) -> None:
+    """After a sample: SB3 has counted one step for each env, but it was up to `hold` steps."""
+    model.num_timesteps += env.last_steps - env.num_envs
 
 
 def follow_schedules(model: BaseAlgorithm, train: TrainSettings) -> None:

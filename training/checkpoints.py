@@ -13,12 +13,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.save_util import load_from_zip_file
 from stable_baselines3.common.vec_env import VecEnv
 
+from agents.hold import MAX_HOLD
 from agents.observations.versions import checked_version
 from agents.playbook import Playbook, parse_playbook
 from sim.errors import InputError
@@ -47,6 +48,7 @@ class Notes(BaseModel):
     playbook: str
     history: Progress
     robot_control: RobotControl | None = None
+    hold: int = Field(default=1, ge=1, le=MAX_HOLD)
 
 
 @dataclass
@@ -59,6 +61,7 @@ class Checkpoint:
     robot_control: RobotControl | None = None  # if it drives robots
     history: Progress = field(default_factory=Progress)
     pool: list[Policy] = field(default_factory=list)
+    hold: int = 1  # the most steps for which its plays stand
 
     def to_bytes(self) -> bytes:
         """The file's contents."""
@@ -71,6 +74,7 @@ class Checkpoint:
             observation_version=self.observation,
             playbook=self.playbook.to_toml(),
             history=self.history,
+            hold=self.hold,
         )
         with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(NOTES, notes.model_dump_json())
@@ -87,6 +91,7 @@ class SavedModel:
     policy: BasePolicy
     data: dict[str, Any]  # the learner's attributes
     playbook: Playbook | None  # if `train` made it
+    hold: int = 1
 
 
 def load_checkpoint(path: Path, env: VecEnv | None = None) -> Checkpoint:
@@ -105,9 +110,9 @@ def load_saved_model(path: Path) -> SavedModel:
             arguments["lr_schedule"] = lambda _: 0.0
         policy = kind(data["observation_space"], data["action_space"], **arguments)
         policy.load_state_dict(weights["policy"])
-        return SavedModel(
-            path, policy, data, parse_playbook(notes.playbook, path) if notes else None
-        )
+        if notes is None:
+            return SavedModel(path, policy, data, None)
+        return SavedModel(path, policy, data, parse_playbook(notes.playbook, path), notes.hold)
 
 
 @contextmanager
@@ -165,7 +170,8 @@ def _unpack(
         return Checkpoint(model, None)
     members = sorted(name for name in archive.namelist() if name.startswith("pool/"))
     pool = [Policy(archive.read(name), f"{path} ({name})") for name in members]
-    return Checkpoint(model, playbook, notes.observation_version, control, notes.history, pool)
+    version = notes.observation_version
+    return Checkpoint(model, playbook, version, control, notes.history, pool, notes.hold)
 
 
 def _notes(values: dict[str, Any], path: Path) -> Notes:

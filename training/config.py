@@ -1,12 +1,13 @@
 """The settings file's `[train]` table. `docs/training.md` explains each key."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from agents.hold import MAX_HOLD
 from sim.config.scenario_record import load_scenarios
 from sim.config.table import Table, choose, one_of, plain, plain_keys, validate
 from sim.errors import InputError
@@ -76,8 +77,10 @@ class TrainSettings(Table):
     self_play: float = Field(default=0.0, ge=0, le=0.95)
     pool_size: int = Field(default=6, ge=1, le=64)
     pool_every: Steps = 500_000
+    response_every: int = Field(default=0, ge=0, le=10**12)
+    response_steps: Steps = 1_000_000
     envs: int = Field(default=128, ge=1, le=20_000)
-    hold: int = Field(default=8, ge=1, le=60)
+    hold: int = Field(default=8, ge=1, le=MAX_HOLD)
     gamma: Rate = 0.99
     net: Net = [128, 64]
     learning_rate: Rate = 1e-3
@@ -109,6 +112,8 @@ class TrainSettings(Table):
             raise InputError(f"envs times rollout must be from 2 to {MAX_ROLLOUT:,}")
         if self.envs - self.self_play_envs < len(self.opponents):
             raise InputError(f"envs: {self.envs} is too few to give each opponent one")
+        if self.response_every and not self.self_play:
+            raise InputError("response_every: best responses join the pool, so give self_play too")
         if self.algorithm not in (known := ALGORITHMS[self.env]):
             other = next(env for env in ENVS if env != self.env)
             choices = f"for {self.env} choose from: {', '.join(known)}"
@@ -225,8 +230,9 @@ class Plan:
     @property
     def agent(self) -> Coach:
         """Our side, with what the learner decides left open."""
-        robots = self.train.env == "robots"
-        return robot_agent(self.game, self.train.coach) if robots else agent_coach(self.game)
+        if self.train.env == "robots":
+            return robot_agent(self.game, self.train.coach)
+        return replace(agent_coach(self.game), hold=self.train.hold)
 
     def opponent(self, name: str) -> Coach:
         """The other side. A learner that picks plays cannot keep step with a robot policy."""

@@ -33,7 +33,7 @@ def learner_of(saved: SavedModel, playbook_file: str | None) -> tuple[Coach, str
     """The agent that the model was, and a line for the user if that is only assumed."""
     if (label := getattr(saved.policy.action_space, CONTROL_LABEL, None)) is None:
         version, (playbook, assumed) = _version_of(saved), _playbook_of(saved, playbook_file)
-        return Coach("agent", Kind.CALLER, playbook, observation=version), assumed
+        return Coach("agent", Kind.CALLER, playbook, observation=version, hold=saved.hold), assumed
     if playbook_file:
         raise InputError(f"{saved.path} drives robots, and picks no plays; leave out --playbook")
     control = parse_robot_control(label, saved.path)

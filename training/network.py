@@ -79,7 +79,7 @@ def to_policy(
         graph, output, metadata = (
             _Scores,
             OUTPUT_NAME,
-            policy_metadata(agent.playbook, agent.observation),
+            policy_metadata(agent.playbook, agent.observation, agent.hold),
         )
     was_training, data = network.training, io.BytesIO()
     try:

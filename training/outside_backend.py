@@ -12,4 +12,4 @@ class OutsideBackend(OutsideTeam):
     def host(self, shard: LocalShard) -> Shard:
         """The same shard, with the AI driving our robots."""
         batch = OutsideBatch(shard.batch.settings, shard.batch.coaches, self)
-        return LocalShard(batch, shard.hold, shard.lean)
+        return LocalShard(batch, shard.lean)

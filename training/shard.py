@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from agents.coach import Kind
+from sim.robot import NOBODY
 from sim.scenario import OURS, THEIRS
 from ssl_gym.coaches.policy import Policy
 from ssl_gym.engine.agent import agent_of
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
-from ssl_gym.engine.statistics import ball_owners
 from ssl_gym.envs.base import episode_metrics
 from training.rollout import Rollout, RolloutOrder, play_rollout
 
@@ -63,13 +63,13 @@ class Shard(Protocol):
 class LocalShard:
     """A Batch as a Shard.
 
-    Each play is held for `hold` steps, or until the ball changes hands. Their rewards are summed
+    Each play goes on for as long as our coach holds it, and the rewards of those steps are summed
     with the reward's discount.
     An opponent of Kind.CALLER that has no policy or program of its own plays from the pool.
     """
 
-    def __init__(self, batch: Batch, hold: int = 1, lean: bool = False) -> None:
-        self.batch, self.hold, self.lean = batch, hold, lean
+    def __init__(self, batch: Batch, lean: bool = False) -> None:
+        self.batch, self.lean = batch, lean
         self.agent, opponent = agent_of(batch), batch.coaches[THEIRS]
         self._self_play = opponent.kind == Kind.CALLER and opponent.outside_kernel is None
         self._pool: Sequence[Policy] = ()
@@ -119,17 +119,15 @@ class LocalShard:
     def step(self, actions: np.ndarray) -> Outcome:
         """Play `actions`, and begin anew where that ends the episode."""
         batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
-        control = batch.reports["observations"]["v1"]["control"][:, OURS]  # each step renews it
-        first_owners, holding, steps = ball_owners(control), np.ones(len(self), bool), 0
-        for held in range(self.hold):
+        holding, steps = np.ones(len(self), bool), 0
+        for held in range(batch.coaches[OURS].hold):
             self._play(actions, holding)
             weight, earned = batch.settings.reward.discount**held, self.agent.terms[holding]
             rewards[holding] += weight * earned.sum(axis=1)
             terms[holding] += weight * earned
             self._earned[holding] += earned
             steps += int(holding.sum())
-            owners = ball_owners(control)
-            holding &= ~batch.done & ((owners == first_owners) | (owners == 0))
+            holding &= ~batch.done & (batch.reports["held_plays"][:, OURS] != NOBODY)
             if not holding.any():
                 break
         dones = batch.done
@@ -157,8 +155,7 @@ class LocalShard:
         turns = ((batch.matches["seed"] % size).astype(np.int64) + batch.matches["episode"]) % size
         for turn, policy in enumerate(self._pool):
             if len(mine := np.flatnonzero(turns == turn)):
-                seen = batch.observations[THEIRS][mine]
-                batch.requests["plays"][mine, THEIRS] = policy.choose(seen)
+                batch.requests["plays"][mine, THEIRS] = batch.policy_plays(policy, THEIRS, mine)
 
     def _observations(self) -> np.ndarray:
         return self.agent.observations.copy()

@@ -71,8 +71,8 @@ def _begin(args: argparse.Namespace) -> int:
     from ssl_gym.coaches.loading import load_coach
     from ssl_gym.engine.setup import make_setup
     from training.config import load_plan
+    from training.league import open_env
     from training.run_folder import RunFolder
-    from training.trainer import open_env
 
     given = {"seed": args.seed, "opponents": args.opponent, "self_play": args.self_play}
     given |= {"steps": args.steps, "env": args.env, "coach": args.coach}

@@ -3,12 +3,12 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-import numpy as np
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
@@ -17,42 +17,22 @@ from sim.errors import InputError
 from ssl_gym.coaches.loading import policy_coach
 from ssl_gym.coaches.policy import Policy
 from ssl_gym.coaches.robot_policy import RobotPolicy
-from ssl_gym.engine.batch import Batch
-from ssl_gym.engine.coach import Coach
 from ssl_gym.evaluation.results import Result, mean_metrics, share_interval
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import Series, play_series
 from training import algorithms, run_folder, tensorboard_log
 from training.backend import Backend
 from training.checkpoints import Checkpoint, DamagedError, load_checkpoint
-from training.config import Plan, PpoSettings
+from training.config import Plan
+from training.league import best_response, open_env
 from training.network import check_export, real_observations, to_policy
-from training.overlap import OverlappingVecEnv
 from training.progress import CurvePoint, Evaluation
 from training.run_folder import RunFolder, write_file
-from training.shard import Info, LocalShard
-from training.vec_env import ShardedVecEnv
+from training.shard import Info
 
 LOG_POINTS = 200  # in a run, at most
 STEPS_PER_TEST_MATCH = 20_000  # of training, so that a short run has short evaluations
 MIN_TEST_MATCHES = 4
-
-
-def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> ShardedVecEnv:
-    """The training environment: an equal share for each opponent, and the rest for self-play."""
-    train, agent = plan.train, plan.agent
-    shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
-    groups = [(coach, len(share)) for coach, share in zip(opponents, shares, strict=True)]
-    if train.self_play_envs:
-        groups.append((replace(agent, name="pool"), train.self_play_envs))
-    shards = []
-    for opponent, count in groups:
-        parts = min(-(-count * backend.hosts // train.envs), count)
-        for part in np.array_split(np.arange(count), parts):
-            batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
-            shards.append(backend.host(LocalShard(batch, train.hold, lean=True)))
-    overlaps = isinstance(train, PpoSettings) and train.overlap
-    return (OverlappingVecEnv if overlaps else ShardedVecEnv)(shards, agent)
 
 
 class Trainer(BaseCallback):
@@ -77,6 +57,7 @@ class Trainer(BaseCallback):
             agent.robot_control,
         )
         self.state.playbook = agent.playbook  # the user may have tuned the run's copy
+        self.state.hold = agent.hold
         self.model, self.history = self.state.model, self.state.history
         if start is not None:
             algorithms.take_weights(self.model, start, "--start")
@@ -130,8 +111,7 @@ class Trainer(BaseCallback):
         self.save()
 
     def _on_step(self) -> bool:
-        # SB3 has counted one step for each env, but a sample is up to `hold` steps.
-        self.model.num_timesteps += self.env.last_steps - self.env.num_envs
+        algorithms.count_steps(self.model, self.env)
         self._episodes += filter(_whole, self.env.last_endings)
         self.on_progress()
         return not self.stop.is_set()
@@ -145,7 +125,9 @@ class Trainer(BaseCallback):
 
         algorithms.follow_schedules(self.model, train)
         if train.self_play and due(train.pool_every):
-            self._set_pool([*self.state.pool, self.policy()][-train.pool_size :])
+            self._add_to_pool(self.policy())
+        if train.response_every and due(train.response_every):
+            self._respond()
         if due(train.evaluate_every):
             self._evaluate()
         if due(train.evaluate_every) or due(max(train.steps // LOG_POINTS, 1)):
@@ -163,6 +145,22 @@ class Trainer(BaseCallback):
         self.state.pool = pool
         for shard in self.env.shards:
             shard.set_pool(pool)
+
+    def _add_to_pool(self, policy: Policy) -> None:
+        self._set_pool([*self.state.pool, policy][-self.plan.train.pool_size :])
+
+    def _respond(self) -> None:
+        self.save()  # a best response can take minutes
+        with self._off_the_clock():
+            if response := best_response(self.plan, self.model, self.backend, self.stop.is_set):
+                self._add_to_pool(response)
+
+    @contextmanager
+    def _off_the_clock(self) -> Iterator[None]:
+        """Leave the block's time out of the logged speed."""
+        began = time.perf_counter()
+        yield
+        self._logged = self._logged[0], self._logged[1] + time.perf_counter() - began
 
     def save(self) -> None:
         """Write a checkpoint, and bring `model.zip` and `policy.onnx` up to date."""
@@ -189,16 +187,16 @@ class Trainer(BaseCallback):
             raise KeyboardInterrupt
 
     def _evaluate(self) -> None:
-        evaluations, policy, began = self.history.evaluations, self.policy(), time.perf_counter()
+        evaluations, policy = self.history.evaluations, self.policy()
         known = evaluations and evaluations[-1].steps == self.steps
         if self.stop.is_set() or known or self.plan.game.outside_ai:  # with that, far too slow
             return
         try:
-            results = self.test(policy, self.plan.train.evaluation_matches, Purpose.SELECTION)
+            with self._off_the_clock():
+                results = self.test(policy, self.plan.train.evaluation_matches, Purpose.SELECTION)
         except KeyboardInterrupt:
             self.stop.set()
             return
-        self._logged = self._logged[0], self._logged[1] + time.perf_counter() - began
         result = Result.joined(results)
         evaluations.append(_evaluation(self.steps, result))
         self.logger.record("evaluation/score_share", evaluations[-1].score_share)

@@ -28,7 +28,7 @@ OBSERVATION_SIZES = {
 
 @compiled
 def observe(team: Team, version: int, out: Observations) -> None:
-    """Fill in `version`, and always version 1, which the training loop reads too."""
+    """Fill in `version`, and always version 1, which evaluation's maps read too."""
     version_1.observe(team, out.v1)
 
 

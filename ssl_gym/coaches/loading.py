@@ -97,7 +97,8 @@ def policy_coach(policy: Policy | RobotPolicy, name: str, rest: CoachLike = "scr
     if isinstance(policy, RobotPolicy):
         coach = play_coach(rest)
         return replace(coach, name=name, driver=policy, robot_control=policy.robot_control)
-    return Coach(name, Kind.CALLER, policy.playbook, policy=policy, observation=policy.observation)
+    coach = Coach(name, Kind.CALLER, policy.playbook, policy=policy)
+    return replace(coach, observation=policy.observation, hold=policy.hold)
 
 
 def play_coach(coach: CoachLike, playbook: str | Path | None = None) -> Coach:

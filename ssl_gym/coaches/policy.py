@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from agents.hold import MAX_HOLD
 from agents.observations.versions import OBSERVATION_SIZES, checked_version
 from agents.playbook import Playbook, parse_playbook
 from sim.errors import InputError
@@ -15,14 +16,16 @@ from ssl_gym.engine.compiled.match import DECISION_PERIOD
 
 POLICY_FORMAT = 1
 OUTPUT_NAME, PERIOD_KEY, PLAYBOOK_KEY = "scores", "ssl_gym.decision_period", "ssl_gym.playbook"
+HOLD_KEY = "ssl_gym.hold"  # a file without it is asked at every step
 
 
-def policy_metadata(playbook: Playbook, observation: int = 1) -> dict[str, str]:
+def policy_metadata(playbook: Playbook, observation: int = 1, hold: int = 1) -> dict[str, str]:
     """What a policy file that is written today says about itself."""
     return {
         FORMAT_KEY: str(POLICY_FORMAT),
         VERSION_KEY: str(observation),
         PERIOD_KEY: str(DECISION_PERIOD),
+        HOLD_KEY: str(hold),
         PLAYBOOK_KEY: playbook.to_toml(),
     }
 
@@ -32,6 +35,8 @@ class Policy(PolicyFile):
 
     Attributes:
         observation: The version of the observation that it takes.
+        hold: The most steps for which its play stands when it coaches, as it did in training.
+            The methods here have no memory, and answer whenever they are called.
     """
 
     def __init__(self, model: bytes, source: object = "policy") -> None:
@@ -42,9 +47,16 @@ class Policy(PolicyFile):
             self.observation = checked_version(self.metadata.get(VERSION_KEY))
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
+        self.hold = self._read_hold()
         self._size = OBSERVATION_SIZES[self.observation]
         self.playbook = parse_playbook(self.metadata.get(PLAYBOOK_KEY, ""), f"{source} (playbook)")
         self.scores(np.zeros((2, self._size), np.float32))
+
+    def _read_hold(self) -> int:
+        known = {str(steps): steps for steps in range(1, MAX_HOLD + 1)}
+        if (given := self.metadata.get(HOLD_KEY, "1")) not in known:
+            raise InputError(f"{self.source}: its hold is {given!r:.40}, not 1 to {MAX_HOLD} steps")
+        return known[given]
 
     @classmethod
     def load(cls, path: str | Path) -> "Policy":

@@ -12,7 +12,7 @@ from sim.record import new_array
 from sim.robot import NOBODY
 from sim.scenario import OURS, THEIRS, Scenario
 from sim.view import BLUE
-from ssl_gym.engine.coach import Coach, Program
+from ssl_gym.engine.coach import Coach, PlayPolicy, Program
 from ssl_gym.engine.compiled.filming import NO_ROWS
 from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
 from ssl_gym.engine.compiled.match import STEP_TICKS, Match, Setup, Side
@@ -202,13 +202,18 @@ class Batch:
             self._plays[:, OURS] = self.checked_plays(plays)
         for side in (OURS, THEIRS) if plays is None else (THEIRS,):
             policy, program = self.coaches[side].policy, self.coaches[side].program
-            self._plays[:, side] = policy.choose(self.observations[side]) if policy else NOBODY
+            self._plays[:, side] = self.policy_plays(policy, side) if policy else NOBODY
             if program:
                 self._ask(program, side, where)
         for side, coach in enumerate(self.coaches):
             if coach.driver:
                 self.actions[side][:] = coach.driver.act(self.robot_observations[side])
         self._steps[:], self._ticks[:] = steps, ticks
+
+    def policy_plays(self, policy: PlayPolicy, side: int, where: Selection = EVERY) -> np.ndarray:
+        """A policy's plays for the next step: those that it holds, and elsewhere its choice."""
+        held = self.reports["held_plays"][where, side]
+        return np.where(held == NOBODY, policy.choose(self.observations[side][where]), held)
 
     def _ask(self, program: Program, side: int, where: Selection) -> None:
         """It may keep state, so it is asked only for a step in which a play is to be picked."""

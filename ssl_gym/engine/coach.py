@@ -64,6 +64,7 @@ class Coach:
     program: Program | None = None  # likewise
     pair: tuple[int, int] | None = None  # for Kind.STYLE: the plays with the ball and without
     observation: int = 1  # the version that it sees
+    hold: int = 1  # the most steps for which a policy's or a learner's play stands
     driven_outside: bool = False  # another program's Commands move the robots
     robot_control: RobotControl | None = None  # the robots that are not left to the play
     driver: Driver | None = None  # of those, unless it is the env's agent

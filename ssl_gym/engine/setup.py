@@ -57,7 +57,7 @@ def fill_scenarios(setup: Setup, scenarios: Sequence[Scenario]) -> None:
 
 def _fill_side(side: Side, coach: Coach, team: TeamSettings) -> None:
     side.playbook, side.observation = coach.playbook.record, coach.observation
-    side.coach.kind, side.coach.play = coach.kind, coach.play
+    side.coach.kind, side.coach.play, side.hold = coach.kind, coach.play, coach.hold
     tables, options = coach.style_tables(), side.options
     side.coach.style_count = len(tables)
     for index, table in enumerate(tables):

@@ -35,7 +35,7 @@ class LiveCoaching:
                 play = states.play[0]
             elif coach.policy is not None:
                 try:
-                    play = coach.policy.choose(batch.observations[side])[0]
+                    play = batch.policy_plays(coach.policy, side)[0]
                 except Exception as error:  # whatever it is, the match goes on
                     self._hand_over(side, "policy", error)
             batch.requests["plays"][0, side] = play

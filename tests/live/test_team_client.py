@@ -232,6 +232,20 @@ def test_the_penalty_mark_and_the_margin_behind_the_goal_come_from_the_geometry(
     assert all(3.04 < stand.team.players[n].target.real < 3.3 for n in (3, 9))
 
 
+@pytest.mark.parametrize(("hold", "changes"), [(1, 11), (4, 2)])
+def test_a_policy_holds_its_play_as_it_did_in_training(hold, changes):
+    class Restless:
+        def choose(self, observations):
+            return 1 - observations[:, -24:].argmax(axis=1)
+
+    playbook = load_coach("scripted").playbook
+    with Stand(coach=Coach("mine", Kind.CALLER, playbook, policy=Restless(), hold=hold)) as stand:
+        stand.run(60)
+        before = stand.team.changes.plays
+        stand.run(360)
+        assert changes <= stand.team.changes.plays - before <= changes + 1
+
+
 def test_a_policy_that_fails_gives_way_to_scripted(caplog):
     class Failing:
         calls = 0

@@ -9,8 +9,8 @@ from tests.training.tiny import GAME, TRAIN, one_line, resume, train_in
 from training import algorithms
 from training.backend import LocalBackend
 from training.config import load_plan
+from training.league import open_env
 from training.overlap import sampling_policy
-from training.trainer import open_env
 
 
 def learner(env="plays", overlap=True, **values):

@@ -193,6 +193,7 @@ def test_the_champion_never_meets_the_styles_that_the_report_holds_out():
         ({"envs": -1}, "train: envs"),
         ({"envs": 20_000, "rollout": 20_000}, "envs times rollout"),
         ({"envs": 1, "self_play": 0.5}, "too few"),
+        ({"response_every": 100}, "give self_play too"),
         ({"buffer_size": 10}, "unknown key 'buffer_size'"),
         ({"opponents": ["nobody"]}, "unknown coach"),
         ({"gamma": 0.5, "game": {"reward": {"discount": 0.9}}}, "differs from reward.discount"),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from stable_baselines3.common.monitor import Monitor
@@ -57,9 +59,10 @@ def test_bad_actions_are_refused(actions):
         env.step(np.array(actions))
 
 
-def open_arena(config, opponent, count, **options):
+def open_arena(config, opponent, count, hold=1, lean=False):
     settings = load_settings(config)
-    shard = LocalShard(Batch(settings, (agent_coach(settings), opponent), count), **options)
+    agent = replace(agent_coach(settings), hold=hold)
+    shard = LocalShard(Batch(settings, (agent, opponent), count), lean)
     shard.reset(np.arange(count))
     return shard
 

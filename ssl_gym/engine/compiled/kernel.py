@@ -8,6 +8,7 @@ from enum import IntEnum
 from typing import Annotated, Any
 
 from agents.coach import Kind
+from agents.hold import is_holding
 from agents.observations.versions import Observations, observe
 from agents.robot_control.actions import Action, take_action
 from agents.robot_control.observation import RobotObservation, observe_robot
@@ -17,6 +18,7 @@ from sim.clock import TICK
 from sim.game import is_decided, is_out_of_time, tell_team
 from sim.jit import compiled, kernel
 from sim.record import Array, Record, UInt64, clear
+from sim.robot import NOBODY
 from sim.scenario import OURS
 from sim.sensing import start_afresh
 from sim.spectator.following import referee_tick, watch_tick
@@ -95,6 +97,7 @@ class Report(Record):
     truncated: bool
     sim_time: float  # s since the reset, stoppages included
     score: Annotated[Array[int], 2]  # by side
+    held_plays: Annotated[Array[int], 2]  # by side; NOBODY if its coach is to be asked
     robots: Annotated[Array[RobotReport], 2]  # by side
 
 
@@ -208,6 +211,7 @@ def _report(match: Match, setup: Setup, report: Report) -> None:
     for side in range(2):
         report.score[side] = match.game.referee.sheets[match.us ^ side].score
         team = match.teams[match.us ^ side]
+        report.held_plays[side] = team.play_index if is_holding(match.holds[side], team) else NOBODY
         if side == OURS or setup.sides[side].coach.kind == Kind.CALLER:
             observe(team, setup.sides[side].observation, report.observations[side])
         for number in range(team.options.driven_count):

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from agents.coach import Coach, pick_play
+from agents.hold import Hold, count_step
 from agents.play import MAX_PLAYS, Plays
 from agents.situation import in_play
 from agents.state import Options, Team
@@ -36,6 +37,7 @@ class Side(Record):
     playbook: Plays
     options: Options
     observation: int  # the version that its coach sees
+    hold: int  # the most steps for which its coach's play stands
 
 
 class Setup(Record):
@@ -70,6 +72,7 @@ class Match(Record):
     thought: bool  # the teams have already written this tick's Commands
     coach_rng: Rng
     styles: Annotated[Array[int], 2]  # by side: which of its coach's styles
+    holds: Annotated[Array[Hold], 2]  # by side
     play_counts: Annotated[Array[PlayCounts], 2]  # by side
     measures: Terms  # what the reward is made from: at the step's start, and chances since
     robot_measures: Annotated[Array[RobotMeasures], 2]  # by side, at the step's start
@@ -148,6 +151,7 @@ def decide(match: Match, setup: Setup, side: int, called: int) -> None:
     if play == NOBODY:
         count = brought.playbook.count
         play = pick_play(brought.coach, match.styles[side], team, count, match.coach_rng)
+    count_step(match.holds[side], team, brought.hold)
     call_play(team, brought.playbook, play)
     if play != NOBODY:
         match.play_counts[side].steps[play] += 1
