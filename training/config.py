@@ -75,6 +75,7 @@ class TrainSettings(Table):
     seed: int = Field(default=0, ge=0, lt=2**32)
     opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
     self_play: float = Field(default=0.0, ge=0, le=0.95)
+    other_division: float = Field(default=0.0, ge=0, le=0.95)
     pool_size: int = Field(default=6, ge=1, le=64)
     pool_every: Steps = 500_000
     response_every: int = Field(default=0, ge=0, le=10**12)
@@ -110,7 +111,7 @@ class TrainSettings(Table):
     def _fits(self) -> Self:
         if not 2 <= self.envs * self.rollout <= MAX_ROLLOUT:
             raise InputError(f"envs times rollout must be from 2 to {MAX_ROLLOUT:,}")
-        if self.envs - self.self_play_envs < len(self.opponents):
+        if self.ordinary_envs < len(self.opponents):
             raise InputError(f"envs: {self.envs} is too few to give each opponent one")
         if self.response_every and not self.self_play:
             raise InputError("response_every: best responses join the pool, so give self_play too")
@@ -118,16 +119,20 @@ class TrainSettings(Table):
             other = next(env for env in ENVS if env != self.env)
             choices = f"for {self.env} choose from: {', '.join(known)}"
             raise InputError(f"{self.algorithm} is for --env {other}; {choices}")
-        if self.env == "robots" and (self.self_play or self.hold > 1):
-            raise InputError("self_play and hold are for picking plays, not for --env robots")
+        if self.env == "robots" and (self.self_play or self.other_division or self.hold > 1):
+            raise InputError("self_play, other_division and hold are not for --env robots")
         if self.env == "plays" and self.coach != "scripted":
             raise InputError("coach is for --env robots; here the learner picks the plays")
         return self
 
+    def envs_for(self, share: float) -> int:
+        """How many environments a share comes to."""
+        return max(round(self.envs * share), 1) if share else 0
+
     @property
-    def self_play_envs(self) -> int:
-        """How many environments play against the pool."""
-        return max(round(self.envs * self.self_play), 1) if self.self_play else 0
+    def ordinary_envs(self) -> int:
+        """How many play the named opponents in the settings' own division."""
+        return self.envs - self.envs_for(self.self_play) - self.envs_for(self.other_division)
 
 
 class OnPolicySettings(TrainSettings):
@@ -242,6 +247,11 @@ class Plan:
         return coach
 
     @property
+    def other_game(self) -> Settings:
+        """The same game in the other division."""
+        return load_settings(self.game, division="A" if self.game.division == "B" else "B")
+
+    @property
     def test_game(self) -> Settings:
         """What the run is judged on: whole matches, unless it trains on a scenario of its own."""
         whole = plain(self.game.scenario) == "mix"
@@ -295,7 +305,17 @@ def load_plan(
     if "scenario" not in game.model_fields_set:
         changes["scenario"] = "mix"
     _refuse_files(values["coach"], game)
-    return Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
+    plan = Plan(game.model_copy(update=changes), validate(TABLES[algorithm], values))
+    if plan.train.other_division:
+        _check_other_division(plan, source)
+    return plan
+
+
+def _check_other_division(plan: Plan, source: str) -> None:
+    try:
+        load_scenarios(plan.game.scenario, plan.other_game)
+    except InputError as error:
+        raise InputError(f"{source}: other_division: {error}") from None
 
 
 def _for_robots(game: Settings) -> Settings:

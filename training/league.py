@@ -23,17 +23,19 @@ from training.vec_env import ShardedVecEnv
 
 
 def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> ShardedVecEnv:
-    """The training environment: an equal share for each opponent, and the rest for self-play."""
+    """The training environment: the opponents in equal shares, the pool and the other division."""
     train, agent = plan.train, plan.agent
-    shares = np.array_split(np.arange(train.envs - train.self_play_envs), len(opponents))
-    groups = [(coach, len(share)) for coach, share in zip(opponents, shares, strict=True)]
-    if train.self_play_envs:
-        groups.append((replace(agent, name="pool"), train.self_play_envs))
+    shares = np.array_split(np.arange(train.ordinary_envs), len(opponents))
+    groups = [(plan.game, one, len(share)) for one, share in zip(opponents, shares, strict=True)]
+    if count := train.envs_for(train.self_play):
+        groups.append((plan.game, replace(agent, name="pool"), count))
+    if count := train.envs_for(train.other_division):
+        groups.append((plan.other_game, opponents[0], count))
     shards = []
-    for opponent, count in groups:
+    for game, opponent, count in groups:
         parts = min(-(-count * backend.hosts // train.envs), count)
         for part in np.array_split(np.arange(count), parts):
-            batch = Batch(plan.game, (agent, opponent), len(part), backend.threads)
+            batch = Batch(game, (agent, opponent), len(part), backend.threads)
             shards.append(backend.host(LocalShard(batch, lean=True)))
     overlaps = isinstance(train, PpoSettings) and train.overlap
     return (OverlappingVecEnv if overlaps else ShardedVecEnv)(shards, agent)
@@ -44,7 +46,8 @@ def best_response(
 ) -> Policy | None:
     """A copy of the learner, trained against the learner's policy alone; None if `stopped`."""
     seed = first_seed(Purpose.TRAINING, plan.train.seed, learner.num_timesteps, 1)
-    changes = {"steps": plan.train.response_steps, "self_play": 0.0, "seed": seed % 2**32}
+    changes = {"steps": plan.train.response_steps, "seed": seed % 2**32}
+    changes |= {"self_play": 0, "other_division": 0}
     plan = Plan(plan.game, plan.train.model_copy(update=changes))
     rival = policy_coach(to_policy(learner.policy, plan.agent), "learner")
     env = open_env(plan, [rival], backend)

@@ -1,4 +1,4 @@
-"""Best responses."""
+"""Best responses, and the other division."""
 
 import pytest
 
@@ -9,6 +9,7 @@ from training import algorithms, league, make_vec_env, trainer
 from training.backend import LocalBackend
 from training.checkpoints import load_checkpoint
 from training.config import load_plan
+from training.run_folder import RunFolder
 
 LEAGUE = {"self_play": 0.5, "response_every": 128, "response_steps": 128}
 
@@ -43,6 +44,15 @@ def test_best_responses_meet_the_latest_policy_and_join_the_pool(algorithm, tmp_
     assert train_in(tmp_path, *options, algorithm=algorithm, steps=320, **values) == 0
     pool = {one.digest for one in load_checkpoint(tmp_path / "run/model.zip").pool}
     assert len(set(rivals)) == 2 and len(pool - set(rivals)) == 3
+
+
+def test_a_share_of_a_stored_run_plays_in_the_other_division(tmp_path):
+    assert train_in(tmp_path, game={"robots": {}}, other_division=0.25, steps=1) == 0
+    plan = RunFolder(tmp_path / "run").plan("ppo")
+    env = league.open_env(plan, [plan.opponent("idle")], LocalBackend(1))
+    env.reset()
+    robots = [shard.batch.states(0).ours_present.sum(axis=1).tolist() for shard in env.shards]
+    assert robots == [[6] * 12, [11] * 4]
 
 
 def test_a_run_that_is_stopped_in_a_best_response_drops_it_and_resumes(tmp_path, monkeypatch):
