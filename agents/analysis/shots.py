@@ -141,25 +141,30 @@ def best_shot(team: Team, origin: complex) -> tuple[complex, float]:
 @compiled
 def best_shot_at_pace(team: Team, origin: complex, pace: Pace) -> tuple[complex, float]:
     """The same for a given Pace. Observation 1 holds this chance, so its formula must stay."""
+    aim, now, late = _aim_and_gaps(team, origin, pace)
+    lucky = LUCKY_CHANCE * ramp(now, 0.0, 2.0 * SURE_ANGLE)
+    return aim, lucky + OPEN_CHANCE * ramp(late, 0.0, SURE_ANGLE)
+
+
+@compiled
+def _aim_and_gaps(team: Team, origin: complex, pace: Pace) -> tuple[complex, float, float]:
+    """Where to aim, and the widest gap's angle: as the opponents stand, and if they lunge."""
     now = widest_opening(team.field, THEIR_END, origin, team.theirs, NOBODY)
-    if now.angle == 0.0:
-        return now.aim, 0.0
-    late = _opening_in_motion(team, origin, pace)
-    lucky = LUCKY_CHANCE * ramp(now.angle, 0.0, 2.0 * SURE_ANGLE)
-    chance = lucky + OPEN_CHANCE * ramp(late.angle, 0.0, SURE_ANGLE)
-    return (late.aim if late.angle > 0.0 else now.aim), chance
+    late = now if now.angle == 0.0 else _opening_in_motion(team, origin, pace)
+    return (late.aim if late.angle > 0.0 else now.aim), now.angle, late.angle
 
 
 @compiled
 def goal_chance(team: Team, origin: complex) -> float:
     """How often a shot from `origin` really scores. `best_shot` is the striker's bolder guess."""
-    return _fitted_chance(team, origin, _opening_in_motion(team, origin, _expected_pace(team)))
+    late = _opening_in_motion(team, origin, _expected_pace(team))
+    return _fitted_chance(team, origin, late.angle)
 
 
 @compiled
-def _fitted_chance(team: Team, origin: complex, late: Opening) -> float:
+def _fitted_chance(team: Team, origin: complex, angle: float) -> float:
     distance = norm(goal_centre(team.field, THEIR_END) - origin)
-    log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * math.sqrt(late.angle)
+    log_odds = BASE_ODDS + ODDS_PER_METRE * distance + ODDS_PER_ROOT_ANGLE * math.sqrt(angle)
     return 1.0 / (1.0 + math.exp(-log_odds))
 
 
@@ -168,10 +173,6 @@ def shot_odds(team: Team, origin: complex) -> tuple[complex, float]:
     """Where to aim from `origin`, and the chance of scoring that the play goes by."""
     if not allows(team.play, PlayAction.HONEST_ODDS.value):
         return best_shot(team, origin)
-    now = widest_opening(team.field, THEIR_END, origin, team.theirs, NOBODY)
-    if now.angle == 0.0:
-        return now.aim, 0.0
-    late = _opening_in_motion(team, origin, _expected_pace(team))
-    unguarded = ramp(late.angle, SURE_ANGLE, 2.0 * SURE_ANGLE)  # too rare for the fit to know
-    chance = greater(_fitted_chance(team, origin, late), unguarded)
-    return (late.aim if late.angle > 0.0 else now.aim), chance
+    aim, now, late = _aim_and_gaps(team, origin, _expected_pace(team))
+    unguarded = ramp(late, SURE_ANGLE, 2.0 * SURE_ANGLE)  # too rare for the fit to know
+    return aim, 0.0 if now == 0.0 else greater(_fitted_chance(team, origin, late), unguarded)
