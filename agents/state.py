@@ -123,7 +123,6 @@ class Attack(Record):
 
     striker_id: int  # may be the keeper; NOBODY if no robot is free to go
     intent: Intent
-    option: Intent  # scratch: the one being weighed
     relay: Intent  # a one-touch pass for the ball that is on its way, if it has a receiver
     relay_tick: int  # when that was last chosen
     relay_armed_tick: int

@@ -27,10 +27,9 @@ from agents.play import PlayAction, allows
 from agents.state import Choice, Team, is_driven, is_keeper
 from sim.field import onto_field
 from sim.jit import compiled
-from sim.record import copy_into
 from sim.referee.state import Phase
 from sim.rng import noise
-from sim.robot import NOBODY, Robot
+from sim.robot import NOBODY, Robot, index_of
 from sim.vec import NEVER, capped, greater, lesser, local, norm, ramp, unit
 
 MIN_PASS = 0.9  # m
@@ -59,13 +58,10 @@ def may_receive(team: Team, robot: Robot) -> bool:
 @compiled
 def reconsider_pass(team: Team, striker: Robot, origin: complex, lead_time: float) -> None:
     """Weigh the pass that stands again, and favour it."""
-    best, earlier = team.attack.intent, team.attack.option
-    copy_into(earlier, best)
-    best.value = -NEVER
-    for index in range(team.ours.count):
-        receiver = team.ours.robots[index]
-        if receiver.id == earlier.receiver_id and may_receive(team, receiver):
-            _weigh_pass(team, striker, receiver, (origin, earlier.target), lead_time)
+    best = team.attack.intent
+    best.value, index = -NEVER, index_of(team.ours, best.receiver_id)
+    if index != NOBODY and may_receive(team, team.ours.robots[index]):
+        _weigh_pass(team, striker, team.ours.robots[index], (origin, best.target), lead_time)
     if best.value > -NEVER:
         best.value = steadied(best.value, True)
 
