@@ -35,16 +35,9 @@ def needs_a_look(team: Team, robot: Robot) -> bool:
 
 
 @compiled
-def guarded(team: Team, robot: Robot, velocity: complex) -> complex:
-    """`velocity`, less whatever would end in a foul."""
-    player = team.players[robot.id]
-    safe = _safe(team, player, robot, velocity)
-    player.held_back = safe != velocity
-    return safe
-
-
-@compiled
-def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> complex:
+def guarded(team: Team, robot: Robot, wanted: complex) -> complex:
+    """The `wanted` velocity, less whatever would end in a foul."""
+    player, velocity = team.players[robot.id], wanted
     if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
         velocity = _without_crash(team, robot, velocity)
     if is_driven(team, robot):
@@ -56,6 +49,7 @@ def _safe(team: Team, player: Player, robot: Robot, velocity: complex) -> comple
     if _awaits_kickoff(team, robot) and robot.pos.real < 0.0:
         room = greater(-robot.pos.real - HALFWAY_GAP, 0.0)
         velocity = _short_of(team, velocity, 1.0 + 0.0j, room, 0.0)
+    player.held_back = velocity != wanted
     return velocity
 
 

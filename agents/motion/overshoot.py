@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 
 from agents.motion.axis import Axis, axis_state, plan_axis
-from agents.motion.trajectory import MIN_TANGENT, Limits, Trajectory, shares
+from agents.motion.trajectory import MIN_TANGENT, Limits, Trajectory
 from sim.jit import compiled
 from sim.vec import NEVER, greater, local, norm, sign, unit
 
@@ -97,7 +97,9 @@ def _plan_shared(
     half_tangent: float,
 ) -> tuple[float, float]:
     """Plan both axes for tan(alpha / 2), which runs from 0 to 1. Returns their misses."""
-    cosine, sine = shares(2.0 * half_tangent / (1.0 - half_tangent * half_tangent))
+    tangent = 2.0 * half_tangent / (1.0 - half_tangent * half_tangent)
+    cosine = 1.0 / math.sqrt(1.0 + tangent * tangent)
+    sine = tangent * cosine
     along = Limits(limits.speed * cosine, limits.acceleration * cosine)
     across = Limits(limits.speed * sine, limits.acceleration * sine)
     along_miss = _plan_timed_axis(path.along, distance, vel.real, along, time)

@@ -38,13 +38,6 @@ class Trajectory(Record):
 
 
 @compiled
-def shares(tangent: float) -> tuple[float, float]:
-    """The cosine and sine of alpha: the shares of the limits along and across."""
-    cosine = 1.0 / math.sqrt(1.0 + tangent * tangent)
-    return cosine, tangent * cosine
-
-
-@compiled
 def _cruise_along(vel: complex, max_speed: float, cosine: float, sine: float) -> float:
     """The speed allowed along the line.
 
