@@ -51,6 +51,12 @@ def area_intrusion(field: Field, end: float, point: complex, margin: float) -> f
 
 
 @compiled
+def clear_of_areas(field: Field, point: complex, margin: float) -> bool:
+    """Whether `point` is outside both defense areas, grown by `margin`."""
+    return area_intrusion(field, sign(point.real), point, margin) < 0.0
+
+
+@compiled
 def out_of_area(field: Field, end: float, point: complex, margin: float) -> complex:
     """`point`, pushed the shorter way out of a defense area grown by `margin`."""
     front = field.half_length - field.area_depth - margin

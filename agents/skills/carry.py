@@ -8,7 +8,7 @@ from agents.skills.receive import kick_facing
 from agents.state import Intent, Order, Team
 from sim.clock import TICK
 from sim.contact.hull import REACH
-from sim.field import area_intrusion, on_field
+from sim.field import clear_of_areas, on_field
 from sim.jit import compiled
 from sim.referee.state import MAX_DRIBBLE
 from sim.robot import NOBODY, Robot, mouth
@@ -22,7 +22,6 @@ from sim.vec import (
     norm,
     norm2,
     ramp,
-    sign,
     unit,
     within,
 )
@@ -130,10 +129,7 @@ def shield(team: Team, robot: Robot) -> None:
             + 0.5 * unit(-team.ball.pos.imag * 1j + 1.0)
         )
     step = team.ball.pos + away * 0.4
-    free = (
-        on_field(team.field, step, 0.1)
-        and area_intrusion(team.field, sign(step.real), step, 0.2) < 0.0
-    )
+    free = on_field(team.field, step, 0.1) and clear_of_areas(team.field, step, 0.2)
     may_move = free and within(step, team.attack.carry_start, RELEASE_DISTANCE)
     carry(team, robot, away, away * (DODGE_SPEED if may_move else 0.0))
 

@@ -45,7 +45,7 @@ def move_to(team: Team, robot: Robot, target: complex) -> None:
 def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: Keepout) -> None:
     """`move_to`, within given limits and margins."""
     player = team.players[robot.id]
-    set_margins(player, keepout)
+    _set_margins(player, keepout)
     player.target = legal_target(team, robot, target, keepout)
     pos, vel = path_start(team, robot)
     arrived = vel == 0j and within(pos, player.target, SAME_PLACE)
@@ -53,6 +53,14 @@ def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: K
         return
     plan_path(team, robot, (pos, vel), within_wheels(team, robot, player.target, limits), keepout)
     player.order.drive, player.path_tick = Drive.FOLLOW, team.tick
+
+
+@compiled
+def follow_path(team: Team, robot: Robot, target: complex) -> None:
+    """Set off along a path to `target` that the caller has planned."""
+    player = team.players[robot.id]
+    _set_margins(player, keepout_for(team, robot))
+    player.target, player.path_tick, player.order.drive = target, team.tick, Drive.FOLLOW
 
 
 @compiled
@@ -67,7 +75,7 @@ def path_start(team: Team, robot: Robot) -> tuple[complex, complex]:
 
 
 @compiled
-def set_margins(player: Player, keepout: Keepout) -> None:
+def _set_margins(player: Player, keepout: Keepout) -> None:
     """Tell the reflexes what the robot is to keep clear of."""
     player.area_margins[0], player.area_margins[1], player.ball_gap = keepout
 
@@ -76,7 +84,7 @@ def set_margins(player: Player, keepout: Keepout) -> None:
 def steer(team: Team, robot: Robot, velocity: complex) -> None:
     """Drive at `velocity` for one tick."""
     player = team.players[robot.id]
-    set_margins(player, keepout_for(team, robot))
+    _set_margins(player, keepout_for(team, robot))
     player.order.drive, player.order.velocity = Drive.STEER, velocity
     player.think_tick = team.tick + 1
 
@@ -85,7 +93,7 @@ def steer(team: Team, robot: Robot, velocity: complex) -> None:
 def stand(team: Team, robot: Robot) -> None:
     """Stop, wherever the robot is, and neither turn nor give way."""
     player = team.players[robot.id]
-    set_margins(player, Keepout(OPEN, OPEN, 0.0))
+    _set_margins(player, Keepout(OPEN, OPEN, 0.0))
     order = turn_to(team, robot, robot.facing)
     order.drive, order.velocity, order.max_spin = Drive.STEER, 0j, 0.0
     player.think_tick = team.tick + STANDING_TICKS

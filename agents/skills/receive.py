@@ -4,15 +4,13 @@ import math
 
 from agents.analysis.interception import arrival_time
 from agents.analysis.passes import CUSHION
-from agents.motion.keepout import keepout_for
 from agents.motion.overshoot import plan_timed
-from agents.motion.trajectory import Limits
 from agents.motion.wheel_limits import within_wheels
-from agents.skills.move import full_limits, move_to, path_start, set_margins, steer, turn_to
-from agents.state import Drive, Order, Team
+from agents.skills.move import follow_path, full_limits, move_to, path_start, steer, turn_to
+from agents.state import Order, Team
 from sim.ball import BALL_RADIUS, airborne, time_to_distance
 from sim.clock import TICK
-from sim.field import area_intrusion, on_field
+from sim.field import clear_of_areas, on_field
 from sim.jit import compiled
 from sim.robot import Robot
 from sim.vec import (
@@ -25,7 +23,6 @@ from sim.vec import (
     local,
     norm,
     norm2,
-    sign,
     unit,
     within,
 )
@@ -62,10 +59,7 @@ def meeting_point(team: Team, robot: Robot) -> complex:
     abreast = greater(dot(stopping - ball.pos, direction) - team.spec.front - BALL_RADIUS, 0.0)
     point = ball.pos + direction * abreast
     time = time_to_distance(ball, team.ball_model, abreast)
-    playable = (
-        on_field(team.field, point, 0.0)
-        and area_intrusion(team.field, sign(point.real), point, 0.1) < 0.0
-    )
+    playable = on_field(team.field, point, 0.0) and clear_of_areas(team.field, point, 0.1)
     if earliest > abreast + 0.3 or time == NEVER or not playable:
         return ball.pos + direction * earliest
     spare = time - arrival_time(robot, team.spec, point)
@@ -90,8 +84,8 @@ def receive(team: Team, robot: Robot, point: complex, facing: complex, cushion: 
     if landing and near:
         acceleration = _landing_acceleration(team, place, vel, cushion)
         steer(team, robot, robot.vel + unit(ball.vel) * acceleration * TICK)
-    elif time < LUNGE_TIME and near and _is_clear(team, target):
-        arrive_at(team, robot, target, full_limits(team), time)
+    elif time < LUNGE_TIME and near and clear_of_areas(team.field, target, 0.3):
+        _arrive_at(team, robot, target, time)
     else:
         move_to(team, robot, target)
     return order
@@ -128,18 +122,12 @@ def settle(team: Team, robot: Robot) -> None:
 
 
 @compiled
-def _is_clear(team: Team, target: complex) -> bool:
-    return area_intrusion(team.field, sign(target.real), target, 0.3) < 0.0
-
-
-@compiled
-def arrive_at(team: Team, robot: Robot, target: complex, limits: Limits, time: float) -> None:
+def _arrive_at(team: Team, robot: Robot, target: complex, time: float) -> None:
     """Be at `target` in `time` seconds, overshooting it if stopping would take too long."""
-    player = team.players[robot.id]
     pos, vel = path_start(team, robot)
-    set_margins(player, keepout_for(team, robot))
-    plan_timed(player.path, pos, vel, target, within_wheels(team, robot, target, limits), time)
-    player.target, player.path_tick, player.order.drive = target, team.tick, Drive.FOLLOW
+    limits = within_wheels(team, robot, target, full_limits(team))
+    plan_timed(team.players[robot.id].path, pos, vel, target, limits, time)
+    follow_path(team, robot, target)
 
 
 @compiled

@@ -7,13 +7,12 @@ defense area makes it the striker, which plays the ball out.
 from typing import NamedTuple
 
 from agents.analysis.shots import widest_opening
-from agents.motion.keepout import keepout_for
 from agents.motion.overshoot import plan_timed
 from agents.motion.trajectory import Limits, duration, plan, state_at
 from agents.motion.wheel_limits import within_wheels
 from agents.situation import lining_up_for
-from agents.skills.move import move_to, path_start, set_margins, turn_to
-from agents.state import OUR_END, Drive, Team
+from agents.skills.move import follow_path, move_to, path_start, turn_to
+from agents.state import OUR_END, Team
 from sim.ball import airborne, time_to_distance, travel
 from sim.field import area_intrusion, goal_centre
 from sim.jit import compiled
@@ -102,17 +101,9 @@ def _save(team: Team, robot: Robot) -> None:
             save = _try_save(team, robot, along)
             if _is_better(save, best_save):
                 best, best_save = along, save
-    _commit(team, robot, best)
-
-
-@compiled
-def _commit(team: Team, robot: Robot, along: float) -> None:
-    player = team.players[robot.id]
-    set_margins(player, keepout_for(team, robot))
-    _try_save(team, robot, along)
-    copy_into(player.path, team.trial)
-    player.target = team.ball.pos + unit(team.ball.vel) * along
-    player.path_tick, player.order.drive = team.tick, Drive.FOLLOW
+    _try_save(team, robot, best)
+    copy_into(team.players[robot.id].path, team.trial)
+    follow_path(team, robot, ball.pos + direction * best)
 
 
 @compiled
@@ -121,10 +112,8 @@ def _try_save(team: Team, robot: Robot, along: float) -> Save:
     ball, field = team.ball, team.field
     point = ball.pos + unit(ball.vel) * along
     time = lesser(time_to_distance(ball, team.ball_model, along), 3.0)
-    (pos, vel), limits = (
-        path_start(team, robot),
-        within_wheels(team, robot, point, Limits(team.spec.max_speed, team.spec.acceleration)),
-    )
+    pos, vel = path_start(team, robot)
+    limits = within_wheels(team, robot, point, Limits(team.spec.max_speed, team.spec.acceleration))
     if team.options.overshoot:
         plan_timed(team.trial, pos, vel, point, limits, time)
     else:

@@ -24,10 +24,10 @@ from agents.skills.pinch import escapes_pinch
 from agents.skills.receive import is_incoming, meeting_point, receive, settle
 from agents.state import THEIR_END, Choice, Team, is_keeper, order_of
 from sim.ball import airborne, travel
-from sim.field import area_intrusion
+from sim.field import area_intrusion, clear_of_areas
 from sim.jit import compiled
 from sim.robot import NOBODY, Robot, mouth
-from sim.vec import clamp, dot, norm, sign, unit, within
+from sim.vec import clamp, dot, norm, unit, within
 
 RETHINK_TICKS = 8  # between choices of what to do with the ball
 TRAVEL_TICKS = 4  # between plans on the way to it
@@ -218,6 +218,5 @@ def _can_line_up(team: Team, robot: Robot, meeting: complex) -> bool:
     regained = within(mouth(robot, team.spec), team.ball.pos, REGAIN_RANGE)
     unhurried &= not (regained and dot(robot.facing, unit(meeting - robot.pos)) > LINED_UP)
     easy = dot(wanted, unit(meeting - robot.pos)) > (WORTH_CIRCLING if unhurried else LINED_UP)
-    stand = meeting - wanted * 0.2
-    room = is_keeper(team, robot) or area_intrusion(team.field, sign(stand.real), stand, 0.12) < 0.0
+    room = is_keeper(team, robot) or clear_of_areas(team.field, meeting - wanted * 0.2, 0.12)
     return Choice.SHOOT <= intent.choice <= Choice.CLEAR and easy and room
