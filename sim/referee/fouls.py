@@ -42,7 +42,8 @@ def judge_crash(referee: Referee, world: World) -> None:
 
 
 @compiled
-def _too_fast(ball: Ball) -> bool:
+def is_too_fast(ball: Ball) -> bool:
+    """Whether the ball is over the speed limit."""
     return norm2(ball.vel) + ball.vz * ball.vz > MAX_BALL_SPEED * MAX_BALL_SPEED
 
 
@@ -52,7 +53,7 @@ def judge_ball_speed(referee: Referee, world: World) -> None:
     watch = referee.watch
     if watch.speeding_tick != 0 and world.tick - watch.speeding_tick >= SPEEDING_TICKS:
         watch.speeding_tick = 0
-        if _too_fast(world.ball):
+        if is_too_fast(world.ball):
             call_non_stopping(referee, world, watch.speeding_team, Foul.BALL_SPEED)
 
 
@@ -61,7 +62,7 @@ def judge_touch_in_passing(referee: Referee, world: World) -> None:
     """The fouls of this tick's touch that do not stop play."""
     touch, ball = world.touch, world.ball
     sent = touch.kind == Contact.KICK or norm2(ball.vel) > norm2(referee.watch.ball_vel)
-    if sent and _too_fast(ball):
+    if sent and is_too_fast(ball):
         referee.watch.speeding_tick, referee.watch.speeding_team = world.tick, touch.team
     if area_distance(world.field, -own_end(referee, touch.team), touch.robot_pos) < ROBOT_RADIUS:
         call_non_stopping(referee, world, touch.team, Foul.TOUCH_IN_DEFENSE_AREA)

@@ -5,6 +5,7 @@ from sim.contact.crowd import SPACING, separate_robots
 from sim.contact.hull import REACH
 from sim.field import onto_carpet
 from sim.jit import compiled
+from sim.lanes import first_of
 from sim.referee.state import Referee, own_end
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot, add_robot, remove_robot
 from sim.vec import pushed_out, sign, within
@@ -66,9 +67,7 @@ def put_on(referee: Referee, world: World, team: int) -> None:
     for place in range(-BENCH_PLACES, BENCH_PLACES):
         pos = complex(forward * (place + 0.5) * BENCH_SPACING, side * world.field.half_width)
         if _is_vacant(world, pos):
-            robot_id = 0
-            while not sheet.bench_mask >> robot_id & 1:
-                robot_id += 1
+            robot_id = first_of(sheet.bench_mask)
             sheet.bench_mask &= ~(1 << robot_id)
             add_robot(world.squads[team], robot_id, pos, complex(0.0, -side))
             return

@@ -184,6 +184,15 @@ def robot_limit(referee: Referee, team: int) -> int:
 
 
 @compiled
+def total_fouls(sheet: Sheet) -> int:
+    """A team's fouls of all kinds, whether or not they count towards cards."""
+    total = 0
+    for kind in range(FOUL_KINDS):
+        total += sheet.fouls[kind]
+    return total
+
+
+@compiled
 def clock_runs(referee: Referee) -> bool:
     """Whether this is playing time."""
     return Phase.RESTARTING <= referee.phase <= Phase.PENALTY

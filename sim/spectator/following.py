@@ -8,14 +8,14 @@ from sim.game import Game, count_tick
 from sim.jit import compiled
 from sim.lanes import each, take
 from sim.lineup import Lineup, list_robots, only
-from sim.referee.fouls import call_non_stopping
+from sim.referee.fouls import call_non_stopping, is_too_fast
 from sim.referee.judge import judge
 from sim.referee.running import ball_is_out
 from sim.referee.state import MAX_BALL_SPEED, SPEEDING_TICKS, Foul, clock_runs
 from sim.robot import NOBODY, Squad, index_of
 from sim.spectator.state import Spectator, frame_at
 from sim.spectator.touches import find_touch
-from sim.vec import norm, norm2, unit, within
+from sim.vec import norm, unit, within
 from sim.world import Contact, World, just_touched
 
 CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
@@ -55,15 +55,10 @@ def _judge_speed_later(game: Game, spectator: Spectator) -> None:
         call_non_stopping(game.referee, world, spectator.speeder, Foul.BALL_SPEED)
         spectator.speeding_tick = 0
     vel, vz = ball.vel, ball.vz
-    too_fast = just_touched(world) and norm2(vel) + vz * vz > MAX_BALL_SPEED * MAX_BALL_SPEED
+    too_fast = just_touched(world) and is_too_fast(ball)
     lasts = norm(vel) - world.ball_model.slide * SPEEDING_TICKS * TICK > MAX_BALL_SPEED
-    if (
-        too_fast
-        and lasts
-        and vz == 0.0
-        and world.touch.kind == Contact.KICK
-        and clock_runs(game.referee)
-    ):
+    flat_kick = vz == 0.0 and world.touch.kind == Contact.KICK
+    if too_fast and lasts and flat_kick and clock_runs(game.referee):
         spectator.speeder, spectator.speeding_tick = world.touch.team, world.tick
     if too_fast:
         ball.vel, ball.vz = unit(vel), 0.0

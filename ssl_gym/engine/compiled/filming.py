@@ -14,7 +14,7 @@ from agents.tactics.table import KEEPER
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.referee.restarts import upcoming_command
-from sim.referee.state import FOUL_KINDS, MAX_YELLOW_CARDS, Phase, Referee, own_end
+from sim.referee.state import MAX_YELLOW_CARDS, Phase, Referee, own_end, robot_limit, total_fouls
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
 from sim.world import World
 from ssl_gym.engine.compiled.match import Match
@@ -96,17 +96,14 @@ def _film_referee(referee: Referee, row: Any) -> None:
 
 @compiled
 def _film_sheet(referee: Referee, colour: int, row: Any) -> None:
-    sheet, fouls = referee.sheets[colour], 0
-    allowed = referee.rules.robot_limit - sheet.red_cards
-    for kind in range(FOUL_KINDS):
-        fouls += sheet.fouls[kind]
+    sheet = referee.sheets[colour]
     for card in range(MAX_YELLOW_CARDS):
         if sheet.card_ticks[card] > 0:
             row["card_times"][colour, card] = sheet.card_ticks[card] * TICK
-            allowed -= 1
     row["score"][colour], row["keeper"][colour] = sheet.score, sheet.keeper_id
     row["yellow_cards"][colour], row["red_cards"][colour] = sheet.yellow_cards, sheet.red_cards
-    row["fouls"][colour], row["max_robots"][colour] = fouls, max(allowed, 0)
+    row["fouls"][colour] = total_fouls(sheet)
+    row["max_robots"][colour] = robot_limit(referee, colour)
 
 
 @compiled

@@ -6,7 +6,7 @@ from sim.field import goal_centre
 from sim.game import Game
 from sim.jit import compiled
 from sim.record import Record, dtype_of
-from sim.referee.state import FOUL_KINDS, own_end
+from sim.referee.state import own_end, total_fouls
 from sim.robot import NOBODY, index_of
 from sim.vec import NEVER, lesser, norm
 from sim.view import Success
@@ -41,9 +41,7 @@ def measure_robots(game: Game, team: Team, ended: bool, out: RobotMeasures) -> N
     out.goal = sheets[colour].score - sheets[1 - colour].score
     succeeded = ended and has_succeeded(drill, game.referee, game.metrics)
     out.success, out.progress = succeeded * (1.0 if ours else -1.0), drill.progress * ours
-    out.foul, out.stoppages = 0.0, game.referee.stoppages
-    for kind in range(FOUL_KINDS):
-        out.foul -= sheets[colour].fouls[kind]
+    out.foul, out.stoppages = -total_fouls(sheets[colour]), game.referee.stoppages
     out.smoothness = -team.changes.jolts
     out.approach, out.advance = -_distance_to_ball(game, team), -_distance_left(game, colour)
 
