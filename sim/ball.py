@@ -4,7 +4,7 @@ import math
 
 from sim.jit import compiled
 from sim.record import Record
-from sim.vec import NEVER, TINY, greater, lesser, norm
+from sim.vec import NEVER, greater, lesser, norm
 
 BALL_RADIUS = 0.0215  # m
 GRAVITY = 9.81  # m/s^2
@@ -160,12 +160,6 @@ def travel(ball: Ball, model: BallModel, seconds: float) -> tuple[float, float]:
         speed = roll_speed = speed * kept
         z, bounces = 0.0, bounces + 1
     return distance + flat_travel(model, speed, roll_speed, seconds)[0], 0.0
-
-
-@compiled
-def position_at(ball: Ball, model: BallModel, seconds: float) -> complex:
-    """Where a free ball will be after `seconds`."""
-    return ball.pos + ball.vel * (travel(ball, model, seconds)[0] / (norm(ball.vel) + TINY))
 
 
 @compiled

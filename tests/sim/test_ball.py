@@ -70,8 +70,8 @@ def test_the_closed_form_agrees_with_small_steps(model, kick):
 @given(models, vectors(8), rises, numbers(0, 3), numbers(0, 3))
 def test_two_moves_equal_one_and_the_query_foresees_them(model, vel, vz, first, second):
     ball, whole = kicked(model, vel, vz, first), kicked(model, vel, vz, first + second)
-    foreseen, height = b.position_at(ball, model, second), b.travel(ball, model, second)[1]
-    speed = abs(ball.vel)
+    (distance, height), speed = b.travel(ball, model, second), abs(ball.vel)
+    foreseen = ball.pos + ball.vel * (distance / (speed + 1e-9))
     b.advance(ball, model, second)
     assert (ball.pos, ball.vel, ball.z) == pytest.approx((whole.pos, whole.vel, whole.z), abs=1e-7)
     assert (foreseen, height) == pytest.approx((whole.pos, whole.z), abs=1e-5)
