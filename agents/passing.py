@@ -24,9 +24,8 @@ def note_intent(team: Team) -> None:
     receiver_id = attack.intent.receiver_id if passes else NOBODY
     if receiver_id != attack.receiver_id and passes:
         team.players[receiver_id].think_tick = team.tick
-    if not (
-        passes and receiver_id == attack.receiver_id and attack.pass_state == PassState.KICKING
-    ):
+    same_pass = passes and receiver_id == attack.receiver_id
+    if not (same_pass and attack.pass_state == PassState.KICKING):
         attack.pass_state = PassState.PREPARING if passes else PassState.NONE
         attack.receiver_id, attack.pass_tick = receiver_id, team.tick
 
@@ -65,9 +64,8 @@ def follow_pass(team: Team) -> None:
         elif age > KICK_TIMEOUT:
             attack.pass_state, attack.pass_tick = PassState.PREPARING, team.tick
     elif attack.pass_state == PassState.TRAVELLING:
-        deflected = (
-            team.struck and age > LEAVING_TICKS and team.seen.ball.z <= 0.0 and not on_course
-        )
+        flat = team.seen.ball.z <= 0.0
+        deflected = team.struck and age > LEAVING_TICKS and flat and not on_course
         if deflected or age > TRAVEL_TIMEOUT or attack.held_tick > attack.pass_tick + LEAVING_TICKS:
             call_off(team)
     elif age > PREPARE_TIMEOUT:

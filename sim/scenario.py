@@ -14,14 +14,7 @@ from sim.metrics.counting import start_counting
 from sim.record import Array, Record, copy_into
 from sim.referee.distances import AREA_GAP
 from sim.referee.restarts import watch_afresh
-from sim.referee.state import (
-    FOUL_KINDS,
-    MAX_YELLOW_CARDS,
-    Phase,
-    Restart,
-    announce,
-    own_end,
-)
+from sim.referee.state import FOUL_KINDS, MAX_YELLOW_CARDS, Phase, Restart, announce, own_end
 from sim.referee.stoppage import award_penalty, stop_for
 from sim.rng import below, chance, in_box
 from sim.robot import MAX_ROBOTS, NOBODY, ROBOT_RADIUS, add_robot

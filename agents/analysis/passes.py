@@ -192,11 +192,8 @@ def goal_threat(team: Team, origin: complex, point: complex) -> float:
     flight = distance / mean_shot_speed(team)
     g1 = clamp(lane_margin(team, point, opening.aim, flight, False), -0.4, 0.2)
     g2 = lesser(opening.angle / SURE_ANGLE, 3.0)
-    g3 = ramp(
-        dot(unit(origin - point), unit(opening.aim - point)),
-        ONE_TOUCH_COSINE - 0.15,
-        ONE_TOUCH_COSINE + 0.1,
-    )
+    cosine = dot(unit(origin - point), unit(opening.aim - point))
+    g3 = ramp(cosine, ONE_TOUCH_COSINE - 0.15, ONE_TOUCH_COSINE + 0.1)
     return sigmoid(-3.0 + 4.0 * g1 + 0.7 * g2 + 1.5 * g3) * reach_of_goal(team, point)
 
 

@@ -65,10 +65,8 @@ def _shadow(field: Field, end: float, origin: complex, blocker: complex, reach: 
     if ahead < 0.02 or depth < 0.02:
         return 0
     slope = (blocker.imag - origin.imag) / ahead
-    middle, spread = (
-        origin.imag + slope * depth,
-        reach * depth * math.sqrt(1.0 + slope * slope) / ahead,
-    )
+    middle = origin.imag + slope * depth
+    spread = reach * depth * math.sqrt(1.0 + slope * slope) / ahead
     return _bins(middle - spread, middle + spread, field.goal_half_width - POST_MARGIN)
 
 

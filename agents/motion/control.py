@@ -83,10 +83,8 @@ def _ramped(team: Team, robot: Robot, velocity: complex, spin: float) -> tuple[c
     if player.asked_tick == team.tick - 1:
         last_vel += capped(complex(player.asked.velocity) - robot.vel, SPEED_SLACK)
         last_spin += clamp(player.asked.spin - robot.spin, -SPIN_SLACK, SPIN_SLACK)
-    velocity, spin = (
-        next_velocity(team.spec, last_vel, velocity),
-        next_spin(team.spec, last_spin, spin),
-    )
+    velocity = next_velocity(team.spec, last_vel, velocity)
+    spin = next_spin(team.spec, last_spin, spin)
     player.asked.velocity, player.asked.spin, player.asked_tick = velocity, spin, team.tick
     return velocity, spin
 

@@ -7,9 +7,7 @@ from sim.vec import greater, lesser, sign
 
 WALL_ROOM = 0.24  # m from a wall that a robot needs to turn about the ball
 POST_GAP = ROBOT_RADIUS + 0.03  # m at which a robot's centre passes a post
-FORECOURT = (
-    0.35  # m before the goal line, where a robot changes from one side of a post to the other
-)
+FORECOURT = 0.35  # m before the goal line, where a robot crosses to a post's other side
 
 
 @compiled

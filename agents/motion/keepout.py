@@ -67,9 +67,8 @@ def keepout_for(team: Team, robot: Robot) -> Keepout:
         barred = robot.id == situation.barred_id
         return Keepout(our_area, AREA_MARGIN, PASSING_BALL_GAP if barred else 0.0)
     if striker and situation.ours and phase >= Phase.PREPARING:
-        return Keepout(
-            our_area, STOP_AREA_MARGIN, PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
-        )
+        gap = PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
+        return Keepout(our_area, STOP_AREA_MARGIN, gap)
     if phase >= Phase.PREPARING and not striker:
         return Keepout(our_area, STOP_AREA_MARGIN, STOP_BALL_GAP + JOSTLE_ROOM)
     trapped = phase == Phase.PLACING and _between_corridor_and_wall(team, robot.pos)
@@ -121,9 +120,7 @@ def _off_areas(team: Team, target: complex, keepout: Keepout) -> complex:
 def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
     """Keep to our half at a kick-off, and behind the ball at a penalty."""
     situation = team.situation
-    if situation.ours and robot.id == team.attack.striker_id:
-        return target
-    if is_spare(team, robot):
+    if (situation.ours and robot.id == team.attack.striker_id) or is_spare(team, robot):
         return target
     if lining_up_for(team, Restart.KICKOFF):
         y = robot.pos.imag if robot.pos.real > -ROBOT_RADIUS else target.imag  # cross over first
@@ -226,6 +223,5 @@ def _off_corridor(team: Team, robot: Robot, target: complex, keepout: Keepout) -
 def _meets(start: complex, end: complex, ball: complex, spot: complex) -> bool:
     """Whether the way from `start` to `end` crosses the line from the ball to its spot."""
     sides_differ = cross(spot - ball, start - ball) * cross(spot - ball, end - ball) < 0.0
-    return (
-        sides_differ and cross(end - start, ball - start) * cross(end - start, spot - start) < 0.0
-    )
+    way = end - start
+    return sides_differ and cross(way, ball - start) * cross(way, spot - start) < 0.0

@@ -11,19 +11,7 @@ from sim.jit import compiled
 from sim.lanes import first_of, ids_where, lanes
 from sim.lineup import Lineup, only
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot
-from sim.vec import (
-    NEVER,
-    TINY,
-    clamp,
-    cross,
-    dot,
-    greater,
-    lesser,
-    norm,
-    norm2,
-    sign,
-    unit,
-)
+from sim.vec import NEVER, TINY, clamp, cross, dot, greater, lesser, norm, norm2, sign, unit
 
 HORIZON = 0.6  # s of a path that is checked
 CHECK_STEP = 0.2  # s; the path is taken as straight in between

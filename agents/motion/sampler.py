@@ -5,14 +5,7 @@ takes it, so the robot never slows down there.
 """
 
 from agents.motion.keepout import Keepout, legal_target
-from agents.motion.obstacles import (
-    HORIZON,
-    ROBOT_GAP,
-    Hit,
-    first_hit,
-    round_areas,
-    round_ball,
-)
+from agents.motion.obstacles import HORIZON, ROBOT_GAP, Hit, first_hit, round_areas, round_ball
 from agents.motion.trajectory import Limits, Trajectory, plan, state_at
 from agents.state import Player, Team
 from sim.field import onto_carpet

@@ -155,12 +155,8 @@ def _observe_squad(
         out.mean_x += share * x
         out.mean_vx += share * clamp(robot.vel.real / 2.0, -1.9, 1.9)
         out.goal_side += share * (home * (robot.pos.real - team.ball.pos.real) > 0.0)
-        _spread(
-            out,
-            x,
-            clamp(mirror * robot.pos.imag / field.half_width, -1.0, 1.0),
-            DENSITY_SUM * share,
-        )
+        y = clamp(mirror * robot.pos.imag / field.half_width, -1.0, 1.0)
+        _spread(out, x, y, DENSITY_SUM * share)
 
 
 @compiled

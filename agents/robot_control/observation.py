@@ -16,17 +16,7 @@ from sim.jit import compiled
 from sim.record import Array, Float32, Record, Vec32, clear, dtype_of
 from sim.referee.state import MAX_DRIBBLE
 from sim.robot import NOBODY, Robot, Squad, index_of, mouth
-from sim.vec import (
-    NEVER,
-    angle_between,
-    capped,
-    clamp,
-    lesser,
-    local,
-    norm,
-    norm2,
-    unit,
-)
+from sim.vec import NEVER, angle_between, capped, clamp, lesser, local, norm, norm2, unit
 from sim.view import Success
 
 ROBOT_OBSERVATION_VERSION = 1

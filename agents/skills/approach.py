@@ -41,13 +41,8 @@ def approach(team: Team, robot: Robot, meeting: complex, direction: complex) -> 
     behind = dot(unit(meeting - robot.pos), direction) > 0.7
     gap = 0.0 if behind else PASSING_BALL_GAP - 0.05
     target = meeting - direction * (REACH if behind else GATE + 0.05) + ball.vel * 0.25
-    travel(
-        team,
-        robot,
-        target,
-        full_limits(team),
-        Keepout(keepout.our_area, keepout.their_area, greater(gap, keepout.ball)),
-    )
+    keepout = Keepout(keepout.our_area, keepout.their_area, greater(gap, keepout.ball))
+    travel(team, robot, target, full_limits(team), keepout)
     return order
 
 

@@ -11,24 +11,13 @@ from sim.contact.hull import REACH
 from sim.field import clear_of_areas, on_field
 from sim.jit import compiled
 from sim.referee.state import MAX_DRIBBLE
-from sim.robot import NOBODY, Robot, mouth
-from sim.vec import (
-    NEVER,
-    angle_between,
-    capped,
-    dot,
-    greater,
-    lesser,
-    norm,
-    norm2,
-    ramp,
-    unit,
-    within,
-)
+from sim.robot import Robot, mouth
+from sim.vec import angle_between, capped, dot, greater, lesser, norm, norm2, ramp, unit, within
 
 GRIP_SHARE = 0.55  # of the dribbler's grip that manoeuvres may use
 DRIBBLE_SPEED = 1.3  # m/s
 DODGE_SPEED = 0.6  # m/s
+SHIELD_RANGE = 1.0  # m from the ball, within which an opponent is turned away from
 RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
 LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
 CLEAR_GAP = 0.005  # m and
@@ -92,10 +81,8 @@ def carry(team: Team, robot: Robot, facing: complex, velocity: complex) -> Order
 @compiled
 def tap(team: Team, robot: Robot, order: Order) -> None:
     """Knock the ball just ahead, which ends a dribble."""
-    order.kick_speed = (
-        greater(dot(robot.vel, robot.facing), 0.0) + TAP_SPEED
-    ) / team.ball_model.switch
-    order.dribble = False
+    rolling = greater(dot(robot.vel, robot.facing), 0.0) + TAP_SPEED
+    order.kick_speed, order.dribble = rolling / team.ball_model.switch, False
 
 
 @compiled
@@ -118,16 +105,12 @@ def sidestep(team: Team, robot: Robot, target: complex, aim: complex) -> None:
 @compiled
 def shield(team: Team, robot: Robot) -> None:
     """Put the robot between the ball and the nearest opponent, and edge away from it."""
-    nearest, least = NOBODY, NEVER
+    away, least = 1.0 + 0.0j, SHIELD_RANGE**2
     for index in range(team.theirs.count):
-        if norm2(team.theirs.robots[index].pos - team.ball.pos) < least:
-            nearest, least = index, norm2(team.theirs.robots[index].pos - team.ball.pos)
-    away = 1.0 + 0.0j
-    if least < 1.0:
-        away = unit(
-            unit(team.ball.pos - team.theirs.robots[nearest].pos)
-            + 0.5 * unit(-team.ball.pos.imag * 1j + 1.0)
-        )
+        offset = team.ball.pos - team.theirs.robots[index].pos
+        if norm2(offset) < least:
+            least = norm2(offset)
+            away = unit(unit(offset) + 0.5 * unit(-team.ball.pos.imag * 1j + 1.0))
     step = team.ball.pos + away * 0.4
     free = on_field(team.field, step, 0.1) and clear_of_areas(team.field, step, 0.2)
     may_move = free and within(step, team.attack.carry_start, RELEASE_DISTANCE)
@@ -148,11 +131,9 @@ def arm(team: Team, robot: Robot, order: Order, intent: Intent, tolerance: float
 
     It is never armed against an opponent who stands right before the ball.
     """
-    allowed = tolerance * greater(
-        AIM_TOLERANCE / (norm(intent.target - robot.pos) + 0.5), MIN_TOLERANCE
-    )
+    usual = greater(AIM_TOLERANCE / (norm(intent.target - robot.pos) + 0.5), MIN_TOLERANCE)
     error = angle_between(robot.facing, order.facing) - robot.spin * TICK
-    if abs(error) > allowed or abs(robot.spin) > MAX_KICK_SPIN * tolerance:
+    if abs(error) > tolerance * usual or abs(robot.spin) > MAX_KICK_SPIN * tolerance:
         return False
     if is_blocked(team, mouth(robot, team.spec), robot.facing):
         return False

@@ -13,19 +13,7 @@ from sim.clock import TICK
 from sim.field import clear_of_areas, on_field
 from sim.jit import compiled
 from sim.robot import Robot
-from sim.vec import (
-    NEVER,
-    clamp,
-    cross,
-    dot,
-    greater,
-    lesser,
-    local,
-    norm,
-    norm2,
-    unit,
-    within,
-)
+from sim.vec import NEVER, clamp, cross, dot, greater, lesser, local, norm, norm2, unit, within
 
 INCOMING_SPEED = 0.7  # m/s
 AHEAD = 0.02  # m that a robot must be ahead of the ball to wait for it

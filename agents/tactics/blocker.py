@@ -11,8 +11,7 @@ from sim.vec import lesser, norm, unit
 def block_lane(team: Team, job: Job) -> None:
     """Stay on the pass lane from the ball to an opponent."""
     if not stand_spare(team, job):
-        opponent = quarry_of(team, job)
-        pos = heading_for(team, opponent)
+        pos = heading_for(team, quarry_of(team, job))
         lane = team.reading.threat - pos
         distance = stand_off(team.play, LANE_DISTANCE) + 0.1 * norm(lane)
         job.pos = pos + unit(lane) * lesser(distance, 0.5 * norm(lane))

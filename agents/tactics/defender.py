@@ -36,10 +36,9 @@ def _intruder(team: Team, job: Job) -> int:
         offset = team.theirs.robots[index].pos - job.pos
         free = True
         for other in range(team.job_count):
-            earlier = (
-                team.jobs[other].role.tactic == job.role.tactic and team.jobs[other].rank < job.rank
-            )
-            free = free and not (earlier and team.jobs[other].quarry == index)
+            peer = team.jobs[other]
+            earlier = peer.role.tactic == job.role.tactic and peer.rank < job.rank
+            free = free and not (earlier and peer.quarry == index)
         if free and offset.real < 0.5 * reach and abs(offset.imag) < reach:
             return index
     return NOBODY

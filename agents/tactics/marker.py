@@ -14,7 +14,6 @@ MARK_SLACK = 0.8  # m more for each metre that a marked opponent is inside its o
 def mark(team: Team, job: Job) -> None:
     """Stay between an opponent and our goal, and give one in their half more room."""
     if not stand_spare(team, job):
-        opponent = quarry_of(team, job)
-        pos = heading_for(team, opponent)
+        pos = heading_for(team, quarry_of(team, job))
         distance = MARK_DISTANCE + MARK_SLACK * greater(pos.real, 0.0)
         job.pos = pos + unit(goal_centre(team.field, OUR_END) - pos) * distance

@@ -75,13 +75,12 @@ def _take_kick(team: Team, robot: Robot) -> None:
         note_kick(team)  # keeps the receiver on its way
     direction = aim_of(team, intent, ball, 0j)
     content = waited > (SETTLE_TIME if intent.value > GOOD_VALUE else CHOOSY_TIME)
-    if hurry or committed or (on_signal if rehearsed else content and may_release(team)):
-        order = approach(team, robot, ball, direction)
-        if arm(team, robot, order, intent, 3.0 * tolerance_of(team)):
-            note_kick(team)
-    else:
-        approach(team, robot, ball, direction)
+    kicks = hurry or committed or (on_signal if rehearsed else content and may_release(team))
+    order = approach(team, robot, ball, direction)
+    if not kicks:
         _hang_back(team, robot, direction)
+    elif arm(team, robot, order, intent, 3.0 * tolerance_of(team)):
+        note_kick(team)
 
 
 @compiled

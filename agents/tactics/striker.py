@@ -163,9 +163,8 @@ def _aims_first_time(team: Team, robot: Robot, point: complex, imminent: bool) -
     way = unit(aim - point)
     playable = dot(way, -unit(team.ball.vel)) > ONE_TOUCH_COSINE and not airborne(team.ball)
     in_time = not imminent or dot(robot.facing, way) > TURNED_TO_GOAL
-    if not (
-        may_shoot(team) and playable and in_time and chance * team.play.shoot > ONE_TOUCH_CHANCE
-    ):
+    worthwhile = may_shoot(team) and chance * team.play.shoot > ONE_TOUCH_CHANCE
+    if not (worthwhile and playable and in_time):
         return False
     intent.choice, intent.target, intent.chip = Choice.SHOOT, aim, False
     intent.speed = shot_speed(team.spec)

@@ -2,9 +2,7 @@
 
 from agents.motion.keepout import AREA_MARGIN, TARGET_MARGIN
 from agents.state import OUR_END, Job, Team
-from agents.tactics.places import (
-    area_edge,
-)
+from agents.tactics.places import area_edge
 from sim.field import goal_centre
 from sim.jit import compiled
 from sim.robot import ROBOT_RADIUS

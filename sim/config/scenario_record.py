@@ -88,10 +88,9 @@ class _Fitter:
         self._fill_start(record.ball, scenario.ball, "ball", scaled=True)
         record.ball_z, record.ball_vz = scenario.ball.height, scenario.ball.vertical_velocity
         record.ball_outside_areas = scenario.ball.outside_areas
-        self._fill_team(record.line_ups[0], scenario.ours, "ours", self.settings.robot_counts[0])
-        self._fill_team(
-            record.line_ups[1], scenario.theirs, "theirs", self.settings.robot_counts[1]
-        )
+        our_count, their_count = self.settings.robot_counts
+        self._fill_team(record.line_ups[0], scenario.ours, "ours", our_count)
+        self._fill_team(record.line_ups[1], scenario.theirs, "theirs", their_count)
         self._fill_referee(record)
         record.ending.play_ticks = ticks(end.seconds or 0)
         record.ending.on_goal, record.ending.on_stoppage = end.goal, end.stoppage

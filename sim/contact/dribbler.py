@@ -132,8 +132,8 @@ def carry(world: World) -> None:
 def _grip_fails(world: World) -> bool:
     """The front pushes the ball for free; pulling it back or sideways takes grip."""
     pull = complex(lesser(world.hold.strain.real, 0.0), world.hold.strain.imag)
-    rng = 1.0 + world.realism.grip_noise * noise(world.rng).real
-    return norm(pull) > world.specs[world.hold.team].grip * rng
+    luck = 1.0 + world.realism.grip_noise * noise(world.rng).real
+    return norm(pull) > world.specs[world.hold.team].grip * luck
 
 
 @compiled

@@ -11,9 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
-from numba.extending import (
-    lower_builtin,
-)
+from numba.extending import lower_builtin
 
 from sim import lanes
 from sim.jit.lane_types import (

@@ -61,10 +61,8 @@ class _Fields(AttributeTemplate):
 
 @lower_getattr_generic(RecordLanes)
 def _read_field(_: Any, builder: Any, record: RecordLanes, value: Any, name: str) -> Any:
-    address, kind = (
-        _address(builder, value, record.rows.offset(name)),
-        _field_in_lanes(record, name),
-    )
+    address = _address(builder, value, record.rows.offset(name))
+    kind = _field_in_lanes(record, name)
     return address if isinstance(kind, RecordLanes) else _load(builder, address, kind)
 
 

@@ -58,10 +58,8 @@ def plan_on_curve(
     """Choose the reference curve, and plan the next piece along it."""
     player, (pos, vel), discs = team.players[robot.id], start, new_discs()
     gather_discs(discs, team, robot, keepout)
-    aim, trip = (
-        round_areas(team.field, pos, player.target, keepout),
-        Trip(pos, vel, limits, keepout),
-    )
+    aim = round_areas(team.field, pos, player.target, keepout)
+    trip = Trip(pos, vel, limits, keepout)
     curve = through(pos, (pos + aim) * 0.5, aim, ROUND_WEIGHT)
     verdict = _judge(team.field, discs, curve, 0.0, trip)
     braking_distance = 0.5 * norm2(vel) / limits.acceleration
