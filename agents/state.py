@@ -209,7 +209,7 @@ class Player(Record):
     ball_gap: float  # m to keep from the ball
     held_back: bool  # by a reflex, when they last looked
     think_tick: int  # when it next thinks
-    job: int  # index into the team's jobs; NOBODY for the keeper and the striker
+    job: int  # index into the team's jobs; NOBODY for a robot that has none
     role: int  # index into ROLE_NAMES; NOBODY before it has had one
     felt_tick: int  # when its ball sensor last fired
     claim_until: int  # tick; until then teammates leave the ball to it, if a policy drives it
@@ -241,8 +241,8 @@ class Job(Record):
     peers: int  # how many of those there are
     pos: complex
     quarry: int  # index of the opponent whom a zone defender has picked up, or NOBODY
-    search_tick: int  # when a supporter next looks for a better gap, or a runner last had no signal
-    offset: complex  # of that gap from the role's place
+    search_tick: int  # when it next looks for a better place, or a runner last had no signal
+    offset: complex  # of a supporter's gap from the role's place; at the far post, the place
 
 
 class Course(Record):

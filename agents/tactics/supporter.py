@@ -28,7 +28,7 @@ THREAT_WEIGHT = 3.0  # of the chance to score from there
 
 @compiled
 def support(team: Team, job: Job) -> None:
-    """Set the job's position."""
+    """Keep to a gap near the role's place, and now and then look for a better one."""
     place = role_place(team, job)
     if lining_up_for(team, Restart.KICKOFF):  # the gaps are in their half, where it may not go yet
         job.offset = 0j
