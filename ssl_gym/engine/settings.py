@@ -155,10 +155,14 @@ def _without_world(values: dict[str, Any]) -> dict[str, Any]:
     return kept
 
 
+def division_of(geometry: Geometry) -> str:
+    """The division whose field is nearest in length."""
+    return "A" if geometry.length > DIVISION_A_LENGTH else "B"
+
+
 def on_field(settings: Settings, geometry: Geometry) -> Settings:
     """`settings` on the field of a geometry packet, in the division that its length suggests."""
-    given = settings.model_fields_set
-    division = "A" if geometry.length > DIVISION_A_LENGTH else "B"
+    division = None if "division" in settings.model_fields_set else division_of(geometry)
     margin, goal_margin = (
         min(max(width, geometry.goal_depth, MIN_MARGIN), MAX_MARGIN)
         for width in (geometry.boundary, geometry.behind_goal)
@@ -175,7 +179,7 @@ def on_field(settings: Settings, geometry: Geometry) -> Settings:
         "goal_margin": goal_margin,
         "substitution_depth": geometry.substitution_depth,
     }
-    return load_settings(settings, field=field, division=None if "division" in given else division)
+    return load_settings(settings, field=field, division=division)
 
 
 def _read_settings(path: Path) -> dict[str, Any]:

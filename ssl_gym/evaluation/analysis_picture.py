@@ -13,6 +13,7 @@ from sim.files import atomic_path
 from sim.metrics.state import Fate
 from ssl_gym.evaluation.analysis import Analysis, Kick
 from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.parsing import text
 
 COLOURS = ("tab:blue", "darkgoldenrod")
 MARGIN = 0.4  # m round the field
@@ -22,7 +23,7 @@ MARGIN = 0.4  # m round the field
 def draw_analysis(analysis: Analysis, path: Path) -> None:
     """Draw four fields, in each of which blue attacks to the right in both halves."""
     summary = analysis.summary()
-    names = ["".join(filter(str.isprintable, summary[key])) for key in ("coach", "opponent")]
+    names = [text(summary[key]) for key in ("coach", "opponent")]
     figure = Figure(figsize=(12, 8.6), layout="constrained")
     score = f"{summary['goals_for']:.0f} : {summary['goals_against']:.0f}"
     figure.suptitle(f"{names[0]}  {score}  {names[1]}. The first, in blue, attacks to the right")

@@ -10,6 +10,7 @@ from rich.console import Console
 
 from ssl_gym.engine.statistics import RATIOS
 from ssl_gym.evaluation.results import Result, ratings
+from ssl_gym.wire.parsing import text
 
 Rows = list[list[str]]
 SHOWN_METRICS = {
@@ -98,7 +99,7 @@ def metric_rows(results: Sequence[Result]) -> Rows:
 def analysis_rows(summary: dict[str, Any]) -> Rows:
     """A heading, and each metric of an `Analysis.summary` for blue and for yellow."""
     minutes, sides = summary["seconds_of_play"] / 60, ("metrics", "opponent_metrics")
-    names = ("".join(filter(str.isprintable, summary[key])) for key in ("coach", "opponent"))
+    names = (text(summary[key]) for key in ("coach", "opponent"))
     rows = [[f"{minutes:.1f} minutes of play", *names]]
     for key in summary["metrics"]:
         style = ".0%" if key in (*RATIOS, "possession", "territory") else ".3g"

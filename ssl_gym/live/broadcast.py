@@ -8,29 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from sim.clock import TICK
+from sim.clock import TICK, ticks
 from sim.referee.state import Phase
 from sim.sensing import VISION_FRAMES
 from sim.view import BLUE, RefereeCommand, Stage
-from sim.world import World
 from ssl_gym.engine.lineups import robots_in
-from ssl_gym.recording.scene import geometry_of
 from ssl_gym.wire.frames import Ball, Frame, Robot, new_robot
-from ssl_gym.wire.geometry import Camera, ChipModel, Geometry, StraightModel
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
-# Our images show a flying ball over its true place, which is what a camera this high would see.
-CAMERA = Camera(0, 0j, 50.0)
-
-
-def described(world: World) -> Geometry:
-    """The field, the ball models and the camera."""
-    model = world.ball_model
-    return geometry_of(world.field)._replace(
-        straight=StraightModel(model.slide, model.roll, model.switch),
-        chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
-        cameras=(CAMERA,),
-    )
+REFEREE_TICKS = 3  # between two packets that give the same command
+FINAL_WHISTLE_TICKS = ticks(1.0)  # for which the end of a match is announced
 
 
 def camera_frame(game: Any) -> Frame:

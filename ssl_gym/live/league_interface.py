@@ -11,16 +11,24 @@ from sim.referee.state import Phase
 from sim.view import RefereeCommand, Stage
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
-from ssl_gym.live.broadcast import camera_frame, described, referee_state_of, robot_places
+from ssl_gym.live.broadcast import (
+    REFEREE_TICKS,
+    camera_frame,
+    referee_state_of,
+    robot_places,
+)
 from ssl_gym.live.endpoints import Endpoints
 from ssl_gym.live.interlude import Shown, interlude, jumped
 from ssl_gym.live.publisher import Publisher
 from ssl_gym.live.remote_teams import RemoteTeams
 from ssl_gym.live.steering import Steering
+from ssl_gym.recording.scene import geometry_of
 from ssl_gym.wire.frames import Frame
+from ssl_gym.wire.geometry import Camera
 from ssl_gym.wire.referee import RefereeState
 
-REFEREE_TICKS = 3  # between two packets that give the same command
+# Our images show a flying ball over its true place, which is what a camera this high would see.
+CAMERA = Camera(0, 0j, 50.0)
 
 
 class LeagueInterface:
@@ -52,7 +60,7 @@ class LeagueInterface:
             coach.name if name is None else name
             for name, coach in zip(self._given_names, steering.coaches, strict=True)
         ]
-        self._geometry = described(self._game.world)
+        self._geometry = geometry_of(self._game.world)._replace(cameras=(CAMERA,))
         self._stale = self._counter.item() if self._phase.item() == Phase.RUNNING else -1
         if self._shown is not None:
             self._begin_interlude(self._shown, jumped(self._shown[0], camera_frame(self._game)))

@@ -17,16 +17,15 @@ from ssl_gym.engine.coach import Coach, remote_coach
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.settings import Settings, load_settings, on_field
 from ssl_gym.engine.spectator import Spectator
-from ssl_gym.live.broadcast import referee_state_of
+from ssl_gym.live.broadcast import FINAL_WHISTLE_TICKS, REFEREE_TICKS, referee_state_of
 from ssl_gym.live.carrying import SETTLING_TIME, Carrying
-from ssl_gym.live.outside_simulator import PATIENCE, REFEREE_TICKS, OutsideSimulator
+from ssl_gym.live.outside_simulator import PATIENCE, OutsideSimulator
 from ssl_gym.live.team_ai import TeamAI
 from ssl_gym.live.team_client import TeamClient
 from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.referee import RefereeState
 
 RESEND_TICKS = ticks(1.0)  # between two tries of a teleport
-FINAL_WHISTLE_TICKS = ticks(1.0)  # for which the end is announced, and the robots brake
 
 
 class OutsideMatch:

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 
 from sim.errors import InputError
 from sim.view import Stage
+from ssl_gym.live.broadcast import REFEREE_TICKS
 from ssl_gym.live.carrying import Carrying
 from ssl_gym.live.clocks import Beat, Due, SimulatorClock
 from ssl_gym.live.inputs import Inputs
@@ -19,7 +20,6 @@ from ssl_gym.wire.frames import Frame
 from ssl_gym.wire.referee import RefereeState, encode_referee
 
 PATIENCE = 10.0  # s of the wall clock for an image, and of the simulator's for what was asked of it
-REFEREE_TICKS = 3  # between two packets that give the same command
 
 
 class OutsideSimulator:

@@ -1,10 +1,8 @@
 """The matches of one run of `serve`, one after the other, and their results."""
 
-from sim.clock import ticks
 from ssl_gym.evaluation.results import Result
+from ssl_gym.live.broadcast import FINAL_WHISTLE_TICKS
 from ssl_gym.live.server import Server
-
-FINAL_WHISTLE_TICKS = ticks(1.0)  # for which the end of a match is announced
 
 
 class ServedSeries:

@@ -3,6 +3,7 @@
 from cmath import rect
 
 from sim.ball import BALL_RADIUS
+from sim.field import onto_carpet
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot
 from sim.world import World
 from ssl_gym.wire.simulation import BallTeleport, RobotTeleport
@@ -17,7 +18,7 @@ def move_ball(world: World, move: BallTeleport) -> None:
     """Values that are not given stay as they are; all are brought within the walls and limits."""
     ball = world.ball
     world.hold.team = NOBODY
-    ball.pos = _on_carpet(world, _merged(ball.pos, move.x, move.y), BALL_RADIUS)
+    ball.pos = onto_carpet(world.field, _merged(ball.pos, move.x, move.y), BALL_RADIUS)
     ball.vel = _capped(_merged(ball.vel, move.vx, move.vy))
     ball.z = ball.z if move.z is None else min(max(move.z, 0.0), MAX_HEIGHT)
     ball.vz = ball.vz if move.vz is None else _capped(move.vz).real
@@ -29,7 +30,7 @@ def move_ball(world: World, move: BallTeleport) -> None:
             robot = squad.robots[index]
             if abs(away := robot.pos - ball.pos) < SAFE_DISTANCE:
                 pos = ball.pos + SAFE_DISTANCE * (away / abs(away) if away else 1)
-                robot.pos, robot.vel = _on_carpet(world, pos, ROBOT_RADIUS), 0j
+                robot.pos, robot.vel = onto_carpet(world.field, pos, ROBOT_RADIUS), 0j
 
 
 def move_robot(world: World, move: RobotTeleport) -> str:
@@ -55,7 +56,7 @@ def move_robot(world: World, move: RobotTeleport) -> str:
 
 
 def _set_motion(world: World, robot: Robot, move: RobotTeleport) -> None:
-    robot.pos = _on_carpet(world, _merged(robot.pos, move.x, move.y), ROBOT_RADIUS)
+    robot.pos = onto_carpet(world.field, _merged(robot.pos, move.x, move.y), ROBOT_RADIUS)
     robot.vel = _capped(_merged(0j, move.v_x, move.v_y))
     robot.spin = min(max(move.v_angular or 0.0, -MAX_SPIN), MAX_SPIN)
     if move.orientation is not None:
@@ -77,8 +78,3 @@ def _merged(old: complex, x: float | None, y: float | None) -> complex:
 
 def _capped(vel: complex) -> complex:
     return vel * min(1.0, MAX_SPEED / abs(vel)) if vel else vel
-
-
-def _on_carpet(world: World, pos: complex, margin: float) -> complex:
-    x, y = world.field.wall_x - margin, world.field.wall_y - margin
-    return complex(min(max(pos.real, -x), x), min(max(pos.imag, -y), y))

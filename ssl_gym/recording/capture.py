@@ -11,7 +11,6 @@ from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
 from ssl_gym.engine.compiled.match import Match, Setup
 from ssl_gym.recording.rows import Header, blank_rows, scene_of_row
 from ssl_gym.recording.scene import Scene, geometry_of
-from ssl_gym.wire.geometry import ChipModel, StraightModel
 
 
 def scene_of(match: Match, coaches: Sequence[Coach]) -> Scene:
@@ -23,13 +22,8 @@ def scene_of(match: Match, coaches: Sequence[Coach]) -> Scene:
 def header_of(match: Match, coaches: Sequence[Coach]) -> Header:
     """What every frame of this episode shares."""
     blue, yellow = coaches[match.us], coaches[1 - match.us]
-    world, model = match.game.world, match.game.world.ball_model
-    geometry = geometry_of(world.field)._replace(
-        straight=StraightModel(model.slide, model.roll, model.switch),
-        chip=ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
-    )
     plays = blue.playbook.names, yellow.playbook.names
-    return Header(geometry, (blue.name, yellow.name), plays, ROLE_NAMES)
+    return Header(geometry_of(match.game.world), (blue.name, yellow.name), plays, ROLE_NAMES)
 
 
 def rows_of(matches: np.ndarray) -> np.ndarray:

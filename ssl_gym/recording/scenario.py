@@ -16,8 +16,8 @@ from sim.vec import clamp, clamp_box
 from sim.view import BLUE, RefereeCommand, Stage
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
-from ssl_gym.engine.settings import Settings, load_settings
-from ssl_gym.recording.scene import DIVISION_A, DIVISION_B, Scene, called_team
+from ssl_gym.engine.settings import Settings, division_of, load_settings
+from ssl_gym.recording.scene import Scene, called_team
 from ssl_gym.wire.frames import Robot
 
 EPISODE_SECONDS = 30.0
@@ -41,11 +41,6 @@ def own_end(scene: Scene, colour: int) -> float:
         blue, yellow = ([robot.pos.real for robot in scene.robots(team)] for team in range(2))
         blue_right = sum(blue) / max(len(blue), 1) > sum(yellow) / max(len(yellow), 1)
     return 1.0 if blue_right == (colour == BLUE) else -1.0
-
-
-def division_of(scene: Scene) -> str:
-    """The division whose field is nearest in size."""
-    return "A" if scene.field.length > (DIVISION_A.length + DIVISION_B.length) / 2 else "B"
 
 
 def scenario_text(scene: Scene, us: int, episode: bool = True) -> str:
@@ -87,7 +82,7 @@ def match_from(scene: Scene, us: int, settings: Settings, coaches: tuple[Coach, 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "frame.toml")
         path.write_text(scenario_text(scene, us, episode=False), encoding="utf-8")
-        division = None if "division" in settings.model_fields_set else division_of(scene)
+        division = None if "division" in settings.model_fields_set else division_of(scene.field)
         batch = Batch(load_settings(settings, scenario=path, division=division), coaches)
     batch.reset(0, colour=us, our_end=own_end(scene, us))
     return batch

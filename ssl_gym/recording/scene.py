@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from sim.field import CENTRE_CIRCLE_RADIUS, Field
+from sim.field import CENTRE_CIRCLE_RADIUS
 from sim.view import BLUE, RefereeCommand
+from sim.world import World
 from ssl_gym.wire.frames import Frame, Robot
-from ssl_gym.wire.geometry import Geometry
+from ssl_gym.wire.geometry import ChipModel, Geometry, StraightModel
 from ssl_gym.wire.referee import RefereeState, TeamInfo
 
 DIVISION_B = Geometry(9.0, 6.0, 1.0, 0.18, 0.3, 1.0, 2.0, CENTRE_CIRCLE_RADIUS)
-DIVISION_A = Geometry(12.0, 9.0, 1.8, 0.18, 0.3, 1.8, 3.6, CENTRE_CIRCLE_RADIUS)
 
 
 class Plan(NamedTuple):
@@ -54,8 +54,9 @@ class Scene(NamedTuple):
         return referee.blue if colour == BLUE else referee.yellow
 
 
-def geometry_of(field: Field) -> Geometry:
-    """A simulated field as the league describes one."""
+def geometry_of(world: World) -> Geometry:
+    """A simulated field and ball as the league describes them."""
+    field, model = world.field, world.ball_model
     return Geometry(
         float(2 * field.half_length),
         float(2 * field.half_width),
@@ -65,6 +66,8 @@ def geometry_of(field: Field) -> Geometry:
         float(field.area_depth),
         float(2 * field.area_half_width),
         CENTRE_CIRCLE_RADIUS,
+        StraightModel(model.slide, model.roll, model.switch),
+        ChipModel(model.chip_first_hop, model.chip_other_hops, model.chip_vertical),
         penalty_distance=float(field.penalty_distance),
         goal_boundary=round(float(field.wall_x - field.half_length), 6),
         substitution_depth=float(field.substitution_depth),

@@ -19,9 +19,9 @@ from sim.world import let_go
 from ssl_gym.engine.batch import Batch, usable_cores
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.compiled.match import Match
-from ssl_gym.engine.settings import Settings
+from ssl_gym.engine.settings import Settings, division_of
 from ssl_gym.engine.what_if import ROLLOUTS, SECONDS, Outcome, what_if
-from ssl_gym.recording.scenario import division_of, match_from, save_scenario
+from ssl_gym.recording.scenario import match_from, save_scenario
 from ssl_gym.recording.source import Source
 from ssl_gym.recording.timeline import Timeline
 from ssl_gym.viewer.job import Job
@@ -183,7 +183,7 @@ class Controller:
         """Write this frame to the working folder, with the shown team as ours."""
         scene = self.playback.scene()
         path = save_scenario(scene, self.colour, Path())
-        options = f"--division {division_of(scene)} --scenario {path}"
+        options = f"--division {division_of(scene.field)} --scenario {path}"
         self.say(text := f"Saved for {TEAM_NAMES[self.colour]}: train or watch with {options}")
         print(text, flush=True)
 
