@@ -13,7 +13,7 @@ from sim.errors import InputError
 from ssl_gym.cli.common import positive_number
 
 if TYPE_CHECKING:
-    from ssl_gym.recording.cached import FrameStream
+    from ssl_gym.recording.rows import FrameStream
 
 MAX_SECONDS = 1e7
 

@@ -24,7 +24,7 @@ from ssl_gym.cli.convert import add_stretch_options, stretch_of, write_out
 if TYPE_CHECKING:
     from ssl_gym.engine.coach import Coach
     from ssl_gym.engine.settings import Settings
-    from ssl_gym.recording.cached import FrameStream
+    from ssl_gym.recording.rows import FrameStream
     from ssl_gym.recording.source import Source
 
 

@@ -20,8 +20,7 @@ from ssl_gym.engine.settings import load_settings
 from ssl_gym.engine.spectator import Spectator
 from ssl_gym.engine.statistics import seen_metrics
 from ssl_gym.evaluation.recorded_referee import RecordedReferee
-from ssl_gym.recording.cached import FrameStream
-from ssl_gym.recording.rows import Header, frame_of_row
+from ssl_gym.recording.rows import FrameStream, Header, frame_of_row
 from ssl_gym.recording.scene import DIVISION_B
 from ssl_gym.wire.geometry import Geometry
 

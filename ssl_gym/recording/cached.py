@@ -2,19 +2,14 @@
 
 import tempfile
 import weakref
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from sim.errors import InputError
 from ssl_gym.engine.compiled.match import STEP_TICKS
-from ssl_gym.recording.rows import ROW, Header
+from ssl_gym.recording.rows import ROW, FrameStream, Header
 from ssl_gym.recording.source import COUNTERS, Event, Mark, Source
-
-FrameStream = Iterator[
-    tuple[Header, np.ndarray]
-]  # rows a few at a time, with the Header as known by then
 
 
 class CachedRecording(Source):

@@ -11,9 +11,9 @@ from sim.clock import TICK, TICKS_PER_SECOND
 from sim.errors import InputError
 from sim.files import atomic_path
 from sim.view import TEAM_NAMES
-from ssl_gym.recording.cached import FrameStream
 from ssl_gym.recording.league import read_league_log, write_league_log
 from ssl_gym.recording.replay import MAX_FRAMES, read_replay, write_replay
+from ssl_gym.recording.rows import FrameStream
 from ssl_gym.wire.logfile import read_log, write_log
 
 REPLAY, CSV, GIF = ".npz", ".csv", ".gif"

@@ -8,8 +8,14 @@ import numpy as np
 
 from sim.clock import TICKS_PER_SECOND
 from sim.view import Stage
-from ssl_gym.recording.cached import FrameStream
-from ssl_gym.recording.rows import ROW, Header, frame_of_row, packed_row, referee_of_row
+from ssl_gym.recording.rows import (
+    ROW,
+    FrameStream,
+    Header,
+    frame_of_row,
+    packed_row,
+    referee_of_row,
+)
 from ssl_gym.recording.tracked_log import track_log
 from ssl_gym.wire.frames import Detection
 from ssl_gym.wire.logfile import Kind, Record, write_log

@@ -16,8 +16,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from sim.errors import InputError
 from sim.files import atomic_path
-from ssl_gym.recording.cached import FrameStream
-from ssl_gym.recording.rows import FIELDS, ROW, Header, blank_rows
+from ssl_gym.recording.rows import FIELDS, ROW, FrameStream, Header, blank_rows
 from ssl_gym.recording.source import CHUNK
 from ssl_gym.wire.geometry import MAX_FIELD_SIZE, MIN_FIELD_SIZE, ChipModel, Geometry, StraightModel
 

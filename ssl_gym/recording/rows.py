@@ -3,6 +3,7 @@
 import functools
 import math
 import struct
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,10 @@ class Header(NamedTuple):
     teams: tuple[str, str] = ("", "")
     plays: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
     roles: tuple[str, ...] = ()
+
+
+# Rows a few at a time, with the Header as it is known by then.
+FrameStream = Iterator[tuple[Header, np.ndarray]]
 
 
 def _blank() -> np.ndarray:

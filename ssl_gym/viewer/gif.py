@@ -9,8 +9,7 @@ from PIL import GifImagePlugin, Image
 
 from sim.clock import TICK
 from sim.files import atomic_path
-from ssl_gym.recording.cached import FrameStream
-from ssl_gym.recording.rows import scene_of_row
+from ssl_gym.recording.rows import FrameStream, scene_of_row
 from ssl_gym.viewer import style
 from ssl_gym.viewer.picture import Painter, Trail
 
