@@ -7,27 +7,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sim.errors import unknown_name
 from sim.files import atomic_path
 from ssl_gym.calibration.estimate import Estimate, Undetermined
 from ssl_gym.calibration.fit import Calibration
 from ssl_gym.calibration.tracks import Track
 
-FORMATS = (".png", ".pdf", ".svg")
 MOST_CURVES = 12  # in a panel
 DOTS: dict[str, Any] = {"marker": ".", "markersize": 3, "linestyle": "none"}
 LINE: dict[str, Any] = {"color": "black", "linewidth": 0.8}
 
 
-def check_format(path: Path) -> None:
-    """Refuse a name that `save_plot` could not write."""
-    if path.suffix.lower() not in FORMATS:
-        raise unknown_name("plot format", path.suffix, FORMATS)
-
-
 def save_plot(calibration: Calibration, path: Path) -> None:
     """Draw the evidence for each group of settings: dots are data, black lines the fit."""
-    check_format(path)
     figure = Figure(figsize=(15, 8), layout="constrained")
     figure.suptitle("Coloured: data. Black: fit.")
     flat, chips, models, *robots = figure.subplots(2, 3).flat

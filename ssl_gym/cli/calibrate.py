@@ -6,6 +6,8 @@ Prints a settings file for --config: ssl-gym calibrate match.log.gz > field.toml
 import argparse
 from pathlib import Path
 
+from ssl_gym.cli.common import PICTURE_SUFFIXES, checked_output
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
@@ -21,11 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Print the settings, then draw the plot if one was asked for."""
     from ssl_gym.calibration.fit import calibrate
-    from ssl_gym.calibration.plot import check_format, save_plot
+    from ssl_gym.calibration.plot import save_plot
     from ssl_gym.calibration.report import settings_text
 
     if args.plot:
-        check_format(args.plot)
+        checked_output(args.plot, *PICTURE_SUFFIXES)
     calibration = calibrate(args.files, args.team)
     print(settings_text(calibration), end="", flush=True)
     if args.plot:

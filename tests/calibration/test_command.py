@@ -124,6 +124,11 @@ def test_a_plot_never_overwrites_a_recording(tmp_path, text, capsys):
     assert path.read_text() == text
 
 
+def test_a_plot_that_cannot_be_written_is_refused_before_the_fit(tmp_path, capsys):
+    assert main(["calibrate", "unread.csv", "--plot", str(tmp_path / "nowhere/fit.png")]) == 2
+    assert "cannot write" in capsys.readouterr().err
+
+
 def test_a_file_name_stays_a_comment(tmp_path, text, capsys):
     path = tmp_path / "é\nevil = 1\n.csv"
     path.write_text(text)
