@@ -22,9 +22,7 @@ MAX_MISFIT = 0.001  # m RMS beyond that
 MAX_GAP = 0.004  # m, on average, between the front and a ball that stays on it
 MIN_KICK = 1.2  # m/s off the front
 KICK_GAIN = 0.85  # share of the closing speed, more than any rebound keeps
-SPIN_DOUBT = (
-    0.25  # by which the share of its spin that a ball keeps may differ from the simulator's
-)
+SPIN_DOUBT = 0.25  # by which the share of its spin that a ball keeps may differ from SPIN_KEPT
 DELAY_DOUBT = 0.01  # s
 DELAY_RANGE = -0.01, 0.025  # s from the foreseen meeting to the ball's leaving
 

@@ -72,10 +72,10 @@ class Chip(NamedTuple):
     seen: Points  # m: distance along the chip + 1j * height
     fitted: Points  # the same by the model
     settled: float  # s, when it is back on the carpet for good
+    launch: Hops  # with `start` on the recording's clock
     first_hop: Measured | None = None
     other_hops: Measured | None = None
     vertical: Measured | None = None
-    launch: Hops | None = None  # with `start` on the recording's clock
 
 
 def fit_chip(ball: Track, kick: Kick, touches: Touches) -> Chip | None:
@@ -161,7 +161,7 @@ def _chip(seen: Track, kick: Kick, hops: Hops) -> Chip:
     settled = kick.time + hops.edges()[0][-1]
     launch = hops._replace(start=kick.time + hops.start)
     heights = z if seen.z is None else seen.z
-    return Chip(seen.t, along + 1j * heights, fitted, settled, launch=launch)
+    return Chip(seen.t, along + 1j * heights, fitted, settled, launch)
 
 
 def _with_damping(seen: Track, kick: Kick, fit: Solution) -> Chip:

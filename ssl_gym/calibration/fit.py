@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from sim.config.settings import GameSettings
 from sim.config.table import validate
 from sim.errors import InputError, unknown_name
+from sim.view import TEAM_NAMES
 from ssl_gym.calibration.chips import Chip, fit_chip, flying, pool_chips
 from ssl_gym.calibration.estimate import Estimate, Findings, Undetermined
 from ssl_gym.calibration.flat import Flat, fit_flat, pool_flats
@@ -24,7 +25,6 @@ from ssl_gym.calibration.runs import Run, find_runs, pool_runs, usual_accelerati
 from ssl_gym.calibration.touches import find_touches, free_runs
 from ssl_gym.calibration.tracks import Crowd, Recording, distinct
 
-TEAMS = ("blue", "yellow")
 NOT_IN_A_LOG: Findings = {
     "sensor_flicker": Undetermined("the ball sensor is not in a log"),
     "pinch_release": Undetermined(
@@ -45,8 +45,8 @@ class Calibration:
     runs: list[Run]
     sources: list[str]
     warnings: list[str]
-    handling: Findings = field(default_factory=dict)  # the robots' dribbler and kicker
-    realism: Findings = field(default_factory=dict)
+    handling: Findings  # the robots' dribbler and kicker
+    realism: Findings
 
 
 class _Evidence(NamedTuple):
@@ -69,8 +69,8 @@ def calibrate(paths: Iterable[str | Path], team: str | None = None) -> Calibrati
 
     `team`, blue or yellow, picks whose robots are measured.
     """
-    if team not in (None, *TEAMS):
-        raise unknown_name("team", team, TEAMS)
+    if team not in (None, *TEAM_NAMES):
+        raise unknown_name("team", team, TEAM_NAMES)
     files = {Path(path).resolve(): Path(path) for path in paths}.values()
     evidence = [_evidence(read_recording(path), team) for path in files]
     flats = [flat for each in evidence for flat in each.flats]
@@ -111,7 +111,7 @@ def _evidence(recording: Recording, team: str | None) -> _Evidence:
 
 def _warnings(evidence: Sequence[_Evidence], team: str | None, usual: float | None) -> list[str]:
     warnings = [f"{each.name}: {each.warning}" for each in evidence if each.warning]
-    if team is None and {name for each in evidence for name in each.teams} >= set(TEAMS):
+    if team is None and {name for each in evidence for name in each.teams} >= set(TEAM_NAMES):
         warnings.append("both teams' robots were measured together; --team picks one")
     if usual:
         warnings.append(f"the robots mostly sped up at {usual:.1f} m/s^2, well below their limit")

@@ -41,12 +41,11 @@ class ChipKick(NamedTuple):
 def find_chip_kicks(approach: Approach, chips: Sequence[Chip]) -> list[ChipKick]:
     """Those of the `chips` that the robot of an `approach` made, of a ball that was with it."""
     first, last = approach.ball.t[[0, -1]]
-    during = (chip for chip in chips if chip.launch and first < chip.launch.start < last)
+    during = (chip for chip in chips if first < chip.launch.start < last)
     return [kick for chip in during if (kick := _chip_kick(approach, chip))]
 
 
 def _chip_kick(approach: Approach, chip: Chip) -> ChipKick | None:
-    assert chip.launch is not None
     time, x, y, vx, vy, vz = chip.launch[:6]
     seen = approach.robot.between(time - AROUND, time + AROUND)
     robot = motion_at(seen.t, seen.pos, time, approach.noise)

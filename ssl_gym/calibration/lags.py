@@ -42,7 +42,7 @@ class _Tracked(NamedTuple):
 def find_lags(path: Path, flats: Sequence[Flat], chips: Sequence[Chip]) -> Lags:
     """Track the raw vision of the log at `path` about the kicks of its `flats` and `chips`."""
     strikes = [flat.strike for flat in flats if flat.strike][:MOST_KICKS]
-    launches = [chip.launch.start for chip in chips if chip.launch][:MOST_KICKS]
+    launches = [chip.launch.start for chip in chips[:MOST_KICKS]]
     times = np.sort([*(strike.time for strike in strikes), *launches])
     if not (rows := sorted(_track(path, times), key=lambda row: row[0]) if times.size else []):
         return Lags([], [])

@@ -70,9 +70,9 @@ class _Parabolas(NamedTuple):
     period: float  # s a step
 
 
-def find_runs(robot: Track, others: Crowd | None = None) -> list[Run]:
+def find_runs(robot: Track, others: Crowd) -> list[Run]:
     """The starts, stops and cruises of `robot`, but none while one of the `others` may push it."""
-    jostled = _jostled(robot, others or Crowd([]))
+    jostled = _jostled(robot, others)
     windows = [fits for window in WINDOWS if (fits := _parabolas(robot, jostled, *window))]
     if not windows:
         return []

@@ -33,8 +33,8 @@ class OutsideSimulator:
         self,
         control: Address,
         vision: Address,
-        referee: Sequence[Address] = (),
-        on_beat: Callable[[RefereeState], None] = lambda state: None,
+        referee: Sequence[Address],
+        on_beat: Callable[[RefereeState], None],
     ) -> None:
         self.clients: list[TeamClient] = []
         self._control, self._referee, self._on_beat = control, referee, on_beat

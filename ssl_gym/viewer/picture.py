@@ -66,15 +66,11 @@ class Painter:
         surface.set_clip(None)
 
     def rgb(
-        self,
-        scene: Scene,
-        size: tuple[int, int] = SIZE,
-        trail: Sequence[Ball] = (),
-        layers: Sequence[Layer] = (),
+        self, scene: Scene, size: tuple[int, int] = SIZE, trail: Sequence[Ball] = ()
     ) -> np.ndarray:
         """The picture as bytes of shape (height, width, 3)."""
         surface = pygame.Surface(size)
-        self.draw(surface, surface.get_rect(), scene, trail, layers)
+        self.draw(surface, surface.get_rect(), scene, trail)
         return rgb_of(surface)
 
 

@@ -16,7 +16,6 @@ HEADER_BYTES = 10
 class PacketType(IntEnum):
     """The packets whose bodies we read or write."""
 
-    HEADER = 33
     COMMAND = 34
     FEEDBACK = 36
     LOG = 43
