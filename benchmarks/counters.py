@@ -60,10 +60,8 @@ def main() -> None:
     inverse = np.linalg.pinv(cells.T @ cells, 1e-9)
     fitted = inverse @ cells.T @ goals
     variance = ((goals - cells @ fitted) ** 2).sum() / (len(goals) - len(fitted))
-    error, table = (
-        np.sqrt(variance * np.diag(inverse).mean()),
-        fitted.reshape(len(args.attacks), -1),
-    )
+    error = np.sqrt(variance * np.diag(inverse).mean())
+    table = fitted.reshape(len(args.attacks), -1)
     rows = [
         [name, *map("{:+.2f}".format, row), best_reply(-row, args.defences, error)]
         for name, row in zip(args.attacks, table, strict=True)

@@ -9,16 +9,7 @@ from importlib import import_module
 
 from ssl_gym.cli.common import Parser, run_command
 
-SUBCOMMANDS = (
-    "watch",
-    "convert",
-    "play",
-    "coach",
-    "serve",
-    "match",
-    "analyse",
-    "calibrate",
-)
+SUBCOMMANDS = ("watch", "convert", "play", "coach", "serve", "match", "analyse", "calibrate")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

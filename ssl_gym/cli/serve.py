@@ -56,12 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lockstep", action="store_true", help="each tick waits for every remote team's commands")
     add("--timeout", type=positive_number, metavar="S", help=f"of that wait; default {TIMEOUT:g}")
     add("--matches", type=whole_number(1), metavar="N", help="default 1")
-    add(
-        "--seconds",
-        type=positive_number,
-        metavar="N",
-        help="end after this long, by the wall clock",
-    )
+    add("--seconds", type=positive_number, metavar="N",
+        help="end after this long, by the wall clock")  # fmt: skip
     add("--seed", type=whole_number(0), default=0, metavar="S")
     add("--json", action="store_true", help="print the result and every metric as JSON")
     add("--record", type=Path, metavar="FILE", help="write all that is sent to a .log or .log.gz")

@@ -131,12 +131,9 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
     values = plain_keys(config or {})
     if "world" in overrides:
         values = _without_world(values)
-    if isinstance(overrides.get("outside_ai"), str) and isinstance(
-        values.get("outside_ai"), Mapping
-    ):
-        overrides["outside_ai"] = plain_keys(values["outside_ai"]) | {
-            "link": overrides["outside_ai"]
-        }
+    link, outside_ai = overrides.get("outside_ai"), values.get("outside_ai")
+    if isinstance(link, str) and isinstance(outside_ai, Mapping):
+        overrides["outside_ai"] = plain_keys(outside_ai) | {"link": link}
     if isinstance(table := values.get("robot_control", {}), Mapping):
         given = {k: v for k, v in overrides.pop("robot_control", {}).items() if v is not None}
         overrides |= {"robot_control": plain_keys(table) | given} if given else {}

@@ -1,1 +1,1 @@
-"""The Gymnasium environments."""
+"""The Gymnasium and PettingZoo environments, and `evaluate`."""

@@ -50,14 +50,9 @@ def evaluate(
         `score_share`, `score_share_ci` (95%), `goals_for`, `goals_against`, `metrics` and
         `opponent_metrics`.
     """
-    options: dict[str, Any] = {
-        "division": division,
-        "scenario": scenario,
-        "realism": realism,
-        "playbook": playbook,
-        "outside_ai": outside_ai,
-    }
-    settings, seed = load_settings(config, world=world, **options), checked_seed(seed)
+    game: dict[str, Any] = {"division": division, "scenario": scenario, "playbook": playbook}
+    settings = load_settings(config, world=world, realism=realism, outside_ai=outside_ai, **game)
+    seed = checked_seed(seed)
     matches = checked_count("matches", matches, MAX_MATCHES)
     runner = ThreadRunner(
         None if threads is None else checked_count("threads", threads, MAX_THREADS)

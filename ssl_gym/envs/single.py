@@ -10,12 +10,7 @@ from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.history import History
 from ssl_gym.engine.state import State, one_of_many
-from ssl_gym.envs.base import (
-    EnvBase,
-    checked_options,
-    episode_metrics,
-    render_metadata,
-)
+from ssl_gym.envs.base import EnvBase, checked_options, episode_metrics, render_metadata
 from ssl_gym.envs.spaces import note_given, spaces_of
 
 

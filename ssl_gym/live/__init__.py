@@ -1,1 +1,1 @@
-"""A live match: sockets, tracking and the links to the robots."""
+"""Matches over sockets: our team on a field, our simulator served, and other people's AIs."""

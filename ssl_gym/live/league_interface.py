@@ -137,13 +137,8 @@ class LeagueInterface:
 
     def _state_if_due(self, halted: bool) -> RefereeState:
         """Making the packet takes a good part of a tick, so the last stands for a few."""
-        counter, last = self._counter.item(), self._shown
-        if (
-            last
-            and last[1].counter == counter
-            and not halted
-            and self.publisher.count % REFEREE_TICKS
-        ):
+        last, due = self._shown, halted or self.publisher.count % REFEREE_TICKS == 0
+        if last and not due and last[1].counter == self._counter.item():
             return last[1]
         return self.referee_state(halted)
 

@@ -62,9 +62,8 @@ def scenario_text(scene: Scene, us: int, episode: bool = True) -> str:
         "theirs": _team(scene, 1 - us, turn),
         "end": {"seconds": EPISODE_SECONDS, "goal": True} if episode else {},
     }
-    return re.sub(
-        r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", tomli_w.dumps(values)
-    )  # a pair a line
+    text = tomli_w.dumps(values)
+    return re.sub(r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", text)  # a pair a line
 
 
 def save_scenario(scene: Scene, us: int, folder: Path) -> Path:

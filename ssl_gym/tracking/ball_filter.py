@@ -17,12 +17,7 @@ from ssl_gym.tracking.flight import (
     observed,
     shifted,
 )
-from ssl_gym.tracking.kalman import (
-    CAMERA_DISAGREEMENT,
-    Spread,
-    after_handover,
-    weighed,
-)
+from ssl_gym.tracking.kalman import CAMERA_DISAGREEMENT, Spread, after_handover, weighed
 from ssl_gym.wire.frames import Ball
 from ssl_gym.wire.geometry import ChipModel, StraightModel
 

@@ -14,7 +14,7 @@ from ssl_gym.wire.geometry import Camera, Geometry
 from ssl_gym.wire.vision import decode_tracked, decode_vision
 
 RAW_SUPPORT = 1.0  # s for which raw vision is followed after it has shown more than tracked vision
-RESTING_PACKETS = 6  # between two looks at it otherwise; every camera gets its turn
+RESTING_PACKETS = 6  # skipped between two looks at it otherwise; every camera gets its turn
 OFF_FIELD = 1.0  # m beyond the boundary, where nothing is part of the match
 OVERHEAD = 20.0  # m; a higher camera shows too little of a chip's height to go by
 _TRACKED_CAMERA = -1

@@ -158,9 +158,8 @@ class Viewer:
     def _layers(self, trail: list[Ball]) -> list[Layer]:
         controller, layers = self.controller, list[Layer]()
         if (grid := controller.heat_map()) is not None:
-            self._heat = (
-                self._heat if self._heat and self._heat.grid is grid else overlays.Heat(grid)
-            )
+            if self._heat is None or self._heat.grid is not grid:
+                self._heat = overlays.Heat(grid)
             layers.append(self._heat)
         match = controller.match if controller.overlays & {Overlay.PATHS, Overlay.BALL} else None
         drawers: dict[Overlay, Layer] = {

@@ -127,12 +127,8 @@ class Controller:
         kind = self.colour, Overlay.PASSES in shown
         if self._map_job is None or not self._map_job.running:
             self._map = (self._map_job and self._map_job.answer) or self._map
-            index = self.playback.index
-            asked = (
-                kind,
-                self.playback,
-                index if self.playback.paused else index - index % MAP_TICKS,
-            )
+            index, paused = self.playback.index, self.playback.paused
+            asked = kind, self.playback, index if paused else index - index % MAP_TICKS
             if asked != self._map_asked and self.playback.scene().frame.ball is not None:
                 self._map_asked, self._map_job = asked, Job(_map(self._staging(), *kind))
         return self._map[1] if self._map and self._map[0] == kind else None

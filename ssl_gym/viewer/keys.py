@@ -29,10 +29,8 @@ def pause(controller: Controller, _: bool = False) -> None:
 
 
 def _reverse(controller: Controller, _: bool) -> None:
-    controller.playback.direction, controller.playback.paused = (
-        -controller.playback.direction,
-        False,
-    )
+    controller.playback.direction *= -1
+    controller.playback.paused = False
 
 
 def _step(direction: int, controller: Controller, shift: bool) -> None:

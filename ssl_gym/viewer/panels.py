@@ -1,9 +1,8 @@
 """What surrounds the field: the plays, the overlays' switches, the timeline and the help page."""
 
-import functools
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import pygame
 
@@ -121,11 +120,8 @@ class Panels:
             self.buttons.append((line, partial(self.controller.toggle, overlay)))
 
     def _draw_status(self, scene: Scene) -> None:
-        controller, playback, source = (
-            self.controller,
-            self.controller.playback,
-            self.controller.playback.source,
-        )
+        controller = self.controller
+        playback, source = controller.playback, controller.playback.source
         line = pygame.Rect(self.foot.topleft, (self.foot.width, 32 * self.unit))
         line = line.inflate(-16 * self.unit, 0)
         sign = "❚❚" if playback.paused else ("▶" if playback.direction > 0 else "◀")
@@ -164,7 +160,7 @@ class Panels:
             style.write(self.surface, binding.help, size, midleft=(x + 20 * unit, y))
 
 
-@functools.lru_cache(1)
+@lru_cache(1)
 def _marks_picture(
     source: Source, length: int, size: tuple[int, int], unit: float
 ) -> pygame.Surface:
