@@ -10,17 +10,13 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.scaling import FIRST_STEP
 from ssl_gym import PlaySelectionEnv, PlaySelectionVectorEnv
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.envs.vector import REWIND_STEPS
 from ssl_gym.recording.timeline import Timeline
-
-FIRST_STEP = (
-    "import gymnasium; env = gymnasium.make('ssl_gym:SSLPlaySelection-v0'); "
-    "env.reset(seed=0); env.step(0)"
-)
 
 
 def seconds(call: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:

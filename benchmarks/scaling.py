@@ -60,9 +60,12 @@ def state_share(threads: int, steps: int = 60) -> float:
     return reading / stepping
 
 
-def resident_bytes() -> int:
-    """This process's memory in use (Linux)."""
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+def resident_megabytes() -> float | None:
+    """The memory that this process holds now; None where the system does not say."""
+    statm = Path("/proc/self/statm")
+    if not statm.exists():
+        return None
+    return int(statm.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def seconds_of(*arguments: str, cache: str | None = None) -> float:
@@ -76,16 +79,17 @@ def seconds_of(*arguments: str, cache: str | None = None) -> float:
 def main() -> None:
     """Print each figure. The cases take turns, so that a slow moment hits them all."""
     cases = {"256": stepper(256), "threads": stepper(256, 2), "single": stepper(None)}
-    before = resident_bytes()
+    before = resident_megabytes()
     cases["2560"] = stepper(2560)
-    per_env = (resident_bytes() - before) / 2560
+    after = resident_megabytes()
     rounds = [{name: run(12_800) for name, run in cases.items()} for _ in range(ROUNDS)]
     ratio = {name: statistics.median(r[name] / r["256"] for r in rounds) for name in cases}
     print(f"two threads against one: {ratio['threads']:.2f}")
     print(f"a single env against the batch: {ratio['single']:.0%}")
     print(f"cost per step, 2,560 envs against 256: {1 / ratio['2560'] - 1:+.0%}")
     print(f"state() on 256 envs adds: {state_share(1):.1%}, with two threads {state_share(2):.1%}")
-    print(f"memory: {per_env / 1000:.1f} KB an env")
+    if before and after:
+        print(f"memory: {(after - before) * 1000 / 2560:.1f} KB an env")
     for name, command in {
         "later starts": ("-c", FIRST_STEP),
         "--help": ("-m", "ssl_gym", "--help"),

@@ -7,15 +7,14 @@ Every match is inspected after each `--every` ticks. NUMBA_BOUNDSCHECK=1 also ch
 
 import argparse
 import itertools
-import os
 import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.scaling import resident_megabytes
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.robot import MAX_ROBOTS, ROBOT_RADIUS
@@ -98,14 +97,6 @@ def soak(config: dict[str, Any], seeds: np.ndarray, every: int) -> tuple[set[str
             break
     faults |= {f"seed {seed}: the match did not end" for seed in seeds[~batch.done]}
     return faults, float(batch.reports["sim_time"].sum())
-
-
-def resident_megabytes() -> float | None:
-    """The memory that this process holds now; None where the system does not say."""
-    statm = Path("/proc/self/statm")
-    if not statm.exists():
-        return None
-    return int(statm.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def main() -> int:
