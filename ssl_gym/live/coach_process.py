@@ -45,12 +45,18 @@ class CoachProcess:
         """The play, if it has come. Raises CoachError if it never will, or is overdue."""
         if self._asked_at is None:
             return None
-        if self._pipe.poll():
+        if self._has_news():
             self._asked_at = None
             return self._receive()
         if time.perf_counter() - self._asked_at > PATIENCE:
             raise CoachError(f"it took more than {PATIENCE} s to answer")
         return None
+
+    def _has_news(self) -> bool:
+        try:
+            return self._pipe.poll()
+        except OSError:  # on Windows, once the other end has closed
+            return True
 
     def _receive(self) -> int | None:
         try:

@@ -1,5 +1,6 @@
 """A user's Python coach in `play` and `serve`: no tick waits, and `scripted` stands by."""
 
+import multiprocessing
 import time
 
 import pytest
@@ -72,6 +73,17 @@ def test_scripted_takes_over_while_the_ticks_go_on(file, name, caplog):
         assert client.ai.play != "none" and FAILURES[name] in caplog.text
         assert name != "hangs" or field.world.tick > 1
         assert run_until(field, lambda: abs(field.world.ball.pos) > 1)
+
+
+def test_a_coach_that_dies_is_noticed_where_polling_its_pipe_fails(file, caplog, monkeypatch):
+    def poll_as_on_windows(pipe):
+        raise BrokenPipeError
+
+    with Field(yellow="idle") as field:
+        client = field.join(BLUE, f"{file}:dies")
+        monkeypatch.setattr(type(multiprocessing.Pipe()[0]), "poll", poll_as_on_windows)
+        assert run_until(field, lambda: client.ai.coach.name == "scripted")
+        assert FAILURES["dies"] in caplog.text
 
 
 def test_serve_has_the_same_stand_in(file, caplog):
