@@ -41,6 +41,8 @@ def caught_signals() -> Iterator[Callable[[], int]]:
 
     main = threading.current_thread() is threading.main_thread()
     numbers = [getattr(signal, name) for name in _SIGNALS if main and hasattr(signal, name)]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:  # nohup
+        numbers = [number for number in numbers if number != signal.SIGHUP]
     previous = {number: signal.signal(number, catch) for number in numbers}
     try:
         yield lambda: caught[0]
