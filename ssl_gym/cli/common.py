@@ -1,6 +1,7 @@
 """What every command shares: one-line errors, number types and the match options."""
 
 import argparse
+import io
 import math
 import os
 import sys
@@ -30,6 +31,8 @@ class Parser(argparse.ArgumentParser):
 
 def run_command(prog: str, command: Callable[[], int | None]) -> int:
     """Run `command`, turning a user's mistake into one line and an exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # Windows redirects in a code page
     try:
         status = command() or 0
         sys.stdout.flush()

@@ -1,5 +1,6 @@
 """`analyse` sees only positions, so our own true counts can check it."""
 
+import io
 import json
 
 import numpy as np
@@ -62,6 +63,14 @@ def test_the_command_prints_and_draws(one_sided, tmp_path, capsys, name):
     assert ["goals", f"{true[0]['goals']:g}", "0"] in map(
         str.split, capsys.readouterr().out.split("\n")
     )
+
+
+def test_a_name_outside_the_output_s_code_page_is_escaped(one_sided, tmp_path, monkeypatch):
+    header, rows, _ = one_sided
+    write_recording(tmp_path / "a.npz", iter([(header._replace(teams=("浙大", "b")), rows[:60])]))
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(written := io.BytesIO(), "cp1252"))
+    assert main(["analyse", str(tmp_path / "a.npz")]) == 0
+    assert rb"\u6d59\u5927" in written.getvalue()
 
 
 def test_without_a_referee_goals_and_ends_are_told_from_the_field(one_sided):
