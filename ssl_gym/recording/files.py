@@ -1,7 +1,7 @@
 """Reading and writing recordings by their names' endings."""
 
 import math
-import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -39,8 +39,11 @@ def checked_output(path: Path, source: Path | None = None) -> str:
             raise InputError(f"cannot write {path}: it is a folder")
         if source is not None and source.exists() and path.exists() and path.samefile(source):
             raise InputError(f"cannot write {path}: it is the file that is being read")
-        with tempfile.TemporaryFile(dir=path.parent):
-            return kind
+        # Not `tempfile`, which on Windows tries for hours in a folder that it may not write to.
+        probe = path.with_name(f".{uuid.uuid4().hex}")
+        probe.touch()
+        probe.unlink()
+        return kind
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
