@@ -106,7 +106,8 @@ def checked_options(options: Any, *known: str) -> dict[str, Any]:
 
 def scenarios_of(options: Mapping[str, Any], batch: Batch) -> list[Scenario]:
     """Those that a `reset` asks for; none if it leaves the choice to the settings."""
-    return load_scenarios(options["scenario"], batch.settings) if "scenario" in options else []
+    scenario = options.get("scenario")
+    return [] if scenario is None else load_scenarios(scenario, batch.settings)
 
 
 def episode_metrics(batch: Batch, index: int) -> dict[str, dict[str, float]]:

@@ -38,6 +38,11 @@ def test_a_teams_agents_are_the_parts_of_the_gymnasium_env():
     assert [own["robot"] for own in infos.values()] == list(info["robots"])
 
 
+def test_a_scenario_of_none_is_the_usual_one():
+    env = parallel_env()
+    assert exact(env.reset(0, {"scenario": None})[0]["blue_0"]) == exact(env.reset(0)[0]["blue_0"])
+
+
 def test_yellows_agents_drive_yellows_robots():
     env = parallel_env(1, both_teams=True, coach="idle", opponent="idle", realism="none")
     infos = env.reset(seed=0)[1]
