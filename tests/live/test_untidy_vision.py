@@ -2,11 +2,12 @@
 
 import cmath
 import math
+from itertools import pairwise
 
 import pytest
 
-from ssl_gym.wire.frames import Ball, Frame, Robot
-from ssl_gym.wire.vision import encode_tracked
+from ssl_gym.wire.frames import Ball, Detection, Frame, Robot
+from ssl_gym.wire.vision import encode_tracked, encode_vision
 from tests.live.cameras import DT, Rig
 
 
@@ -53,6 +54,49 @@ def test_raw_vision_supplies_what_a_poorer_tracked_source_leaves_out():
         frame = rig.show([circling(t)], robots)
     assert [robot.id for robot in frame.blue] == [1, 2]
     assert abs(frame.ball.pos - circling(t - DT).pos) < 0.05
+
+
+WHOLE = Frame(0.0, Ball(1j), [Robot(1, 2j, 0.0), Robot(2, -1 - 1j, 0.0)], [])
+
+
+def images_read(tracked, raw=lambda n: WHOLE):
+    """Which of 240 raw images are read, and the last frame, given the scenes by tick."""
+    tracker, read = Rig().tracker, []
+    take = tracker.add_detection
+
+    def note(detection, now):
+        read.append(detection.number)
+        take(detection, now)
+
+    tracker.add_detection = note
+    for n in range(240):
+        if frame := tracked(n):
+            tracker.add_tracked(encode_tracked(frame._replace(time=n * DT), n), n * DT)
+        image = Detection(n * DT, [raw(n).ball], raw(n).blue, [], 0, n)
+        tracker.add_vision(encode_vision(image), n * DT)
+    return read, tracker.frame()
+
+
+def test_only_every_seventh_raw_image_is_read_while_tracked_vision_is_whole():
+    assert images_read(lambda n: WHOLE)[0] == list(range(6, 240, 7))
+
+
+@pytest.mark.parametrize(
+    ("poorer", "delay"),
+    [(WHOLE._replace(ball=None), 0), (WHOLE._replace(blue=WHOLE.blue[:1]), 0), (None, 9)],
+    ids=["no ball", "a robot less", "silence"],
+)
+def test_raw_vision_is_read_while_tracked_vision_fails_and_then_rests_again(poorer, delay):
+    read, _ = images_read(lambda n: poorer if 30 <= n < 120 else WHOLE)
+    assert read[:4] == [6, 13, 20, 27] and set(range(30 + delay, 175)) <= set(read)
+    assert {later - n for n, later in pairwise(read) if n > 180} == {7}
+
+
+def test_a_robot_that_only_raw_vision_shows_is_found_at_the_next_look():
+    more = WHOLE._replace(blue=[*WHOLE.blue, Robot(3, 1 - 2j, 0.0)])
+    read, frame = images_read(lambda n: WHOLE, lambda n: more if n >= 30 else WHOLE)
+    assert read == [6, 13, 20, 27, *range(34, 240)]
+    assert [robot.id for robot in frame.blue] == [1, 2, 3]
 
 
 @pytest.mark.parametrize("epoch", [0, 1.7e9])
