@@ -131,12 +131,9 @@ def load_settings(config: Config = None, default_world: str = "", **overrides: A
     values = plain_keys(config or {})
     if "world" in overrides:
         values = _without_world(values)
-    if isinstance(overrides.get("outside_ai"), str) and isinstance(
-        values.get("outside_ai"), Mapping
-    ):
-        overrides["outside_ai"] = plain_keys(values["outside_ai"]) | {
-            "link": overrides["outside_ai"]
-        }
+    link, outside_ai = overrides.get("outside_ai"), values.get("outside_ai")
+    if isinstance(link, str) and isinstance(outside_ai, Mapping):
+        overrides["outside_ai"] = plain_keys(outside_ai) | {"link": link}
     if isinstance(table := values.get("robot_control", {}), Mapping):
         given = {k: v for k, v in overrides.pop("robot_control", {}).items() if v is not None}
         overrides |= {"robot_control": plain_keys(table) | given} if given else {}
@@ -155,10 +152,14 @@ def _without_world(values: dict[str, Any]) -> dict[str, Any]:
     return kept
 
 
+def division_of(geometry: Geometry) -> str:
+    """The division whose field is nearest in length."""
+    return "A" if geometry.length > DIVISION_A_LENGTH else "B"
+
+
 def on_field(settings: Settings, geometry: Geometry) -> Settings:
     """`settings` on the field of a geometry packet, in the division that its length suggests."""
-    given = settings.model_fields_set
-    division = "A" if geometry.length > DIVISION_A_LENGTH else "B"
+    division = None if "division" in settings.model_fields_set else division_of(geometry)
     margin, goal_margin = (
         min(max(width, geometry.goal_depth, MIN_MARGIN), MAX_MARGIN)
         for width in (geometry.boundary, geometry.behind_goal)
@@ -175,7 +176,7 @@ def on_field(settings: Settings, geometry: Geometry) -> Settings:
         "goal_margin": goal_margin,
         "substitution_depth": geometry.substitution_depth,
     }
-    return load_settings(settings, field=field, division=None if "division" in given else division)
+    return load_settings(settings, field=field, division=division)
 
 
 def _read_settings(path: Path) -> dict[str, Any]:

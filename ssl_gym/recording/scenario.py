@@ -16,8 +16,8 @@ from sim.vec import clamp, clamp_box
 from sim.view import BLUE, RefereeCommand, Stage
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
-from ssl_gym.engine.settings import Settings, load_settings
-from ssl_gym.recording.scene import DIVISION_A, DIVISION_B, Scene, called_team
+from ssl_gym.engine.settings import Settings, division_of, load_settings
+from ssl_gym.recording.scene import Scene, called_team
 from ssl_gym.wire.frames import Robot
 
 EPISODE_SECONDS = 30.0
@@ -43,11 +43,6 @@ def own_end(scene: Scene, colour: int) -> float:
     return 1.0 if blue_right == (colour == BLUE) else -1.0
 
 
-def division_of(scene: Scene) -> str:
-    """The division whose field is nearest in size."""
-    return "A" if scene.field.length > (DIVISION_A.length + DIVISION_B.length) / 2 else "B"
-
-
 def scenario_text(scene: Scene, us: int, episode: bool = True) -> str:
     """A scenario file in which we are the team `us`. An `episode` ends at a goal or after 30 s."""
     if (ball := scene.frame.ball) is None:
@@ -67,9 +62,8 @@ def scenario_text(scene: Scene, us: int, episode: bool = True) -> str:
         "theirs": _team(scene, 1 - us, turn),
         "end": {"seconds": EPISODE_SECONDS, "goal": True} if episode else {},
     }
-    return re.sub(
-        r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", tomli_w.dumps(values)
-    )  # a pair a line
+    text = tomli_w.dumps(values)
+    return re.sub(r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", text)  # a pair a line
 
 
 def save_scenario(scene: Scene, us: int, folder: Path) -> Path:
@@ -87,7 +81,7 @@ def match_from(scene: Scene, us: int, settings: Settings, coaches: tuple[Coach, 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "frame.toml")
         path.write_text(scenario_text(scene, us, episode=False), encoding="utf-8")
-        division = None if "division" in settings.model_fields_set else division_of(scene)
+        division = None if "division" in settings.model_fields_set else division_of(scene.field)
         batch = Batch(load_settings(settings, scenario=path, division=division), coaches)
     batch.reset(0, colour=us, our_end=own_end(scene, us))
     return batch

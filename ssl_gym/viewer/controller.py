@@ -19,9 +19,9 @@ from sim.world import let_go
 from ssl_gym.engine.batch import Batch, usable_cores
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.compiled.match import Match
-from ssl_gym.engine.settings import Settings
+from ssl_gym.engine.settings import Settings, division_of
 from ssl_gym.engine.what_if import ROLLOUTS, SECONDS, Outcome, what_if
-from ssl_gym.recording.scenario import division_of, match_from, save_scenario
+from ssl_gym.recording.scenario import match_from, save_scenario
 from ssl_gym.recording.source import Source
 from ssl_gym.recording.timeline import Timeline
 from ssl_gym.viewer.job import Job
@@ -127,12 +127,8 @@ class Controller:
         kind = self.colour, Overlay.PASSES in shown
         if self._map_job is None or not self._map_job.running:
             self._map = (self._map_job and self._map_job.answer) or self._map
-            index = self.playback.index
-            asked = (
-                kind,
-                self.playback,
-                index if self.playback.paused else index - index % MAP_TICKS,
-            )
+            index, paused = self.playback.index, self.playback.paused
+            asked = kind, self.playback, index if paused else index - index % MAP_TICKS
             if asked != self._map_asked and self.playback.scene().frame.ball is not None:
                 self._map_asked, self._map_job = asked, Job(_map(self._staging(), *kind))
         return self._map[1] if self._map and self._map[0] == kind else None
@@ -183,7 +179,7 @@ class Controller:
         """Write this frame to the working folder, with the shown team as ours."""
         scene = self.playback.scene()
         path = save_scenario(scene, self.colour, Path())
-        options = f"--division {division_of(scene)} --scenario {path}"
+        options = f"--division {division_of(scene.field)} --scenario {path}"
         self.say(text := f"Saved for {TEAM_NAMES[self.colour]}: train or watch with {options}")
         print(text, flush=True)
 
