@@ -73,10 +73,19 @@ def follow_pass(team: Team) -> None:
 
 
 @compiled
+def is_relaying(team: Team) -> bool:
+    """Whether the striker's kicker has just been armed for a one-touch pass."""
+    attack = team.attack
+    return (
+        attack.relay.receiver_id != NOBODY and team.tick - attack.relay_armed_tick <= KICK_TIMEOUT
+    )
+
+
+@compiled
 def follow_relay(team: Team) -> None:
     """Each tick: a one-touch pass that has been struck becomes the pass that is under way."""
     attack = team.attack
-    armed = team.tick - attack.relay_armed_tick <= KICK_TIMEOUT
+    armed = is_relaying(team)
     if armed and team.struck and _heads_for(team, attack.relay.target):
         copy_into(attack.intent, attack.relay)
         attack.pass_state, attack.pass_tick = PassState.TRAVELLING, team.tick

@@ -10,6 +10,7 @@ from agents.analysis.values import after_tackles
 from agents.playbook import load_playbook
 from agents.state import Choice, PassState
 from sim.errors import InputError
+from ssl_gym.engine.compiled.rewards import is_shot
 from tests.agents.stage import play_stage, robots
 
 SEEDS = range(6)
@@ -86,6 +87,14 @@ def test_a_pressed_receiver_passes_on_with_one_touch(tmp_path):
 
     assert all(stops_it([], seed) for seed in range(12))
     assert sum(not stops_it(["one_touch"], seed) for seed in range(24)) >= 5  # about half
+
+
+def test_a_one_touch_pass_earns_no_chance_though_a_shot_was_planned_before(tmp_path):
+    stage = play_stage(tmp_path, with_ball(2.5, 0, [], robots()), {"roles": ["wall"], "shoot": 5})
+    assert stage.until(lambda: is_shot(stage.match.game, stage.team), 3)
+    attack = stage.team.attack
+    attack.relay.receiver_id, attack.relay_armed_tick = 2, stage.team.tick - 1
+    assert not is_shot(stage.match.game, stage.team)
 
 
 def test_a_sidestep_opens_a_shot_past_a_wall(tmp_path):

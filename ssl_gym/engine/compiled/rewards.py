@@ -7,6 +7,7 @@ policy as it is, if `discount` is the learner's and the potential of a finished 
 import math
 
 from agents.analysis.shots import goal_chance, shot_speed
+from agents.passing import is_relaying
 from agents.state import Choice, Team
 from sim.clock import TICK
 from sim.game import Game
@@ -58,7 +59,7 @@ def is_shot(game: Game, shooter: Team) -> bool:
     """Whether the latest touch, which was that team's, is a shot that has just left."""
     world = game.world
     kicked = just_touched(world) and world.touch.kind == Contact.KICK
-    meant = kicked and shooter.attack.intent.choice == Choice.SHOOT
+    meant = kicked and shooter.attack.intent.choice == Choice.SHOOT and not is_relaying(shooter)
     return meant and norm(world.ball.vel) > STRUCK_SHARE * shot_speed(shooter.spec)
 
 
