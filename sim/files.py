@@ -62,6 +62,13 @@ def _encoding_of(data: bytes) -> str:
     return "utf-16-be" if data[:1] == b"\0" else "utf-8"
 
 
+def probe_folder(folder: Path) -> None:
+    """Raise OSError unless a file can be made there. On Windows `tempfile` would try for hours."""
+    probe = folder / f".{uuid.uuid4().hex}"
+    probe.touch()
+    probe.unlink()
+
+
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """A scratch path that replaces `path` once the block has written it whole."""

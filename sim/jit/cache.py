@@ -8,13 +8,14 @@ import contextlib
 import hashlib
 import os
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
+
+from sim.files import probe_folder
 
 KEPT_FOLDERS = 24
 _ROOT = Path(__file__).resolve().parents[2]
@@ -82,7 +83,7 @@ def enable(dispatcher: Any) -> None:
     users_own = numba.config.CACHE_DIR
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe_folder(folder)
         os.utime(folder)
         numba.config.CACHE_DIR = str(folder)
         dispatcher._cache = _ForgivingCache(dispatcher.py_func)

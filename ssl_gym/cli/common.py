@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from sim.errors import CoachError, InputError
+from sim.files import probe_folder
 
 if TYPE_CHECKING:
     from ssl_gym.engine.coach import Coach
@@ -117,6 +118,11 @@ def checked_output(path: Path, *suffixes: str) -> Path:
     """`path`, if it can be written. Asked before the work, so that none is wasted."""
     if not path.name.lower().endswith(suffixes):
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+    try:
+        probe_folder(path.parent)
+        writable = not path.is_dir()
+    except (OSError, ValueError):  # the second for a NUL in the name
+        writable = False
+    if not writable:
         raise InputError(f"cannot write {path}: it needs to be a file in a writable folder")
     return path

@@ -72,7 +72,7 @@ def _name(text: str) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    """Serve the matches. However they end, the recording is kept and the results are printed."""
+    """Serve the matches. However they end, the recording is kept and finished ones are reported."""
     from ssl_gym.live.pacing import caught_signals
     from ssl_gym.live.served_series import ServedSeries
     from ssl_gym.live.status import StatusLine
@@ -95,7 +95,13 @@ def run(args: argparse.Namespace) -> int:
                 status.show(_describe(series), now)
             return bool(signalled()) or now >= end
 
-        (_serve_in_viewer if args.view else _serve)(series, args, ends)
+        try:
+            (_serve_in_viewer if args.view else _serve)(series, args, ends)
+        except BaseException:
+            status.close()
+            if series.results:
+                _print_results(series, args)
+            raise
     if server.interface.refereed:
         _print_results(series, args)
     return 128 + signalled() if signalled() else 0

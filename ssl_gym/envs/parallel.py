@@ -71,5 +71,7 @@ def parallel_env(
             "with coaches=True both agents pick plays; leave out robots, coach and opponent"
         )
     settings = load_settings(config, **game)
+    if settings.outside_ai:
+        raise InputError("parallel_env cannot take an outside AI; use PlaySelectionEnv for that")
     agent = agent_coach(settings)
     return MultiAgentEnv(Batch(settings, (agent, replace(agent, name="rival"))), render_mode)

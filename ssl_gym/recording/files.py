@@ -1,7 +1,6 @@
 """Reading and writing recordings by their names' endings."""
 
 import math
-import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from sim.clock import TICK, TICKS_PER_SECOND
 from sim.errors import InputError
-from sim.files import atomic_path
+from sim.files import atomic_path, probe_folder
 from sim.view import TEAM_NAMES
 from ssl_gym.recording.league import read_league_log, write_league_log
 from ssl_gym.recording.replay import MAX_FRAMES, read_replay, write_replay
@@ -39,10 +38,7 @@ def checked_output(path: Path, source: Path | None = None) -> str:
             raise InputError(f"cannot write {path}: it is a folder")
         if source is not None and source.exists() and path.exists() and path.samefile(source):
             raise InputError(f"cannot write {path}: it is the file that is being read")
-        # Not `tempfile`, which on Windows tries for hours in a folder that it may not write to.
-        probe = path.with_name(f".{uuid.uuid4().hex}")
-        probe.touch()
-        probe.unlink()
+        probe_folder(path.parent)
         return kind
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

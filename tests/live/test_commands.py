@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 
 from sim.clock import TICK
+from sim.errors import InputError
 from ssl_gym.cli import main
+from ssl_gym.live.served_series import ServedSeries
 from ssl_gym.live.team_ai import TeamAI
 from ssl_gym.live.team_client import ALL_STOP
 from ssl_gym.recording.scene import DIVISION_B
@@ -148,6 +150,23 @@ def test_the_viewer_opens_or_says_why_not(driver, status, new_port, monkeypatch,
     )
     assert main([*args.split(), "--output", f"sim://{new_port().address}"]) == status
     assert ("without --view" if status else "STOPPED: no vision") in capsys.readouterr().err
+
+
+def test_serve_reports_its_finished_matches_though_the_next_one_fails(
+    monkeypatch, tmp_path, capsys
+):
+    def fail_later(series, tick=ServedSeries.tick):
+        if series.index == 1:
+            raise InputError("no second match")
+        tick(series)
+
+    monkeypatch.setattr(ServedSeries, "tick", fail_later)
+    (config := tmp_path / "short.toml").write_text("[rules]\nhalf_seconds = 1\n")
+    options = ["--blue", "scripted", "--lockstep", "--matches", "2", "--json", "--config", config]
+    for name in ("--listen", "--vision", "--referee"):
+        options += [name, free_address(3)]
+    assert main(["serve", *map(str, options)]) == 2
+    assert '"matches": 1' in capsys.readouterr().out
 
 
 def test_serve_with_no_referee_claims_no_score_or_statistics(capsys):

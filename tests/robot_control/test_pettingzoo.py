@@ -43,6 +43,11 @@ def test_a_scenario_of_none_is_the_usual_one():
     assert exact(env.reset(0, {"scenario": None})[0]["blue_0"]) == exact(env.reset(0)[0]["blue_0"])
 
 
+def test_two_coaches_refuse_an_outside_ai():
+    with pytest.raises(InputError, match="outside AI"):
+        parallel_env(coaches=True, config={"outside_ai": "udp://127.0.0.1:9"})
+
+
 def test_yellows_agents_drive_yellows_robots():
     env = parallel_env(1, both_teams=True, coach="idle", opponent="idle", realism="none")
     infos = env.reset(seed=0)[1]
