@@ -139,16 +139,19 @@ class OnPolicySettings(TrainSettings):
     """What PPO and A2C share."""
 
     sb3_names = TrainSettings.sb3_names | {"n_steps": "rollout", "ent_coef": "entropy"}
-    gae_lambda: Share = 0.6
-    entropy: Share = 0.02
-    final_entropy: Share = 0.001
+    gae_lambda: Share
+    entropy: Share
+    final_entropy: Share
 
 
 class PpoSettings(OnPolicySettings):
     """PPO."""
 
     sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
-    steps: Steps = 4_000_000
+    steps: Steps = 5_000_000
+    gae_lambda: Share = 0.6
+    entropy: Share = 0.05
+    final_entropy: Share = 0.006
     rollout: Count = 32
     batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
     epochs: int = Field(default=4, ge=1, le=100)
@@ -166,6 +169,7 @@ class A2cSettings(OnPolicySettings):
     rollout: Count = 8
     gae_lambda: Share = 0.75
     entropy: Share = 0.025
+    final_entropy: Share = 0.001
 
 
 class ReplaySettings(TrainSettings):
