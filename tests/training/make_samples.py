@@ -41,6 +41,7 @@ def write(name, *options, **train_values):
 
 def main():
     write(NAME, self_play=0.5)
+    write(f"{NAME}-hold", hold=3)
     write(ROBOTS_NAME, "--env", "robots")
 
 

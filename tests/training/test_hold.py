@@ -71,7 +71,8 @@ def test_the_hold_goes_from_the_run_to_its_policy_and_through_export(tmp_path):
     assert load_coach(tmp_path / "run").hold == load_coach(tmp_path / "again.onnx").hold == 5
 
 
-def test_a_policy_of_the_first_release_is_still_asked_at_every_step():
+def test_a_stored_policy_keeps_its_hold_and_one_without_is_asked_at_every_step():
+    assert load_coach(f"{FIRST_SAMPLE}-hold").hold == 3
     assert load_coach(FIRST_SAMPLE).hold == 1
 
 

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from stable_baselines3 import PPO
 
 from tests.training.make_samples import NAME, ROBOTS_NAME, SAMPLES
 from tests.training.tiny import resume
@@ -14,5 +15,6 @@ def test_a_stored_run_still_plays_exports_and_resumes(name, tmp_path, capsys):
     run = shutil.copytree(SAMPLES / name, tmp_path / "run")
     assert evaluate.main([str(run), "--matches", "2", "--scenario", "penalty"]) == 0
     assert export.main([str(run), str(tmp_path / "policy.onnx")]) == 0
-    assert resume(run, "--steps", 320) == 0
-    assert "Resuming at step 256" in capsys.readouterr().out
+    steps = PPO.load(run / "model.zip").num_timesteps
+    assert steps >= 256 and resume(run, "--steps", steps + 64) == 0
+    assert f"Resuming at step {steps}" in capsys.readouterr().out
