@@ -31,6 +31,7 @@ from sim.referee.state import Phase
 from sim.rng import noise
 from sim.robot import NOBODY, Robot, index_of
 from sim.vec import NEVER, capped, greater, lesser, local, norm, ramp, unit
+from sim.view import Success
 
 MIN_PASS = 0.9  # m
 LEAD_SPREAD = 0.6  # m around a receiver in which pass targets are sampled
@@ -42,10 +43,18 @@ PASS_AHEAD = 0.3  # m further up the field, at a `directness` of 1
 PASS_MARGIN = 0.3  # m that a target keeps from the lines
 MISFIT_LOSS = 0.4  # share of a pass's value that is lost as its length leaves the play's,
 FITS, MISFITS = 0.5, 3.0  # between these differences, in m
+DRILL_SAFETY = 0.85  # the most that a play may ask of a pass in a drill that needs passes
 SPACE_SAMPLES = 2  # for each receiver, each time
 SPACE_SPREAD, SPACE_REACH = 0.8, 1.6  # m from where it is going: the usual, and the most
 IN_THE_WAY = 0.35  # m from a lane
 PAST_BLOCKER = 0.35  # m behind it, before which a chip is too high to cut out
+
+
+@compiled
+def least_safety(team: Team) -> float:
+    """The chance under which a pass is not considered."""
+    must_pass = team.seen.drill.success == Success.PASSES
+    return lesser(team.play.min_pass, DRILL_SAFETY if must_pass else 1.0)
 
 
 @compiled
@@ -124,7 +133,7 @@ def _weigh_pass(
     turning = turn_time(team, striker, origin, point)
     run = greater(receiver_time(team, receiver, point) - turning - lead_time, 0.0)
     delivery, safety = _best_delivery(team, origin, point, run)
-    if delivery.time == NEVER or safety < team.play.min_pass:
+    if delivery.time == NEVER or safety < least_safety(team):
         return
     delay = turning + greater(run - delivery.time, 0.0)
     left = left_after(team, delay)

@@ -6,6 +6,7 @@ from agents.analysis.pass_options import (
     PASS_MARGIN,
     RECEIVER_LEAD,
     is_playable,
+    least_safety,
     may_receive,
     pass_value,
 )
@@ -57,6 +58,6 @@ def _weigh(
     run = greater(receiver_time(team, receiver, point) - seconds, 0.0)
     delivery = timed_delivery(team, norm(point - origin), run)
     safety = ACCURACY * pass_odds(team, origin, point, run, delivery)
-    if run <= delivery.time and safety >= team.play.min_pass:
+    if run <= delivery.time and safety >= least_safety(team):
         value = steadied(pass_value(team, lane, False, safety, 1.0), standing)
         offer(team.attack.relay, Choice.PASS, point, delivery, receiver.id, value)

@@ -195,13 +195,13 @@ def test_scouting_reads_true_from_the_first_seconds(tmp_path):
 def test_scouting_tells_a_deep_block_from_a_press():
     notes = {}
     for style in ("defensive", "pressing"):
-        batch = Batch(load_settings(), (load_coach("scripted"), load_coach(style)), 8)
-        batch.reset(np.arange(8))
+        batch = Batch(load_settings(), (load_coach("scripted"), load_coach(style)), 32)
+        batch.reset(np.arange(32))
         batch.step(steps=240)
         scouting = batch.matches["teams"]["scouting"][:, 0]
         notes[style] = scouting["guards"].mean(), scouting["pressing"].mean()
     assert notes["defensive"][0] > notes["pressing"][0] + 0.05
-    assert notes["pressing"][1] > notes["defensive"][1] + 0.2
+    assert notes["pressing"][1] > notes["defensive"][1] + 0.1  # about 0.2, give or take 0.05
 
 
 def test_changes_of_play_and_of_role_are_counted_by_the_minute():

@@ -44,9 +44,15 @@ def test_the_counts_are_near_the_true_ones():
     assert both(true, "passes") > 40
     for key in ("passes", "passes_completed", "turnovers", "receptions_held", "chips"):
         assert both(seen, key) == pytest.approx(both(true, key), rel=0.15, abs=3), key
-    assert 0.7 < both(seen, "shots") / both(true, "shots") < 1.1  # it misses one in eight
     for key in ("possession", "territory"):
         assert seen[0][key] == pytest.approx(true[0][key], abs=0.04)
+
+
+def test_few_shots_are_missed():
+    header, rows, true = recorded(600, "attacking")  # an open match, for enough of them
+    seen = analyse(iter([(header, rows)]), "test").metrics
+    counted, taken = (sum(team["shots"] for team in metrics) for metrics in (seen, true))
+    assert taken >= 15 and 0.7 < counted / taken < 1.1
 
 
 @pytest.mark.parametrize("name", ["match.npz", "match.log.gz"])
