@@ -16,7 +16,7 @@ from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.recording.timeline import Timeline
-from tests.env.support import actions, exact, play, short
+from tests.env.support import actions, exact, linear_coach, play, short
 from training import evaluate
 
 SOURCE = """
@@ -56,13 +56,13 @@ def test_a_constant_coach_plays_as_that_play_does(answer):
 
 
 def test_an_opponent_sees_the_match_from_its_own_side():
-    policy, seen = ssl_gym.load_policy("champion"), []
+    policy, seen = linear_coach().policy, []  # with no hold, so it is asked at every step too
 
     def coach(state):
         seen.append(state)
         return policy.choose(state.observation)
 
-    env, twin = PlaySelectionEnv(opponent=coach), PlaySelectionEnv(opponent="champion")
+    env, twin = PlaySelectionEnv(opponent=coach), PlaySelectionEnv(opponent=policy)
     for one in (env, twin):
         one.reset(seed=2)
     assert play(env, actions(30)) == play(twin, actions(30)) and len(seen) == 30
