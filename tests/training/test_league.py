@@ -47,7 +47,10 @@ def test_best_responses_meet_the_latest_policy_and_join_the_pool(algorithm, tmp_
 
 
 def test_a_share_of_a_stored_run_plays_in_the_other_division(tmp_path):
-    assert train_in(tmp_path, game={"robots": {}, "scenario": "match"}, other_division=0.25, steps=1) == 0
+    assert (
+        train_in(tmp_path, game={"robots": {}, "scenario": "match"}, other_division=0.25, steps=1)
+        == 0
+    )
     plan = RunFolder(tmp_path / "run").plan("ppo")
     env = league.open_env(plan, [plan.opponent("idle")], LocalBackend(1))
     env.reset()
