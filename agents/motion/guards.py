@@ -36,10 +36,11 @@ def needs_a_look(team: Team, robot: Robot) -> bool:
 
 @compiled
 def guarded(team: Team, robot: Robot, wanted: complex) -> complex:
-    """The `wanted` velocity, less whatever would end in a foul."""
+    """The `wanted` velocity, less whatever would end in a foul or against a wall."""
     player, velocity = team.players[robot.id], wanted
     if norm2(velocity) > CRASH_SPEED * CRASH_SPEED:
         velocity = _without_crash(team, robot, velocity)
+        velocity = _short_of_walls(team, robot.pos, velocity, CRASH_SPEED)
     if is_driven(team, robot):
         velocity = _driven_in_bounds(team, player, robot, velocity)
     elif abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
@@ -79,12 +80,17 @@ def _driven_in_bounds(team: Team, player: Player, robot: Robot, velocity: comple
 @compiled
 def _in_bounds(team: Team, player: Player, pos: complex, velocity: complex) -> complex:
     """Short of the walls and of the nearer defense area."""
+    return _outside_area(team, player, pos, _short_of_walls(team, pos, velocity, 0.0), True)
+
+
+@compiled
+def _short_of_walls(team: Team, pos: complex, velocity: complex, arrival: float) -> complex:
+    """A robot that chases the ball off the field would otherwise follow it into the wall."""
     x, y = sign(velocity.real), sign(velocity.imag)
     room_x = greater(team.field.wall_x - ROBOT_RADIUS - x * pos.real, 0.0)
     room_y = greater(team.field.wall_y - ROBOT_RADIUS - y * pos.imag, 0.0)
-    velocity = _short_of(team, velocity, complex(x, 0.0), room_x, 0.0)
-    velocity = _short_of(team, velocity, complex(0.0, y), room_y, 0.0)
-    return _outside_area(team, player, pos, velocity, True)
+    velocity = _short_of(team, velocity, complex(x, 0.0), room_x, arrival)
+    return _short_of(team, velocity, complex(0.0, y), room_y, arrival)
 
 
 @compiled

@@ -137,3 +137,24 @@ def test_a_crowd_keeps_its_distance_from_a_kick_off_that_is_never_taken(tmp_path
         stage = play_stage(tmp_path, scenario, {"roles": [play, "blocker"]}, seed=seed)
         assert stage.reaches(Phase.RUNNING, 25)
         assert stage.fouls == 0
+
+
+@pytest.mark.parametrize(("start", "way"), [(1.2j, 0.3 + 1j), (2.7 + 2j, 1 + 0j)])
+def test_a_robot_that_chases_the_ball_out_does_not_run_into_the_wall(tmp_path, start, way):
+    def pair(point):
+        return point.real, point.imag
+
+    scenario = {
+        "ball": {"position": pair(start + 0.3 * way), "velocity": pair(2.6 * way)},
+        "ours": robots({"position": pair(start), "velocity": pair(2.4 * way)}),
+        "theirs": robots((-3, -2)),
+    }
+    stage = Stage(tmp_path, scenario, "play:shoot_on_sight")
+    field, robot = stage.world.field, stage.robot(1)
+    furthest = 0.0
+    for _ in stage.ticks(1.6):
+        gap_x, gap_y = field.wall_x - abs(robot.pos.real), field.wall_y - abs(robot.pos.imag)
+        assert gap_x > 0.12 or robot.vel.real < 1.1
+        assert gap_y > 0.12 or robot.vel.imag < 1.1
+        furthest = max(furthest, ((robot.pos - start) / way).real)
+    assert furthest > 1.4
