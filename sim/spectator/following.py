@@ -3,7 +3,7 @@
 from sim.ball import launch
 from sim.clock import TICK, ticks
 from sim.contact.crowd import SPACING, note_crash
-from sim.field import onto_carpet
+from sim.field import WALL_HEIGHT, onto_carpet
 from sim.game import Game, count_tick
 from sim.jit import compiled
 from sim.lanes import each, take
@@ -19,7 +19,8 @@ from sim.vec import norm, unit, within
 from sim.world import Contact, World, just_touched
 
 CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
-BEYOND_WALL = 0.05  # m behind the outer wall, where a ball has surely gone over it
+BEYOND_WALL = 0.05  # m behind the outer wall, where a ball cannot be unless it has gone over it
+UNSEEN_TICKS = ticks(1.0)  # within which the cameras find a ball again that has bounced off it
 BALL_CARRIED = 0.015  # m; less is the cameras' noise, or not worth a walk
 ROBOT_CARRIED = 0.04  # m; flat fronts come nearer than discs do, and are parted by less
 
@@ -37,12 +38,20 @@ def referee_tick(game: Game, spectator: Spectator) -> None:
     world = game.world
     _take_frame(game, spectator, False)
     _look_for_crash(world)
-    if onto_carpet(world.field, world.ball.pos, -BEYOND_WALL) != world.ball.pos:
-        world.over_wall_tick = world.tick
+    _look_over_wall(world, spectator)
     robots = world.squads[0].count, world.squads[1].count
     _judge_speed_later(game, spectator)
     count_tick(game)
     spectator.carried = robots != (world.squads[0].count, world.squads[1].count) or _moved(game)
+
+
+@compiled
+def _look_over_wall(world: World, spectator: Spectator) -> None:
+    """A tracker lets a ball that robots hide roll on through the wall, so a low one has to stay."""
+    beyond = onto_carpet(world.field, world.ball.pos, -BEYOND_WALL) != world.ball.pos
+    spectator.beyond_ticks = spectator.beyond_ticks + 1 if beyond else 0
+    if beyond and (world.ball.z > WALL_HEIGHT or spectator.beyond_ticks > UNSEEN_TICKS):
+        world.over_wall_tick = world.tick
 
 
 @compiled

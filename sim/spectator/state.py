@@ -16,6 +16,7 @@ class Spectator(Record):
     struck_tick: int
     speeder: int  # the team whose kick seemed too fast,
     speeding_tick: int  # and when; 0 if none did
+    beyond_ticks: int  # for which the ball has seemed to be behind the outer wall
     carried: bool  # the referee has moved, added or removed something by hand
 
 

@@ -1,0 +1,27 @@
+"""The referee of a match that is played elsewhere, who has only tracked frames to go by."""
+
+import pytest
+
+from sim.referee.state import Foul
+from ssl_gym.engine.compiled.kernel import Task
+from ssl_gym.engine.spectator import Spectator
+from ssl_gym.wire.frames import Ball, Frame, Robot
+from tests.agents.stage import Stage, robots
+
+
+@pytest.mark.parametrize(
+    ("height", "seconds_beyond", "fouls"), [(0.0, 0.3, 0), (0.0, 1.5, 1), (0.3, 0.3, 1)]
+)
+def test_a_ball_is_over_the_wall_if_it_flies_there_or_stays(
+    tmp_path, height, seconds_beyond, fouls
+):
+    scenario = {"ball": {"position": (0, 2.8)}, "ours": robots((0, 2)), "theirs": robots((2, 0))}
+    stage = Stage(tmp_path, scenario)
+    stage.world.touch.team, stage.world.touch.id = 0, 1
+    spectator, teams = Spectator(stage.batch), ([Robot(1, 2j, 0.0)], [Robot(1, 2 + 0j, 0.0)])
+    spectator.start_afresh(Frame(0.0, Ball(2.8j), *teams))
+    beyond = [Ball(3.45j, z=height)] * round(seconds_beyond * 60)
+    for ball in [Ball(3.2j)] * 20 + beyond + [Ball(3.2j)] * 60:
+        if not stage.fouls:  # after one, people would fetch the ball
+            spectator.follow(Frame(0.0, ball, *teams), Task.REFEREE)
+    assert stage.sheet.fouls[Foul.BOUNDARY_CROSSING] == stage.fouls == fouls
