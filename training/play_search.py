@@ -10,13 +10,14 @@ from scipy.special import stdtrit
 
 from agents.playbook import Playbook, PlayTable
 from ssl_gym.engine.coach import Coach
-from ssl_gym.engine.settings import Settings
+from ssl_gym.engine.settings import RewardSettings, Settings
 from ssl_gym.evaluation.results import Result
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import Runner, Series, play_series
 from training.play_numbers import PlayNumbers
 
 EXCESS_COST = 0.02  # of a squared step past a bound; without it the search drifts off out there
+CHANCES_SHARE = 0.7  # of the goal difference that the search takes from the shots' chances
 OnMatches = Callable[[int], None]
 
 
@@ -45,8 +46,9 @@ class Contest:
         """The result of each version. All get the same seeds, and so the same worlds."""
         count, each = len(self.opponents), self.matches_for(matches) // len(self.opponents)
         coaches = [replace(self.coach, playbook=self.playbook_with(play)) for play in plays]
+        settings = self.settings.model_copy(update={"reward": RewardSettings(chances=1.0)})
         series = [
-            Series(self.settings, coach, opponent, each, seed + index * each)
+            Series(settings, coach, opponent, each, seed + index * each)
             for coach in coaches
             for index, opponent in enumerate(self.opponents)
         ]
@@ -57,6 +59,16 @@ class Contest:
 def merits(result: Result) -> np.ndarray:
     """By match: the goal difference, which is less noisy than a win, or in a drill the success."""
     return result.points if result.is_drill else result.goal_differences
+
+
+def steady_merits(result: Result) -> np.ndarray:
+    """The same with much of the luck of each shot left out, and so a third less variance.
+
+    It leans on our own model of a shot, so the winner is checked by real goals alone.
+    """
+    if result.is_drill:
+        return result.points
+    return CHANCES_SHARE * result.chances + (1 - CHANCES_SHARE) * result.goal_differences
 
 
 class PlaySearch:
@@ -97,7 +109,7 @@ class PlaySearch:
         seed = first_seed(Purpose.SEARCH, self.seed, self.generations)
         results = self.contest.play(plays, self.matches, seed, on_matches)
         costs = [
-            EXCESS_COST * self.numbers.excess(vector) - merits(result).mean()
+            EXCESS_COST * self.numbers.excess(vector) - steady_merits(result).mean()
             for vector, result in zip(vectors, results, strict=True)
         ]
         self._search.tell(list(zip(vectors, costs, strict=True)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,10 +28,11 @@ class Result:
     opponent_metrics: dict[str, np.ndarray]
     plays: Sequence[str]
     calls: np.ndarray  # by MAP_SHAPE and play: how often the coach called it
+    chances: np.ndarray = field(default_factory=lambda: np.zeros(0))  # by match: that reward term
 
     @classmethod
     def of(cls, batch: Batch, coaches: Sequence[Coach]) -> "Result":
-        """The matches of `batch` as they stand, with no map of the calls."""
+        """The matches of `batch` as they stand, with no map of the calls and no chances."""
         names = [coach.playbook.names for coach in coaches]
         return cls(
             coach=coaches[OURS].name,
@@ -52,6 +53,7 @@ class Result:
             metrics=_joined([part.metrics for part in parts]),
             opponent_metrics=_joined([part.opponent_metrics for part in parts]),
             calls=np.sum([part.calls for part in parts], axis=0),
+            chances=np.concatenate([part.chances for part in parts]),
         )
 
     def with_return_leg(self, other: "Result") -> "Result":
@@ -62,6 +64,7 @@ class Result:
             metrics=other.opponent_metrics,
             opponent_metrics=other.metrics,
             calls=np.zeros_like(self.calls),  # only a series' first coach has them mapped
+            chances=-other.chances,
         )
         return self.joined([self, turned])
 

@@ -50,16 +50,17 @@ def play_batch(batch: Batch, stop: threading.Event | None = None) -> Result:
     calls = np.zeros((*MAP_SHAPE, len(batch.coaches[OURS].playbook.names)), np.int64)
     seen, everyone = batch.reports["observations"]["v1"][:, OURS], np.arange(len(batch))
     ours, plays = batch.matches["us"], batch.matches["teams"]["play_index"]
-    steps = []
+    earned, chances, steps = batch.reports["terms"]["chances"], np.zeros(len(batch)), []
     while not (done := batch.done).all():
         if stop is not None and stop.is_set():
             raise KeyboardInterrupt
         before = seen["control"].copy(), seen["ball_x"].copy(), seen["ball_y"].copy()
         batch.step()
+        chances += earned
         steps.append((*before, plays[everyone, ours], done))
     if steps:
         _count_calls(calls, *(np.concatenate(column) for column in zip(*steps, strict=True)))
-    return replace(Result.of(batch, batch.coaches), calls=calls)
+    return replace(Result.of(batch, batch.coaches), calls=calls, chances=chances)
 
 
 def _count_calls(calls: np.ndarray, *steps: np.ndarray) -> None:

@@ -9,6 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agents.playbook import load_playbook
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.settings import load_settings
+from ssl_gym.evaluation.series import ThreadRunner
 from tests.training.tiny import GAME, one_line
 from training import play_search, tune
 from training.play_numbers import PlayNumbers
@@ -124,3 +127,14 @@ def test_two_matches_are_too_few_to_show_a_gain():
         for goals in ([0, 0], [2, 5])
     )
     assert play_search.Check(before, after).gain == pytest.approx((3.5, 12.706 * 1.5), abs=0.01)
+
+
+def test_the_search_goes_by_chances_that_agree_with_the_goals():
+    coaches = load_coach("scripted"), load_coach("attacking")
+    contest = play_search.Contest(
+        load_settings(), "counter", coaches[0], coaches[1:], ThreadRunner()
+    )
+    (result,) = contest.play([load_playbook().plays["counter"]], 24, 0, lambda _: None)
+    steady, real = play_search.steady_merits(result), play_search.merits(result)
+    assert steady.mean() == pytest.approx(real.mean(), rel=0.4)
+    assert np.corrcoef(result.chances, real)[0, 1] > 0.3
