@@ -12,6 +12,7 @@ from ssl_gym.coaches.loading import policy_coach
 from ssl_gym.coaches.policy import Policy
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
+from ssl_gym.engine.settings import Settings
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from training import algorithms
 from training.backend import Backend
@@ -26,7 +27,10 @@ def open_env(plan: Plan, opponents: Sequence[Coach], backend: Backend) -> Sharde
     """The training environment: the opponents in equal shares, the pool and the other division."""
     train, agent = plan.train, plan.agent
     shares = np.array_split(np.arange(train.ordinary_envs), len(opponents))
-    groups = [(plan.game, one, len(share)) for one, share in zip(opponents, shares, strict=True)]
+    groups: list[tuple[Settings, Coach, int]] = []
+    for opponent, share in zip(opponents, shares, strict=True):
+        repeated = groups and groups[-1][1].name == opponent.name  # one large batch is faster
+        groups.append((plan.game, opponent, len(share) + (groups.pop()[2] if repeated else 0)))
     if count := train.envs_for(train.self_play):
         groups.append((plan.game, replace(agent, name="pool"), count))
     if count := train.envs_for(train.other_division):
