@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
     """Convert, a few frames at a time."""
     from ssl_gym.recording import files
 
-    files.checked_output(args.target, args.source)
+    files.kind_to_write(args.target, args.source)
     kinds = {files.kind_of(args.source), files.kind_of(args.target)}
     if kinds <= set(files.LOGS) and not (args.start or args.seconds):
         print(files.copy_log(args.source, args.target))

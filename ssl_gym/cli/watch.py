@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.what}: cannot watch this kind; {', '.join(files.READABLE)} open")
     recording = Path(args.what) if kind else None
     if args.record:
-        files.checked_output(args.record, recording)
+        files.kind_to_write(args.record, recording)
     settings = load_settings(**match_options(args))
     ours = load_coach("scripted" if recording else args.what, settings.playbook)
     coaches = ours, load_coach(args.against or "scripted", settings.playbook)

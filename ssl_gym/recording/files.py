@@ -29,7 +29,7 @@ def kind_of(path: str | Path) -> str | None:
     return next((kind for kind in WRITABLE if str(path).lower().endswith(kind)), None)
 
 
-def checked_output(path: Path, source: Path | None = None) -> str:
+def kind_to_write(path: Path, source: Path | None = None) -> str:
     """The kind of a file that is about to be written, before any work is spent on it."""
     if (kind := kind_of(path)) is None:
         raise InputError(f"{path}: cannot write this kind; end the name in {', '.join(WRITABLE)}")
@@ -91,7 +91,7 @@ def write_recording(
 
     Drawing is the viewer's job, so a GIF needs its `write_gif`.
     """
-    kind = checked_output(path)
+    kind = kind_to_write(path)
     write = {REPLAY: write_replay, CSV: _write_csv, GIF: write_gif}.get(kind, write_league_log)
     assert write is not None
     gif_frames = math.inf if whole_gif else GIF_SECONDS * TICKS_PER_SECOND
