@@ -136,6 +136,7 @@ class Attack(Record):
     carry_tick: int  # when it got it
     touch_tick: int  # the latest in which the ball was against the striker, held or not
     carry_start: complex  # where that contact began
+    carry_furthest: complex  # the ball's place furthest from there, since
     carry_vel: complex  # m/s asked of the ball on the dribbler
     release_tick: int  # when a placed ball was let go; 0 before that
     wedge_ticks: int  # for which the placer has pressed against a ball that it cannot grip

@@ -31,6 +31,7 @@ from sim.vec import (
 from sim.view import Stage
 
 AREA_MARGIN = ROBOT_RADIUS + 0.02  # m from a robot's centre to a defense area
+THEIR_AREA_MARGIN = AREA_MARGIN + 0.015  # m; a touch while seen on their line undoes a goal
 STOP_AREA_MARGIN = ROBOT_RADIUS + AREA_CLEARANCE + 0.06  # m, to theirs in a stoppage
 STOP_BALL_GAP = ROBOT_RADIUS + STOP_DISTANCE + 0.04  # m between centres
 JOSTLE_ROOM = 0.08  # m more at a restart, where robots crowd the circle and push each other
@@ -65,7 +66,7 @@ def keepout_for(team: Team, robot: Robot) -> Keepout:
     our_area = OPEN if is_keeper(team, robot) else AREA_MARGIN
     if phase == Phase.RUNNING or phase == Phase.PENALTY:
         barred = robot.id == situation.barred_id
-        return Keepout(our_area, AREA_MARGIN, PASSING_BALL_GAP if barred else 0.0)
+        return Keepout(our_area, THEIR_AREA_MARGIN, PASSING_BALL_GAP if barred else 0.0)
     if striker and situation.ours and phase >= Phase.PREPARING:
         gap = PASSING_BALL_GAP if phase == Phase.PREPARING else 0.0
         return Keepout(our_area, STOP_AREA_MARGIN, gap)

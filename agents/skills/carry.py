@@ -35,10 +35,12 @@ MAX_KICK_SPIN = 2.0  # rad/s
 @compiled
 def note_contact(team: Team, robot: Robot) -> None:
     """The referee measures a dribble from the first touch until there is a clear gap."""
-    attack = team.attack
-    if robot.has_ball or within(robot.pos, team.ball.pos, REACH + CLEAR_GAP):
+    attack, ball = team.attack, team.ball.pos
+    if robot.has_ball or within(robot.pos, ball, REACH + CLEAR_GAP):
         if team.tick - attack.touch_tick > CLEAR_TICKS:
-            attack.carry_start = team.ball.pos
+            attack.carry_start = attack.carry_furthest = ball
+        elif norm2(ball - attack.carry_start) > norm2(attack.carry_furthest - attack.carry_start):
+            attack.carry_furthest = ball
         attack.touch_tick = team.tick
 
 
@@ -47,7 +49,15 @@ def dribble_is_spent(team: Team) -> bool:
     """Whether the ball must leave the striker now, to stay within the limit."""
     attack, ahead = team.attack, team.ball.pos + team.ball.vel * 0.08
     in_contact = team.tick - attack.touch_tick <= CLEAR_TICKS
-    return in_contact and not within(ahead, attack.carry_start, LAST_DISTANCE)
+    return in_contact and not _dribble_within(team, ahead, LAST_DISTANCE)
+
+
+@compiled
+def _dribble_within(team: Team, point: complex, distance: float) -> bool:
+    """A referee whose cameras lost the ball for a moment may count from where a dribble turned."""
+    attack = team.attack
+    near_start = within(point, attack.carry_start, distance)
+    return near_start and within(point, attack.carry_furthest, distance)
 
 
 @compiled
@@ -92,7 +102,7 @@ def dribble_to(team: Team, robot: Robot, target: complex) -> None:
     squareness = ramp(dot(direction, robot.facing), 0.5, 0.95)
     speed = DRIBBLE_SPEED * math.sqrt(lesser(team.spec.grip / USUAL_GRIP, 1.0))
     order = carry(team, robot, direction, direction * (speed * squareness))
-    if squareness == 1.0 and not within(team.ball.pos, team.attack.carry_start, RELEASE_DISTANCE):
+    if squareness == 1.0 and not _dribble_within(team, team.ball.pos, RELEASE_DISTANCE):
         tap(team, robot, order)
 
 
@@ -113,7 +123,7 @@ def shield(team: Team, robot: Robot) -> None:
             away = unit(unit(offset) + 0.5 * unit(-team.ball.pos.imag * 1j + 1.0))
     step = team.ball.pos + away * 0.4
     free = on_field(team.field, step, 0.1) and clear_of_areas(team.field, step, 0.2)
-    may_move = free and within(step, team.attack.carry_start, RELEASE_DISTANCE)
+    may_move = free and _dribble_within(team, step, RELEASE_DISTANCE)
     carry(team, robot, away, away * (DODGE_SPEED if may_move else 0.0))
 
 

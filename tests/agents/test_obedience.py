@@ -158,3 +158,10 @@ def test_a_robot_that_chases_the_ball_out_does_not_run_into_the_wall(tmp_path, s
         assert gap_y > 0.12 or robot.vel.imag < 1.1
         furthest = max(furthest, ((robot.pos - start) / way).real)
     assert furthest > 1.4
+
+
+def test_a_striker_keeps_a_cameras_error_away_from_their_area(tmp_path):
+    scenario = {"ball": {"position": (3.495, 0.4)}, "ours": robots((2.8, 0.4))}
+    stage = Stage(tmp_path, scenario | {"theirs": robots((-3, 0))}, realism="none")
+    gaps = [area_distance(stage.world.field, 1.0, stage.robot(1).pos) for _ in stage.ticks(2)]
+    assert 0.105 < min(gaps) < 0.15

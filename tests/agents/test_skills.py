@@ -5,6 +5,7 @@ import math
 import pytest
 
 from agents.motion.trajectory import destination
+from agents.skills.carry import dribble_is_spent, note_contact
 from agents.state import Choice, PassState
 from sim.referee.state import Phase
 from sim.world import Contact
@@ -167,3 +168,15 @@ def test_the_keeper_plays_the_ball_out_in_time(tmp_path, position, division):
     assert stage.until(lambda: kicked(stage), 4.5)
     assert (stage.world.touch.team, stage.world.touch.id) == (0, 0)
     assert stage.referee.phase == Phase.RUNNING
+
+
+@pytest.mark.parametrize(("way", "spent"), [((0, 0.45), False), ((0, -0.5, 0.45), True)])
+def test_a_dribble_that_turned_is_also_counted_from_its_turn(tmp_path, way, spent):
+    stage = Stage(tmp_path, {"ball": {"position": (0, 0)}, "ours": robots((-1, 0))})
+    stage.run(0.2)
+    team, robot = stage.team, stage.team.ours.robots[0]
+    robot.has_ball, team.ball.vel = True, 0j
+    for x in way:
+        team.ball.pos = complex(x, 0)
+        note_contact(team, robot)
+    assert dribble_is_spent(team) == spent

@@ -9,7 +9,7 @@ from agents.motion.keepout import Keepout
 from agents.motion.obstacles import first_hit
 from agents.motion.planners.bezier import plan_on_curve
 from agents.motion.planners.route import plan_on_grid
-from agents.motion.sampler import plan_by_sampling
+from agents.motion.planners.sampler import plan_by_sampling
 from agents.motion.trajectory import Limits, plan
 from agents.state import Planner, Team
 from sim.jit import compiled
