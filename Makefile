@@ -51,8 +51,11 @@ bench: $(READY)  ## Measure our speed beside rc-robosim and VMAS
 
 # Run it again to carry on after an interruption.
 champion: $(READY)
+	$(PYTHON) -m training.train ppo --out runs/champion-start \
+	    $(if $(wildcard runs/champion-start/settings.toml),--resume,--config training/champion.toml)
 	$(PYTHON) -m training.train ppo --out runs/champion \
-	    $(if $(wildcard runs/champion/settings.toml),--resume,--config training/champion.toml)
+	    $(if $(wildcard runs/champion/settings.toml),--resume,\
+	    --config training/champion_finish.toml --start runs/champion-start)
 	cp runs/champion/policy.onnx ssl_gym/champion.onnx
 
 report: $(READY)

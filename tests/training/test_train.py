@@ -178,8 +178,9 @@ def test_training_is_on_the_mix_and_judged_on_matches_unless_a_scenario_is_given
     assert own.game.scenario == own.test_game.scenario == "penalty"
 
 
-def test_the_champion_never_meets_the_styles_that_the_report_holds_out():
-    plan = load_plan("ppo", {"config": ROOT / "training/champion.toml"})
+@pytest.mark.parametrize("stage", ["champion", "champion_finish"])
+def test_the_champion_never_meets_the_styles_that_the_report_holds_out(stage):
+    plan = load_plan("ppo", {"config": ROOT / f"training/{stage}.toml"})
     met = {style for name in plan.train.opponents for style in load_coach(name).styles}
     held_out = (ROOT / "Makefile").read_text().partition("--held-out")[2].splitlines()[0].split()
     assert len(held_out) == 2 and set(held_out) <= set(load_styles()) - met
