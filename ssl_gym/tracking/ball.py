@@ -15,6 +15,7 @@ CONTACT_DISTANCE = ROBOT_RADIUS + BALL_RADIUS  # m between the centres
 MOUTH_DISTANCE = 0.095  # m from a robot's centre to a ball on its dribbler
 MOUTH_REACH = 0.05  # m about that point
 KICK_RANGE = 0.6  # m from a kicker within which its chip is first seen
+AHEAD = 0.7  # cosine of the angle from its heading
 MAX_COAST = 2.0  # s for which an unseen ball is taken to roll on
 
 
@@ -91,37 +92,39 @@ class BallTrack:
         self, history: History[BallState, Sighting], sighting: Sighting, robots: list[Robot]
     ) -> None:
         if self._hidden is not None:
-            self._start([sighting._replace(kicked=True)], self._hidden[1])
+            self._start([sighting._replace(kicker=_kicker(sighting, robots))], self._hidden[1])
         elif self._cameras.leads(sighting.camera, sighting.time):
             reach = CONTACT_DISTANCE + 0.02 + abs(sighting.pos - history.state.last.pos)
             near = [robot for robot in robots if abs(robot.pos - sighting.pos) < KICK_RANGE]
             touched = any(abs(robot.pos - sighting.pos) < reach for robot in near)
-            kicked = any(_ahead_of(robot, sighting.pos) for robot in near)
-            history.add(sighting._replace(touched=touched, kicked=kicked))
+            history.add(sighting._replace(touched=touched, kicker=_kicker(sighting, near)))
         elif not (ball := self.filter.at(history.state, sighting.time)).z:
             self._cameras.compare(sighting.camera, sighting.time, sighting.pos - ball.pos)
 
     def _start(self, sightings: list[Sighting], guess: Ball | None = None) -> None:
         first, last = sightings[0], sightings[-1]
         guess = guess or Ball(first.pos)
-        self._history = History(self.filter.start(first, guess.pos, guess.vel), self.filter.step)
+        self._history = History(self.filter.start(first, guess, guess.vel), self.filter.step)
         for sighting in sightings[1:]:
             self._history.add(sighting)
         self._cameras, self._hidden = Cameras(last.camera, last.time), None
 
     def _challenge(self, sighting: Sighting, robots: list[Robot]) -> None:
-        sighting = sighting._replace(kicked=any(_ahead_of(r, sighting.pos) for r in robots))
+        sighting = sighting._replace(kicker=_kicker(sighting, robots))
         on_robot, seen = _doubt(sighting, robots), self._cameras.seen
         if rival := self.rivals.challenge(sighting, on_robot, self._stillness, seen):
             self._start(rival.sightings)
             self._stillness = rival.stillness
 
 
-def _ahead_of(robot: Robot, pos: complex) -> bool:
-    offset = pos - robot.pos
-    return abs(offset) < KICK_RANGE and (offset * rect(1.0, -robot.heading)).real > 0.7 * abs(
-        offset
-    )
+def _kicker(sighting: Sighting, robots: list[Robot]) -> Robot | None:
+    """The nearest robot that has the sighting ahead of it."""
+    kicker, least = None, KICK_RANGE
+    for robot in robots:
+        offset = sighting.pos - robot.pos
+        if abs(offset) < least and (offset * rect(1.0, -robot.heading)).real > AHEAD * abs(offset):
+            kicker, least = robot, abs(offset)
+    return kicker
 
 
 def _doubt(sighting: Sighting, robots: list[Robot]) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ssl_gym.tracking.flight import (
     Flight,
     Sighting,
+    bounced,
     flown,
     launched,
     load_kernels,
@@ -31,6 +32,8 @@ SLIDE_DOUBT = 0.1  # s after the predicted end of a slide during which it may st
 CONTACT_SURPRISE, FREE_SURPRISE, FLIGHT_SURPRISE = 14.0, 25.0, 40.0
 # The log odds of a chip: at the kick, to be believed, and to be given up.
 PRIOR_ODDS, SURE_ODDS, HOPELESS_ODDS = -2.0, 4.0, -12.0
+LANDING_DOUBT = 0.25  # m by which the height of a falling ball may be overrated
+BOUNCE_DOUBT = 0.022  # s by which a bounce may come later than expected
 MIN_INTERVAL = 0.004  # s between two sightings that are to give a velocity
 
 
@@ -50,7 +53,7 @@ class BallState(NamedTuple):
 
     last: Sighting
     path: Path
-    origin: complex | None = None  # where the ball was touched, until the next sighting
+    before: Ball | None = None  # as a touch found it, until the next sighting
     flight: Flight | None = None
     odds: float = 0.0  # of the flight; infinite once it is believed
 
@@ -68,10 +71,10 @@ class BallFilter:
         self._noise = noise  # gives the cameras' standard deviation
         load_kernels()
 
-    def start(self, sighting: Sighting, origin: complex, vel: complex = 0j) -> BallState:
-        """A ball whose velocity is unknown; `vel` stands in until the next sighting."""
+    def start(self, sighting: Sighting, before: Ball, vel: complex) -> BallState:
+        """A ball that a touch found as `before`. `vel` stands in until the next sighting."""
         spread = self._noise() ** 2, 0.0, TOP_SPEED**2
-        return BallState(sighting, Path(sighting.pos, vel, spread, spread, age=0.0), origin)
+        return BallState(sighting, Path(sighting.pos, vel, spread, spread, age=0.0), before)
 
     def at(self, state: BallState, time: float) -> Ball:
         """Where the ball is at `time`, if nothing touches it."""
@@ -101,18 +104,19 @@ class BallFilter:
             return flying
         if state.odds >= SURE_ODDS or hit:
             return self._restart(state, sighting)
-        if sighting.camera != state.last.camera or (state.origin is None and not sighting.z):
-            return BallState(sighting, path, state.origin)
-        origin = state.path.pos if state.origin is None else state.origin
-        flight = launched(origin, state.last, sighting, self._noise() ** 2)
-        return BallState(sighting, path, None, flight, math.inf if sighting.z else PRIOR_ODDS)
+        if sighting.camera != state.last.camera or (state.before is None and not sighting.z):
+            return BallState(sighting, path, state.before)
+        before = state.before or Ball(state.path.pos)
+        if not (launch := launched(before, state.last, sighting, self._noise() ** 2)):
+            return BallState(sighting, path)
+        return BallState(sighting, path, None, launch.flight, PRIOR_ODDS + launch.evidence)
 
     def _restart(self, state: BallState, sighting: Sighting) -> BallState:
         before = self.at(state, state.time)
         vel = (sighting.pos - state.last.pos) / (sighting.time - state.time)
         if sighting.camera != state.last.camera or abs(vel) > TOP_SPEED:
             vel = before.vel
-        return self.start(sighting, before.pos, vel)
+        return self.start(sighting, before, vel)
 
     def _rolled(self, path: Path, dt: float) -> tuple[complex, complex]:
         speed = abs(path.vel)
@@ -169,8 +173,14 @@ class BallFilter:
             return self._landed(flight, sighting) if believed else None
         if sighting.camera != state.last.camera:
             flight = shifted(flight, CAMERA_DISAGREEMENT)
+        if believed and _may_not_have_landed(flight, sighting):
+            return BallState(sighting, path, None, flight, state.odds)
         flight, surprise, likelihood = observed(flight, sighting, self._noise() ** 2)
         odds = state.odds + likelihood - path_likelihood
+        if believed and surprise > FLIGHT_SURPRISE and _may_have_landed(state.flight, sighting):
+            return state._replace(
+                last=sighting, flight=bounced(state.flight, self.chip, sighting.pos)
+            )
         if surprise > FLIGHT_SURPRISE or odds < HOPELESS_ODDS:
             return None
         return BallState(sighting, path, None, flight, math.inf if odds >= SURE_ODDS else odds)
@@ -178,3 +188,14 @@ class BallFilter:
     def _landed(self, flight: Flight, sighting: Sighting) -> BallState:
         spread = self._noise() ** 2, 0.0, 0.2**2
         return BallState(sighting, Path(sighting.pos, flight.ball.vel, spread, spread, slide=0.0))
+
+
+def _may_have_landed(flight: Flight, sighting: Sighting) -> bool:
+    """Whether the ground, sooner than expected, explains a sighting that misses the flight."""
+    return flight.ball.vz < 0 and flight.ball.z < LANDING_DOUBT and not sighting.touched
+
+
+def _may_not_have_landed(flight: Flight, sighting: Sighting) -> bool:
+    """Whether a sighting comes so soon after an expected bounce that it may be of the fall."""
+    just_left = flight.bounces > 0 and flight.ball.z < flight.ball.vz * BOUNCE_DOUBT
+    return just_left and not (sighting.touched or sighting.z)

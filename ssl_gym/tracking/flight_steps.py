@@ -22,11 +22,10 @@ MEAN, COUPLING = SIZE, SIZE + 1  # rows
 Belief = Any
 
 
-def new_belief(mean: Sequence[float], deviations: Sequence[float]) -> Belief:
-    """A belief whose errors are independent."""
-    belief = np.zeros((SIZE + 2, SIZE))
-    for index in range(SIZE):
-        belief[MEAN, index], belief[index, index] = mean[index], deviations[index] ** 2
+def new_belief(mean: Sequence[float], errors: Sequence[Sequence[float]]) -> Belief:
+    """A belief with these independent errors, each one standard deviation of the whole state."""
+    belief, rows = np.zeros((SIZE + 2, SIZE)), np.array(errors)
+    belief[:SIZE], belief[MEAN] = rows.T @ rows, mean
     return belief
 
 

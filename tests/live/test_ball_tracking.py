@@ -118,3 +118,28 @@ def test_a_ball_sensor_places_a_hidden_ball_but_not_a_visible_one():
     for _ in range(10):
         rig.show([], [robot])
     assert rig.tracker.frame(holder=(BLUE, 4)).ball.pos == pytest.approx(2.095, abs=0.01)
+
+
+def cross(rig, others=()):
+    """A chip across the cameras' lines of sight, from a corner. Yields its age, truth and track."""
+    pos, way = 4.3 + 2.8j, cmath.rect(1, -1.9)
+    kicker = Robot(0, pos - 0.095 * way, -1.9)
+    while rig.time < KICK + 1.2:
+        age = rig.time - KICK
+        true = chip(pos, 3.6 * way, 2.8, age)
+        yield age, true, rig.show([true], [kicker, *others]).ball
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_chip_that_seems_to_leave_its_kicker_at_a_slant_is_told_at_once(seed):
+    for age, true, ball in cross(Rig(seed=seed)):
+        if 0.1 < age < 0.5:
+            assert abs(ball.z - true.z) < 0.07 and abs(cmath.phase(ball.vel / true.vel)) < 0.06
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_hopping_ball_keeps_its_line_and_its_receiver_is_not_taken_for_a_kicker(seed):
+    receiver = Robot(1, 4.3 + 2.8j + cmath.rect(3.8, -1.9), 3.14 - 1.9)
+    for age, true, ball in cross(Rig(seed=seed), [receiver]):
+        if age > 0.5:
+            assert ball.z < true.z + 0.1 and abs(cmath.phase(ball.vel / true.vel)) < 0.08
