@@ -20,6 +20,7 @@ DODGE_SPEED = 0.6  # m/s
 SHIELD_RANGE = 1.0  # m from the ball, within which an opponent is turned away from
 RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
 LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
+RELEASE_TIME = 0.16  # s from deciding so until the ball is off the robot
 CLEAR_GAP = 0.005  # m and
 CLEAR_TICKS = 6  # for which the ball must be off the robot for a dribble to be over
 LOST_TICKS = 4  # without the ball, after which a carry begins anew
@@ -47,7 +48,7 @@ def note_contact(team: Team, robot: Robot) -> None:
 @compiled
 def dribble_is_spent(team: Team) -> bool:
     """Whether the ball must leave the striker now, to stay within the limit."""
-    attack, ahead = team.attack, team.ball.pos + team.ball.vel * 0.08
+    attack, ahead = team.attack, team.ball.pos + team.ball.vel * RELEASE_TIME
     in_contact = team.tick - attack.touch_tick <= CLEAR_TICKS
     return in_contact and not _dribble_within(team, ahead, LAST_DISTANCE)
 
