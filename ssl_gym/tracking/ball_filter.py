@@ -13,12 +13,11 @@ from ssl_gym.tracking.flight import (
     Sighting,
     bounced,
     flown,
-    launched,
-    load_kernels,
     observed,
     shifted,
 )
 from ssl_gym.tracking.kalman import CAMERA_DISAGREEMENT, Spread, after_handover, weighed
+from ssl_gym.tracking.launch import launched, load_kernels
 from ssl_gym.wire.frames import Ball
 from ssl_gym.wire.geometry import ChipModel, StraightModel
 
