@@ -135,8 +135,8 @@ def test_mixed_draws_every_style():
 
 
 def test_scripted_plays_football():
-    batch = Batch(load_settings(), (load_coach("scripted"),) * 2, 8)
-    batch.reset(np.arange(8))
+    batch = Batch(load_settings(), (load_coach("scripted"),) * 2, 32)
+    batch.reset(np.arange(32))
     batch.play_out()
     tallies, sheets = (
         batch.matches["game"]["metrics"]["tallies"],
@@ -144,8 +144,8 @@ def test_scripted_plays_football():
     )
     assert 2 <= batch.reports["score"].sum(axis=1).mean() <= 10
     assert tallies["passes"].mean() >= 15
-    assert tallies["passes_completed"].sum() >= 0.43 * tallies["passes"].sum()  # it is 50%
-    assert tallies["assisted_goals"].sum() >= 2
+    assert tallies["passes_completed"].sum() >= 0.43 * tallies["passes"].sum()  # it is 45%
+    assert tallies["assisted_goals"].sum() >= 8
     assert sheets["fouls"].sum(axis=2).mean() <= 3
     assert sheets["placements_done"].sum() >= 0.9 * sheets["placements"].sum()
 

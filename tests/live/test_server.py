@@ -43,9 +43,9 @@ def test_two_players_play_football_through_the_sockets():
     with Field() as field:
         field.join(BLUE)
         field.join(YELLOW, options="?wheels")
-        field.run(ticks(40))
+        field.run(ticks(120))
         teams = [team_metrics(field.server.match, side, ()) for side in (0, 1)]
-    assert sum(team["passes_completed"] + team["shots"] for team in teams) >= 2
+    assert sum(team["passes_completed"] + team["shots"] for team in teams) >= 6
     assert sum(team["fouls"] for team in teams) <= 2
 
 
