@@ -92,11 +92,8 @@ def bounced(flight: Flight, model: ChipModel, pos: complex) -> Flight:
     """The flight as it leaves the ground at `pos`. A bounce slows it, but hardly turns it."""
     _, vel, z, vz = flight.ball
     fall = math.sqrt(vz * vz + 2 * GRAVITY * z)
-    kept, way = (
-        vel * (model.other_hops if flight.bounces else model.first_hop),
-        rect(1.0, phase(vel)),
-    )
-    rise = fall * min(model.vertical, 0.9)
+    kept = vel * (model.other_hops if flight.bounces else model.first_hop)
+    way, rise = rect(1.0, phase(vel)), fall * min(model.vertical, 0.9)
     across = np.array([-way.imag, way.real])
     turn = math.sqrt(across @ flight.belief[VX:VZ, VX:VZ] @ across) + BOUNCE_TURN
     errors = [

@@ -46,7 +46,7 @@ def launched(before: Ball, first: Sighting, second: Sighting, variance: float) -
     if second.z > 0:
         vz = (second.z - first.z) / dt + GRAVITY * dt / 2
         launch = Launch(_measured(first, apparent, vz), math.inf)
-    elif first.lean is not None and (kicker := first.kicker or second.kicker):
+    elif apparent and first.lean is not None and (kicker := first.kicker or second.kicker):
         launch = _chipped(before, first, rect(1.0, kicker.heading), apparent, 2 * variance / dt**2)
     if launch is None:
         return None

@@ -4,6 +4,8 @@ import random
 import pytest
 
 from sim.view import BLUE
+from ssl_gym.tracking.flight import Sighting
+from ssl_gym.tracking.launch import launched
 from ssl_gym.tracking.tracker import Tracker
 from ssl_gym.wire.frames import Ball, Detection, Robot
 from tests.live.cameras import DT, Rig, chip, flat
@@ -143,3 +145,8 @@ def test_a_hopping_ball_keeps_its_line_and_its_receiver_is_not_taken_for_a_kicke
     for age, true, ball in cross(Rig(seed=seed), [receiver]):
         if age > 0.5:
             assert ball.z < true.z + 0.1 and abs(cmath.phase(ball.vel / true.vel)) < 0.08
+
+
+def test_a_ball_that_stops_dead_before_a_robot_is_no_chip():
+    first = Sighting(0.0, 0, 3j, lean=0.7j, kicker=Robot(0, -0.095 + 3j, 0.0))
+    assert launched(Ball(3j, -3j), first, first._replace(time=DT), 1e-6) is None
