@@ -56,6 +56,7 @@ def main(colour: str = "blue", *ports: str) -> None:
     vision_port, referee_port, command_port, play_port = map(int, ports or usual)
     vision, referee, coach = listen(vision_port), listen(referee_port), listen(play_port)
     radio, state, play = socket.socket(socket.AF_INET, socket.SOCK_DGRAM), None, "Attack"
+    print(f"Playing {colour}, and waiting for vision on port {vision_port}", flush=True)
     while True:
         image = decode_vision(vision.recv(65535)).detection
         if data := newest(referee):

@@ -1,5 +1,6 @@
 """Set pieces as data, and the tactics that make runs."""
 
+import numpy as np
 import pytest
 
 from agents.playbook import load_playbook, parse_playbook
@@ -9,6 +10,9 @@ from sim.errors import InputError
 from sim.referee.state import Phase
 from sim.robot import NOBODY
 from sim.vec import segment_distance
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.settings import load_settings
 from tests.agents.stage import Stage, play_stage, robots
 
 START, END = 0.9 - 1.5j, 2.25 - 0.3j
@@ -77,6 +81,21 @@ def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
     for seed in range(4):
         stage = Stage(tmp_path, scenario, "play:wing_attack", "scripted", seed, division="A")
         assert stage.reaches(Phase.RUNNING, 15) and stage.tally.kicks == 1 and stage.fouls == 0
+
+
+def goals_from_200_corners(playbook):
+    coaches = load_coach("play:zonal_block", playbook), load_coach("play:long_chip")
+    batch = Batch(load_settings(scenario="corner_against"), coaches, 200)
+    batch.reset(np.arange(200))
+    before = batch.reports["score"][:, 1].sum()
+    batch.play_out()
+    return batch.reports["score"][:, 1].sum() - before
+
+
+def test_the_shipped_line_up_counters_the_chipped_corner_as_blockers_alone_do_not(tmp_path):
+    path = tmp_path / "blockers.toml"
+    path.write_text('[plays.zonal_block]\nroles = ["wall", "blocker", "blocker", "blocker"]')
+    assert goals_from_200_corners(None) <= 35 and goals_from_200_corners(path) >= 60
 
 
 def test_a_runner_goes_in_behind_once_the_ball_is_ours(tmp_path):

@@ -170,6 +170,18 @@ def test_the_keeper_plays_the_ball_out_in_time(tmp_path, position, division):
     assert stage.referee.phase == Phase.RUNNING
 
 
+@pytest.mark.parametrize(("speed", "spent"), [(0.5, False), (1.3, True)])
+def test_a_fast_dribble_is_ended_sooner_than_a_slow_one(tmp_path, speed, spent):
+    stage = Stage(tmp_path, {"ball": {"position": (0, 0)}, "ours": robots((-1, 0))})
+    stage.run(0.2)
+    team, robot = stage.team, stage.team.ours.robots[0]
+    robot.has_ball, team.ball.vel = True, complex(speed, 0)
+    for x in (0, 0.69):
+        team.ball.pos = complex(x, 0)
+        note_contact(team, robot)
+    assert dribble_is_spent(team) == spent
+
+
 @pytest.mark.parametrize(("way", "spent"), [((0, 0.45), False), ((0, -0.5, 0.45), True)])
 def test_a_dribble_that_turned_is_also_counted_from_its_turn(tmp_path, way, spent):
     stage = Stage(tmp_path, {"ball": {"position": (0, 0)}, "ours": robots((-1, 0))})

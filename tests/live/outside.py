@@ -23,8 +23,9 @@ def example_ai(colour="blue"):
     ports = vision.port, referee.port, listen.port + (1 if colour == "blue" else 2), plays.port
     command = [sys.executable, "-m", "docs.outside_ai", colour, *map(str, ports)]
     table = {"link": f"udp://{plays}", "colour": colour, "listen": str(listen)}
-    with subprocess.Popen(command, cwd=ROOT) as process:
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as process:
         try:
+            assert b"waiting" in process.stdout.readline()  # so no timeout counts its start-up
             yield process, table | {"vision": str(vision), "referee": str(referee)}
         finally:
             process.kill()
