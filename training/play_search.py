@@ -1,4 +1,4 @@
-"""The search for a play's best numbers, by CMA-ES on matches."""
+"""The search for the best numbers of plays, by CMA-ES on matches."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,13 +8,13 @@ import numpy as np
 from cmaes import CMA
 from scipy.special import stdtrit
 
-from agents.playbook import Playbook, PlayTable
+from agents.playbook import Playbook
 from ssl_gym.engine.coach import Coach
 from ssl_gym.engine.settings import RewardSettings, Settings
 from ssl_gym.evaluation.results import Result
 from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import Runner, Series, play_series
-from training.play_numbers import PlayNumbers
+from training.play_numbers import PlayNumbers, PlaysByName
 
 EXCESS_COST = 0.02  # of a squared step past a bound; without it the search drifts off out there
 CHANCES_SHARE = 0.7  # of the goal difference that the search takes from the shots' chances
@@ -23,17 +23,16 @@ OnMatches = Callable[[int], None]
 
 @dataclass(frozen=True)
 class Contest:
-    """Where a version of the play called `name` has to prove itself."""
+    """Where a version of some plays has to prove itself."""
 
     settings: Settings
-    name: str
-    coach: Coach  # who calls it, and the other plays of its playbook
+    coach: Coach  # who calls them, and the other plays of its playbook
     opponents: Sequence[Coach]
     runner: Runner
 
-    def playbook_with(self, play: PlayTable) -> Playbook:
-        """The coach's playbook, with this version in the play's place."""
-        return Playbook(self.coach.playbook.plays | {self.name: play})
+    def playbook_with(self, version: PlaysByName) -> Playbook:
+        """The coach's playbook, with this version in place of its own."""
+        return Playbook(self.coach.playbook.plays | version)
 
     def matches_for(self, wanted: int) -> int:
         """`wanted`, rounded up so that each opponent gets as many in either colour."""
@@ -41,11 +40,11 @@ class Contest:
         return -(-wanted // lot) * lot
 
     def play(
-        self, plays: Sequence[PlayTable], matches: int, seed: int, on_matches: OnMatches
+        self, versions: Sequence[PlaysByName], matches: int, seed: int, on_matches: OnMatches
     ) -> list[Result]:
         """The result of each version. All get the same seeds, and so the same worlds."""
         count, each = len(self.opponents), self.matches_for(matches) // len(self.opponents)
-        coaches = [replace(self.coach, playbook=self.playbook_with(play)) for play in plays]
+        coaches = [replace(self.coach, playbook=self.playbook_with(one)) for one in versions]
         settings = self.settings.model_copy(update={"reward": RewardSettings(chances=1.0)})
         series = [
             Series(settings, coach, opponent, each, seed + index * each)
@@ -86,11 +85,12 @@ class PlaySearch:
         self._search = CMA(
             np.zeros(len(numbers)), sigma=1.0, seed=seed % 2**32, population_size=candidates
         )
+        self._middles: list[np.ndarray] = []  # after each generation
 
     @property
     def generations(self) -> int:
         """How many have been played."""
-        return self._search.generation
+        return len(self._middles)
 
     @property
     def generation_matches(self) -> int:
@@ -98,26 +98,30 @@ class PlaySearch:
         return self._search.population_size * self.matches
 
     @property
-    def winner(self) -> PlayTable:
-        """The middle of the search. The best single candidate would mostly be the luckiest."""
-        return self.numbers.play_at(self._search.mean)
+    def winner(self) -> PlaysByName:
+        """The search's middle, averaged over its later half, since luck keeps it wandering.
+
+        The best single candidate would mostly be the luckiest.
+        """
+        return self.numbers.plays_at(np.mean(self._middles[self.generations // 2 :], axis=0))
 
     def play_generation(self, on_matches: OnMatches) -> Result:
         """Try some candidates, move towards the better ones, and give all their matches."""
         vectors = [self._search.ask() for _ in range(self._search.population_size)]
-        plays = [self.numbers.play_at(vector) for vector in vectors]
+        versions = [self.numbers.plays_at(vector) for vector in vectors]
         seed = first_seed(Purpose.SEARCH, self.seed, self.generations)
-        results = self.contest.play(plays, self.matches, seed, on_matches)
+        results = self.contest.play(versions, self.matches, seed, on_matches)
         costs = [
             EXCESS_COST * self.numbers.excess(vector) - steady_merits(result).mean()
             for vector, result in zip(vectors, results, strict=True)
         ]
         self._search.tell(list(zip(vectors, costs, strict=True)))
+        self._middles.append(self._search.mean.copy())
         return Result.joined(results)
 
 
 class Check(NamedTuple):
-    """The play before and after, on the same fresh seeds."""
+    """The plays before and after, on the same fresh seeds."""
 
     before: Result
     after: Result
@@ -133,5 +137,5 @@ class Check(NamedTuple):
 def check_winner(search: PlaySearch, matches: int, on_matches: OnMatches) -> Check:
     """Play the first numbers and the winning ones on seeds that the search has never used."""
     seed = first_seed(Purpose.EVALUATION, search.seed)
-    plays = [search.numbers.play, search.winner]
-    return Check(*search.contest.play(plays, matches, seed, on_matches))
+    versions = [search.numbers.plays, search.winner]
+    return Check(*search.contest.play(versions, matches, seed, on_matches))

@@ -1,4 +1,4 @@
-"""Search for a play's best numbers with CMA-ES, and write them as an ordinary playbook.
+"""Search for the best numbers of plays with CMA-ES, and write them as an ordinary playbook.
 
 The playbook is written after every generation. Ctrl-C ends the search and goes on to check the
 winner on fresh seeds; a second one skips that too.
@@ -33,6 +33,7 @@ from training.options import add_backend_options, open_backend
 if TYPE_CHECKING:
     from ssl_gym.engine.coach import Coach
     from ssl_gym.engine.settings import Settings
+    from ssl_gym.evaluation.results import Result
     from training.play_search import Check, PlaySearch
 
 MINUTES = 10.0
@@ -45,10 +46,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     parser = Parser(prog="python -m training.tune", description=__doc__)
     add = parser.add_argument
-    add("play", metavar="PLAY")
+    add("plays", nargs="+", metavar="PLAY", help="several cost little more than one")
     add("--out", type=Path, required=True, metavar="PLAYBOOK.toml")
     add("--against", nargs="+", action="extend", metavar="COACH", help="default: scripted")
-    add("--coach", metavar="COACH", help="who calls the play; default: play:PLAY, all match long")
+    add("--coach", metavar="COACH", help="who calls them; one play's default: play:PLAY")
+    add("--keep", nargs="+", action="extend", metavar="KEY", help="such as chip, or counter.clear")
     add("--set-piece", metavar="NAME", help="only kickoff, corner, free_kick or our_/their_restart")
     add("--minutes", type=positive_number, metavar="N", help=f"of search; default: {MINUTES:g}")
     add("--generations", type=whole_number(1), metavar="N", help="end after these, repeatably")
@@ -81,24 +83,26 @@ def _run(args: argparse.Namespace) -> int:
     if settings.outside_ai:
         raise InputError("an outside AI runs plays of its own, so a playbook's numbers do nothing")
     coach = _calling_coach(args, settings)
-    name = choose("play", args.play, coach.playbook.names)
+    chosen = [choose("play", name, coach.playbook.names) for name in args.plays]
+    plays = {name: coach.playbook.plays[name] for name in chosen}
     set_piece = args.set_piece and choose("set piece", args.set_piece, SET_PIECES)
-    numbers = PlayNumbers(coach.playbook.plays[name], set_piece)
+    numbers = PlayNumbers(plays, set_piece, args.keep or ())
     with open_backend(args) as backend:
         names = expand(args.against or ["scripted"], settings)
         opponents = load_coaches(names, settings, backend, MAX_SEARCH_MATCHES, args.seed)
-        contest = Contest(settings, name, coach, opponents, backend)
+        contest = Contest(settings, coach, opponents, backend)
         rivals = ", ".join(opponent.name for opponent in opponents)
-        print(
-            f"Tuning {len(numbers)} numbers of {name}, as {coach.name} against {rivals}", flush=True
-        )
+        what = f"{len(numbers)} numbers of {', '.join(plays)}"
+        print(f"Tuning {what}, as {coach.name} against {rivals}", flush=True)
         return _tune(PlaySearch(contest, numbers, args.candidates, args.matches, args.seed), args)
 
 
 def _calling_coach(args: argparse.Namespace, settings: "Settings") -> "Coach":
     from ssl_gym.coaches.loading import load_coach
 
-    coach = load_coach(args.coach or f"play:{args.play}", settings.playbook)
+    if len(args.plays) > 1 and not args.coach:
+        raise InputError("several plays need a --coach that calls them all, such as a trained one")
+    coach = load_coach(args.coach or f"play:{args.plays[0]}", settings.playbook)
     say_if_playbook_is_unused(args, [coach])
     return coach
 
@@ -120,7 +124,7 @@ def _tune(search: "PlaySearch", args: argparse.Namespace) -> int:
     matches = args.check_matches or min(max(share, FEWEST_CHECKED), MOST_CHECKED)
     with match_bar("Checking", 2 * search.contest.matches_for(matches)) as advance:
         print(_verdict(check_winner(search, matches, advance)))
-    play, out = shlex.quote(f"play:{search.contest.name}"), shlex.quote(str(args.out))
+    play, out = shlex.quote(f"play:{next(iter(search.winner))}"), shlex.quote(str(args.out))
     print(f"\nNext:\n  ssl-gym watch {play} --playbook {out}")
     print(f"  python -m training.train ppo --playbook {out}")
     return status
@@ -137,7 +141,7 @@ def _search(search: "PlaySearch", args: argparse.Namespace) -> None:
         with match_bar(title, search.generation_matches) as advance:
             result = search.play_generation(advance)
         if search.generations == 1:
-            _check_called(search, result.metrics[f"plays/{search.contest.name}"].sum())
+            _check_called(search, result)
         _write(search, args.out)
         spent = (time.perf_counter() - began) / 60
         score = (
@@ -146,10 +150,11 @@ def _search(search: "PlaySearch", args: argparse.Namespace) -> None:
         print(f"{title}, {spent:.1f} min: its candidates' mean {score}", flush=True)
 
 
-def _check_called(search: "PlaySearch", share: float) -> None:
-    if share == 0:
-        contest = search.contest
-        raise InputError(f"{contest.coach.name} never called {contest.name}; give another --coach")
+def _check_called(search: "PlaySearch", result: "Result") -> None:
+    unused = [name for name in search.numbers.plays if not result.metrics[f"plays/{name}"].any()]
+    if unused:
+        coach = search.contest.coach.name
+        raise InputError(f"{coach} never called {', '.join(unused)}; give another --coach")
 
 
 def _write(search: "PlaySearch", path: Path) -> None:
@@ -162,12 +167,12 @@ def _write(search: "PlaySearch", path: Path) -> None:
 def _changes(search: "PlaySearch") -> str:
     from ssl_gym.evaluation.display import as_text
 
-    plays = search.numbers.play, search.winner
+    versions = search.numbers.plays, search.winner
     rows = [
-        [number.label, *(f"{number.value_in(play):.2f}" for play in plays)]
+        [" ".join(number.words), *(f"{number.value_in(plays):.2f}" for plays in versions)]
         for number in search.numbers.numbers
     ]
-    return as_text([[search.contest.name, "before", "after"], *rows])
+    return as_text([["number", "before", "after"], *rows])
 
 
 def _verdict(check: "Check") -> str:
@@ -176,7 +181,7 @@ def _verdict(check: "Check") -> str:
     rows = result_rows([replace(one, opponent=name) for name, one in check._asdict().items()])
     gain, error = check.gain
     unit = "in the rate of success" if check.after.is_drill else "goals a match"
-    finding = f"The tuned play is {'better' if gain > 0 else 'worse'}"
+    finding = f"The tuned numbers are {'better' if gain > 0 else 'worse'}"
     if abs(gain) <= error:
         finding = "That is within its error; search and check for longer"
     table = as_text([["numbers", *rows[0][1:]], *rows[1:]])

@@ -51,7 +51,7 @@ def tuned(tmp_path, monkeypatch):
 def test_a_play_that_never_shoots_learns_to_and_the_rest_stays(tuned, capsys):
     game = "--playbook", "timid.toml", "--scenario", "chance.toml"
     assert tuned("Timid", *game, "--generations", 4) == 0
-    assert "The tuned play is better" in capsys.readouterr().out
+    assert "The tuned numbers are better" in capsys.readouterr().out
     before, after = load_playbook("timid.toml").plays, load_playbook("out.toml").plays
     assert after["timid"].shoot > 0.1 and list(after) == list(before)
     assert after["high_press"] == before["high_press"]
@@ -78,6 +78,18 @@ def test_a_set_piece_changes_alone(tuned):
     assert after.model_copy(update={"our_restart": before.our_restart}) == before
 
 
+def test_several_plays_change_together_but_for_the_numbers_that_are_kept(tuned):
+    keep = "--keep", "Their_Restart", "counter.roles.2", "clear.clear"
+    assert tuned("counter", "clear", "--coach", "random", *keep, "--generations", 1) == 0
+    before, after = load_playbook().plays, load_playbook("out.toml").plays
+    assert [name for name in before if before[name] != after[name]] == ["counter", "clear"]
+    assert after["counter"].their_restart == before["counter"].their_restart
+    assert after["counter"].roles[1] == before["counter"].roles[1]
+    assert after["counter"].roles[2] != before["counter"].roles[2]
+    assert after["clear"].clear == before["clear"].clear
+    assert after["counter"].clear != before["counter"].clear
+
+
 def test_ctrl_c_keeps_the_search_so_far_and_still_checks_it(tuned, monkeypatch, capsys):
     play = play_search.PlaySearch.play_generation
 
@@ -99,6 +111,11 @@ def test_ctrl_c_keeps_the_search_so_far_and_still_checks_it(tuned, monkeypatch, 
         (["counter", "--set-piece", "throw_in"], "our_restart"),
         (["man_marking", "--set-piece", "our_restart"], "nothing to tune"),
         (["counter", "--coach", "play:clear"], "never called counter"),
+        (["counter", "clear"], "need a --coach"),
+        (["counter", "clear", "--coach", "play:counter"], "never called clear"),
+        (["counter", "--keep", "cleer"], "did you mean 'clear'"),
+        (["counter", "--keep", "roles.clear"], "names none"),
+        (["counter", "--set-piece", "our_restart", "--keep", "our_restart"], "leaves nothing"),
         (["counter", "--out", "timid.toml"], "already there"),
         (["counter", "--out", "plays.json"], ".toml"),
     ],
@@ -112,12 +129,13 @@ def test_a_mistake_gets_one_line_and_no_file(tuned, tmp_path, capsys, arguments,
 @settings(max_examples=30, derandomize=True, deadline=None)
 @given(st.sampled_from(load_playbook().names), st.integers(0, 999), st.sampled_from([0.1, 1, 100]))
 def test_any_vector_is_a_legal_play_and_zeros_change_nothing(name, seed, scale):
-    numbers = PlayNumbers(play := load_playbook().plays[name])
-    assert numbers.play_at(np.zeros(len(numbers))) == play
-    changed = numbers.play_at(np.random.default_rng(seed).normal(size=len(numbers)) * scale)
-    assert changed != play and [r.tactic for r in changed.roles] == [r.tactic for r in play.roles]
+    numbers = PlayNumbers(plays := {name: load_playbook().plays[name]})
+    assert numbers.plays_at(np.zeros(len(numbers))) == plays
+    changed = numbers.plays_at(np.random.default_rng(seed).normal(size=len(numbers)) * scale)
+    assert changed != plays
+    assert [r.tactic for r in changed[name].roles] == [r.tactic for r in plays[name].roles]
     for number in numbers.numbers:
-        least, most = number.bounds(play)
+        least, most = number.bounds(plays)
         assert least <= number.value_in(changed) <= most
 
 
@@ -131,10 +149,8 @@ def test_two_matches_are_too_few_to_show_a_gain():
 
 def test_the_search_goes_by_chances_that_agree_with_the_goals():
     coaches = load_coach("scripted"), load_coach("attacking")
-    contest = play_search.Contest(
-        load_settings(), "counter", coaches[0], coaches[1:], ThreadRunner()
-    )
-    (result,) = contest.play([load_playbook().plays["counter"]], 24, 0, lambda _: None)
+    contest = play_search.Contest(load_settings(), coaches[0], coaches[1:], ThreadRunner())
+    (result,) = contest.play([{}], 24, 0, lambda _: None)
     steady, real = play_search.steady_merits(result), play_search.merits(result)
     assert steady.mean() == pytest.approx(real.mean(), rel=0.4)
     assert np.corrcoef(result.chances, real)[0, 1] > 0.3
