@@ -10,6 +10,7 @@ from sim.lanes import each, take
 from sim.lineup import Lineup, list_robots, only
 from sim.referee.fouls import call_non_stopping, is_too_fast
 from sim.referee.judge import judge
+from sim.referee.repositioning import place_ball
 from sim.referee.running import ball_is_out
 from sim.referee.state import MAX_BALL_SPEED, SPEEDING_TICKS, Foul, clock_runs
 from sim.robot import NOBODY, Squad, index_of
@@ -21,6 +22,7 @@ from sim.world import Contact, World, just_touched
 CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
 BEYOND_WALL = 0.05  # m behind the outer wall, where a ball cannot be unless it has gone over it
 UNSEEN_TICKS = ticks(1.0)  # within which the cameras find a ball again that has bounced off it
+WEDGED = 0.08  # m between centres; a ball on a dribbler is further out
 BALL_CARRIED = 0.015  # m; less is the cameras' noise, or not worth a walk
 ROBOT_CARRIED = 0.04  # m; flat fronts come nearer than discs do, and are parted by less
 
@@ -40,9 +42,22 @@ def referee_tick(game: Game, spectator: Spectator) -> None:
     _look_for_crash(world)
     _look_over_wall(world, spectator)
     robots = world.squads[0].count, world.squads[1].count
+    stalls = game.referee.no_progress_stops
     _judge_speed_later(game, spectator)
+    if game.referee.no_progress_stops > stalls and _is_wedged(world):
+        place_ball(world, world.ball.pos)
     count_tick(game)
     spectator.carried = robots != (world.squads[0].count, world.squads[1].count) or _moved(game)
+
+
+@compiled
+def _is_wedged(world: World) -> bool:
+    """In grSim a robot can ride up on the ball, and then stays there until it is lifted off."""
+    for team in range(2):
+        for index in range(world.squads[team].count):
+            if within(world.squads[team].robots[index].pos, world.ball.pos, WEDGED):
+                return True
+    return False
 
 
 @compiled

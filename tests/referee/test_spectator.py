@@ -25,3 +25,22 @@ def test_a_ball_is_over_the_wall_if_it_flies_there_or_stays(
         if not stage.fouls:  # after one, people would fetch the ball
             spectator.follow(Frame(0.0, ball, *teams), Task.REFEREE)
     assert stage.sheet.fouls[Foul.BOUNDARY_CROSSING] == stage.fouls == fouls
+
+
+@pytest.mark.parametrize(("distance", "lifted"), [(0.07, True), (0.095, False)])
+def test_a_robot_that_rides_on_the_ball_is_lifted_off_once_play_has_stalled(
+    tmp_path, distance, lifted
+):
+    scenario = {"ball": {"position": (0, 1)}, "ours": robots((-1, 1)), "theirs": robots((2, 0))}
+    stage = Stage(tmp_path, scenario)
+    frame = Frame(0.0, Ball(1j), [Robot(1, 1j - distance, 0.0)], [Robot(1, 2 + 0j, 0.0)])
+    spectator = Spectator(stage.batch)
+    spectator.start_afresh(frame)
+    match = spectator.match
+    for _ in range(11 * 60):
+        if not match.game.referee.no_progress_stops:
+            assert not match.spectator.carried
+            spectator.follow(frame, Task.REFEREE)
+    assert match.game.referee.no_progress_stops == 1 and match.spectator.carried == lifted
+    assert stage.world.ball.pos == 1j
+    assert (abs(stage.world.squads[0].robots[0].pos - 1j) > 0.2) == lifted
