@@ -13,9 +13,11 @@ from sim.jit import compiled
 from sim.referee.state import MAX_DRIBBLE
 from sim.robot import Robot, mouth
 from sim.vec import angle_between, capped, dot, greater, lesser, norm, norm2, ramp, unit, within
+from sim.view import Success
 
 GRIP_SHARE = 0.55  # of the dribbler's grip that manoeuvres may use
 DRIBBLE_SPEED = 1.3  # m/s
+GATE_SPEED = 0.7  # m/s in a drill of gates; a ball tapped on at full speed rolls far past the next
 DODGE_SPEED = 0.6  # m/s
 SHIELD_RANGE = 1.0  # m from the ball, within which an opponent is turned away from
 RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
@@ -101,7 +103,8 @@ def dribble_to(team: Team, robot: Robot, target: complex) -> None:
     """Run with the ball, and tap it on before the dribble gets too long."""
     direction = unit(target - team.ball.pos)
     squareness = ramp(dot(direction, robot.facing), 0.5, 0.95)
-    speed = DRIBBLE_SPEED * math.sqrt(lesser(team.spec.grip / USUAL_GRIP, 1.0))
+    top = GATE_SPEED if team.seen.drill.success == Success.GATES else DRIBBLE_SPEED
+    speed = top * math.sqrt(lesser(team.spec.grip / USUAL_GRIP, 1.0))
     order = carry(team, robot, direction, direction * (speed * squareness))
     if squareness == 1.0 and not _dribble_within(team, team.ball.pos, RELEASE_DISTANCE):
         tap(team, robot, order)

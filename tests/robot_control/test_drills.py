@@ -40,6 +40,11 @@ def test_gates_count_in_order_in_one_direction_and_with_a_robot_near(
     assert (result["metrics"]["progress"], result["score_share"]) == (progress, progress == 2)
 
 
+def test_our_team_dribbles_slowly_enough_to_turn_for_the_next_gate():
+    result = ssl_gym.evaluate("scripted", matches=40, scenario="dribble_gates", world="varied")
+    assert result["wins"] >= 37
+
+
 @pytest.mark.parametrize(
     ("success", "end", "wins"),
     [("goal", 1, 4), ("goal", -1, 0), ("no_goal", -1, 0), ("no_goal", 0, 4)],
