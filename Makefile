@@ -65,7 +65,7 @@ report: $(READY)
 pictures: $(READY)  ## Redraw the plays and the README's GIF
 	rm -f docs/images/plays/*.png
 	$(PYTHON) -m docs.draw_plays
-	$(PYTHON) -m ssl_gym watch --headless --seed 8 --start 90 --seconds 17 --record docs/images/match.gif
+	$(PYTHON) -m ssl_gym watch --headless --seed 3 --start 243 --seconds 17 --record docs/images/match.gif
 
 .PHONY: api
 api: $(READY)  ## Rewrite docs/api.md from the docstrings
