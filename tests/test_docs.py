@@ -84,7 +84,7 @@ def test_the_api_page_is_up_to_date():
     assert write_api.PAGE.read_text() == write_api.page(), "run `make api`"
 
 
-@pytest.mark.parametrize(("name", "thing"), write_api.public_things())
+@pytest.mark.parametrize(("name", "thing"), list(write_api.public_things()))
 def test_a_public_docstring_explains_every_parameter(name, thing):
     text = inspect.getdoc(thing)
     assert text
