@@ -1,6 +1,7 @@
 # Each target sets up what it needs: a virtual environment in .venv, at the tested versions.
 VENV ?= .venv
 EXTRAS ?= dev
+PIP_FLAGS ?=
 PYTHON = $(VENV)/bin/python
 READY = $(VENV)/.ready-$(EXTRAS)
 
@@ -10,7 +11,7 @@ setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(PYTHON) || python3 -m venv $(VENV)
-	$(PYTHON) -m pip install --quiet -c constraints.txt -e ".[$(EXTRAS)]"
+	$(PYTHON) -m pip install --quiet $(PIP_FLAGS) -c constraints.txt -e ".[$(EXTRAS)]"
 	touch $@
 
 train: $(READY)
@@ -20,7 +21,7 @@ watch: $(READY)
 	$(PYTHON) -m ssl_gym watch
 
 test: $(READY)
-	$(PYTHON) -m pytest -q -n 2 --dist loadfile
+	$(PYTHON) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(PYTHON) -m ruff check .
