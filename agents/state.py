@@ -17,7 +17,7 @@ from sim.jit import compiled
 from sim.lineup import Lineup
 from sim.record import Array, Record, Rows
 from sim.rng import Rng
-from sim.robot import MAX_ROBOTS, NOBODY, Commands, Robot, RobotSpec, Squad
+from sim.robot import MAX_ROBOTS, NOBODY, Commands, Robot, RobotSpec, Squad, index_of
 from sim.view import View
 
 SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
@@ -46,11 +46,12 @@ class Player(Record):
     path: Trajectory
     path_tick: int  # when the path starts
     target: complex  # where the path finally leads
+    station: complex  # the place that its job asked for,
+    station_tick: int  # when it last planned a path there
     via: complex  # the intermediate target of the latest detour
     has_via: bool
     area_margins: Annotated[Array[float], 2]  # m to keep from our defense area, and theirs
     ball_gap: float  # m to keep from the ball
-    held_back: bool  # by a reflex, when they last looked
     think_tick: int  # when it next thinks
     job: int  # index into the team's jobs; NOBODY for a robot that has none
     role: int  # index into its playbook's `role_names`; NOBODY before it has had one
@@ -105,6 +106,8 @@ class Team(Record):
     sequence: Sequence
     spare_mask: int  # bit per id of the robots that are too many, and wait off the field
     driven_mask: int  # bit per id of those that a policy drives at this moment
+    steering_mask: int  # of those that follow no path
+    held_back_mask: int  # of those that a reflex slowed when it last looked
     roles_tick: int  # when roles are next handed out
     squad_signature: int  # changes when a robot comes or goes
     changes: Changes
@@ -112,13 +115,13 @@ class Team(Record):
     jobs: Annotated[Array[Job], MAX_ROBOTS]
     players: Annotated[Array[Player], MAX_ROBOTS]  # by id
     slots: Annotated[Array[Slot], MAX_DRIVEN]
+    courses: Rows[Course]
     # Said.
     commands: Commands
     sent: Annotated[Array[Rows[Motion]], SENT_FRAMES]  # what was expected of each tick's
     # Scratch.
     rng: Rng
     trial: Trajectory
-    courses: Rows[Course]
     wanted: Rows[Motion]
 
 
@@ -144,6 +147,12 @@ def is_spare(team: Team, robot: Robot) -> bool:
 def is_driven(team: Team, robot: Robot) -> bool:
     """Whether a policy drives this robot at this moment."""
     return team.driven_mask >> robot.id & 1 == 1
+
+
+@compiled
+def our_robot(team: Team, robot_id: int) -> Robot:
+    """Our robot of this id, which must be on the field."""
+    return team.ours.robots[index_of(team.ours, robot_id)]
 
 
 @compiled

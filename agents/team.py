@@ -13,6 +13,7 @@ from agents.belief.situation import in_play, read_referee
 from agents.coaching.robot_control.actions import follow_action
 from agents.coaching.robot_control.handover import choose_driven, release_robots
 from agents.coaching.scouting import scout
+from agents.motion.control import note_course
 from agents.motion.encoder import DRIBBLER_RPM, encode, encode_stop
 from agents.motion.state import Drive
 from agents.plays.drills import adapt_play
@@ -21,10 +22,11 @@ from agents.plays.roles import choose_striker, hand_out_roles
 from agents.plays.spares import choose_spares, leave_field
 from agents.plays.state import Plan, Plays
 from agents.skills.move import move_to, stand, turn_to
-from agents.state import Team, is_dead, is_driven, is_keeper, is_spare
+from agents.state import Team, is_dead, is_driven, is_keeper, is_spare, our_robot
 from agents.tactics.jobs import do_job
 from agents.tactics.keeper import play_keeper
 from sim.jit import compiled
+from sim.lanes import each
 from sim.record import clear, copy_into
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
@@ -125,11 +127,18 @@ def act(team: Team, playbook: Plays) -> None:
         _drive_alone(team)
         return
     _follow_plan(team, playbook.plans[team.play_index])
-    for index in range(team.ours.count):
-        robot = team.ours.robots[index]
-        if team.tick >= team.players[robot.id].think_tick:
-            _think(team, robot)
+    for robot_id in each(_due_to_think(team)):
+        _think(team, our_robot(team, robot_id))
+        note_course(team, robot_id)
     encode(team, team.our_lineup.present)
+
+
+@compiled
+def _due_to_think(team: Team) -> int:
+    ids = 0
+    for robot_id in each(team.our_lineup.present):
+        ids |= (team.tick >= team.players[robot_id].think_tick) << robot_id
+    return ids
 
 
 @compiled
@@ -158,9 +167,9 @@ def stand_still(team: Team) -> None:
 @compiled
 def _drive_alone(team: Team) -> None:
     """A policy's robots play on under an idle coach. In a halt it drives none."""
-    for index in range(team.ours.count):
-        if is_driven(team, team.ours.robots[index]):
-            follow_action(team, team.ours.robots[index])
+    for robot_id in each(team.driven_mask & team.our_lineup.present):
+        follow_action(team, our_robot(team, robot_id))
+        note_course(team, robot_id)
     encode(team, team.driven_mask & team.our_lineup.present)
 
 

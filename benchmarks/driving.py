@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.motion.control import note_course
 from agents.motion.encoder import encode
 from agents.motion.state import Planner
 from agents.skills.move import move_to, turn_to
@@ -68,6 +69,7 @@ def think(team: Team, target: complex) -> None:
     robot = team.ours.robots[0]
     turn_to(team, robot, robot.facing)
     move_to(team, robot, target)
+    note_course(team, robot.id)
 
 
 @compiled

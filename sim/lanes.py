@@ -14,10 +14,11 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from sim.record import LANES, Rows
+from sim.record import LANES, Rows, VectorRow, dtype_of
 
 T = TypeVar("T")
 _BITS = 1 << np.arange(LANES)
+_VECTORS = dtype_of(VectorRow)
 
 
 class _EveryLane:
@@ -26,10 +27,15 @@ class _EveryLane:
 
     def __getattr__(self, name: str) -> Any:
         field = self._rows[name]
+        if field.dtype == _VECTORS:
+            return field["x"] + 1j * field["y"]
         return _EveryLane(field) if field.dtype.names else field.copy()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self._rows[name] = value
+        if (field := self._rows[name]).dtype == _VECTORS:
+            field["x"], field["y"] = np.real(value), np.imag(value)
+        else:
+            self._rows[name] = value
 
 
 def lanes(rows: Rows[T]) -> T:
@@ -40,26 +46,37 @@ def lanes(rows: Rows[T]) -> T:
 def put(rows: Rows[T], robot_id: int, record: T) -> None:
     """Copy a record's numbers into one lane."""
     for row, holder, name in _numbers(rows, record):
-        row[robot_id] = holder[name]
+        if row.dtype == _VECTORS:
+            row["x"][robot_id], row["y"][robot_id] = holder[name].real, holder[name].imag
+        else:
+            row[robot_id] = holder[name]
 
 
 def take(rows: Rows[T], robot_id: int, record: T) -> None:
     """Copy one lane's numbers into a record."""
     for row, holder, name in _numbers(rows, record):
-        holder[name] = row[robot_id]
+        is_vector = row.dtype == _VECTORS
+        holder[name] = (
+            complex(row["x"][robot_id], row["y"][robot_id]) if is_vector else row[robot_id]
+        )
 
 
 def _numbers(rows: Any, record: Any) -> Iterator[tuple[Any, Any, str]]:
     for name in rows.dtype.names:
-        if rows[name].dtype.names:
+        if rows[name].dtype.names and rows[name].dtype != _VECTORS:
             yield from _numbers(rows[name], record[name])
         else:
             yield rows[name], record, name
 
 
 def window(table: Any, start: int) -> complex:
-    """Sixteen entries of a `complex64` array, as lanes."""
-    return table[start : start + LANES].copy()
+    """Sixteen vectors of a `vector_table`, as lanes."""
+    return table[0, start : start + LANES] + 1j * table[1, start : start + LANES]
+
+
+def vector_table(vectors: Any) -> np.ndarray:
+    """Constant vectors for a `window`: a row of x, and one of y."""
+    return np.array([np.real(vectors), np.imag(vectors)], np.float32)
 
 
 def where(condition: bool, chosen: T, otherwise: T) -> T:

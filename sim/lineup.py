@@ -48,3 +48,9 @@ def near(lineup: Lineup, point: complex, distance: float) -> int:
 def only(robot_id: int) -> int:
     """The set of this one id; an empty one for NOBODY."""
     return 1 << robot_id if robot_id >= 0 else 0
+
+
+@compiled
+def marked(ids: int, robot_id: int, is_in: bool) -> int:
+    """A set of ids, with this one put in or taken out."""
+    return ids & ~(1 << robot_id) | is_in << robot_id

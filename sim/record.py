@@ -46,6 +46,13 @@ class Rows(Protocol[T_co]):
     def __getattr__(self, name: str) -> Any: ...
 
 
+class VectorRow(Record):
+    """Sixteen vectors, with x apart from y, as vector instructions take them."""
+
+    x: Annotated[Array[Float32], LANES]
+    y: Annotated[Array[Float32], LANES]
+
+
 @functools.cache
 def dtype_of(declaration: Any) -> np.dtype[Any]:
     """The NumPy layout of a declared record."""
@@ -78,7 +85,7 @@ def _as_row(hint: Any) -> Any:
     if hint in (float, Float32):
         return Annotated[Array[Float32], LANES]
     if hint in (complex, Vec32):
-        return Annotated[Array[Vec32], LANES]
+        return VectorRow
     return Rows[hint] if isinstance(hint, type) and issubclass(hint, Record) else None
 
 

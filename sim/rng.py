@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from sim.jit import compiled
-from sim.lanes import window
+from sim.lanes import vector_table, window
 from sim.record import LANES, Record, UInt64
+from sim.vec import table_entry
 
 NOISE_BITS = 10
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -28,7 +29,7 @@ def _noise_table() -> np.ndarray:
     vectors = quantiles + 1j * quantiles[(np.arange(half) * stride + half // 3) % half]
     draw = random.Random(0).random  # the one method whose sequence Python promises to keep
     table = sorted([*vectors, *-vectors], key=lambda _: draw())
-    return np.array(table + table[:LANES], np.complex64)
+    return vector_table(table + table[:LANES])
 
 
 _NOISE = _noise_table()
@@ -89,7 +90,7 @@ def in_box(rng: Rng, half_size: complex) -> complex:
 @compiled
 def noise_in(bits: int, part: int) -> complex:
     """One of the six standard normal 2D vectors that a `draw_bits` holds."""
-    return complex(_NOISE[(bits >> (part * NOISE_BITS)) & (_NOISE_SIZE - 1)])
+    return table_entry(_NOISE, (bits >> (part * NOISE_BITS)) & (_NOISE_SIZE - 1))
 
 
 @compiled

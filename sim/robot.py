@@ -169,10 +169,10 @@ def kick_bonus(robot: Robot, spec: RobotSpec, ball_vel: complex, chip: bool) -> 
 @compiled
 def index_of(squad: Squad, robot_id: int) -> int:
     """Where a robot stands in its squad; NOBODY if it is not on the field."""
-    for index in range(squad.count):
-        if squad.robots[index].id == robot_id:
-            return index
-    return NOBODY
+    found = NOBODY
+    for index in range(squad.count):  # leaving early would cost a mispredicted branch
+        found = index if squad.robots[index].id == robot_id else found
+    return found
 
 
 @compiled

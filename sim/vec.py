@@ -6,12 +6,32 @@ built-in forms guard against overflow and cost several times as much. Those with
 """
 
 import math
+from typing import Any
 
 from sim.jit import compiled
 from sim.lanes import sqrt, vector, where
+from sim.record import VectorRow
 
 NEVER = 1e9  # stands for an infinite time or distance; compiled code assumes finite numbers
 TINY = 1e-9
+
+
+@compiled
+def vector_at(row: VectorRow, lane: int) -> complex:
+    """The vector in one lane of a row."""
+    return complex(float(row.x[lane]), float(row.y[lane]))
+
+
+@compiled
+def set_vector(row: VectorRow, lane: int, v: complex) -> None:
+    """Write one lane of a row."""
+    row.x[lane], row.y[lane] = v.real, v.imag
+
+
+@compiled
+def table_entry(table: Any, index: int) -> complex:
+    """One vector of a `vector_table`."""
+    return complex(float(table[0, index]), float(table[1, index]))
 
 
 @compiled
@@ -123,8 +143,13 @@ def turned(direction: complex, angle: float) -> complex:
     square = angle * angle
     cosine = 1.0 + square * (square * (1.0 / 24.0) - 0.5)
     sine = angle * (1.0 + square * (square * (1.0 / 120.0) - 1.0 / 6.0))
-    result = direction * vector(cosine, sine)
-    return result * (1.5 - 0.5 * norm2(result))  # one Newton step keeps the length at 1
+    return straightened(direction * vector(cosine, sine))
+
+
+@compiled
+def straightened(v: complex) -> complex:
+    """`unit` of a vector whose length is nearly 1, by one Newton step. It is never too long."""
+    return v * (1.5 - 0.5 * norm2(v))
 
 
 @compiled

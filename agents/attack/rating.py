@@ -10,6 +10,7 @@ from agents.attack.outlook import ONE_TOUCH_COSINE, is_on_first_time, settling_t
 from agents.attack.state import KeepingTerms, Option, Outlook
 from agents.attack.terms import (
     challenge_time,
+    clear_of_mates,
     keeping_terms,
     pass_terms,
     race_down_lane,
@@ -67,7 +68,9 @@ def rate_shots(team: Team, outlook: Outlook, option: Option, if_tackled: float) 
     option.speed, option.flight = speed, flat_flight(team.ball_model, speed, option.length)[0]
     shot_terms(team, option.direction * 0.0 + outlook.origin, option.target, speed, option.shot)
     option.shot.first_time, option.shot.pressed = option.first_time, option.keeping.near
-    chance = goal_chance(option.shot, team.ratings.shot)
+    chance = goal_chance(option.shot, team.ratings.shot) * clear_of_mates(
+        team, outlook.origin, option
+    )
     blocked = ramp(option.shot.clears_now, 0.0, -1.0)
     option.loss_point = outlook.origin + option.direction * (option.length * (0.95 - 0.7 * blocked))
     option.lost.missed_shot = 1.0
@@ -103,6 +106,8 @@ def rate_passes(
     )
     pass_terms(team, option, lateness, race)
     chance = pass_chance(option.passing, team.ratings.chip if chip else team.ratings.flat_pass)
+    if receivers and not chip:
+        chance *= clear_of_mates(team, outlook.origin, option)
     _describe_reception(team, option, race - settling_time(option.passing.too_fast), chip)
     if outlook.challenged and outlook.arrival < AT_HAND:  # no fit can know of kicks never made
         blocked = blocks_kick(outlook.challenger.pos - outlook.origin, option.direction)

@@ -25,7 +25,7 @@ from sim.lanes import among, first_of, ids_where, lanes, least, where
 from sim.record import Record, Rows, clear
 from sim.rng import draw_bits, noise_in_lanes
 from sim.robot import Robot
-from sim.vec import capped, dot, greater, norm, norm2, ramp, unit
+from sim.vec import capped, dot, greater, norm, norm2, ramp, unit, vector_at
 
 SEARCH_TICKS = ticks(0.5)
 OUTLETS = 2
@@ -91,7 +91,7 @@ def seek_gap(team: Team, robot: Robot, job: Job) -> None:
     cost = _cost(team, robot, job, options) - options.worth - where(among(1), STEADINESS, 0.0)
     cost -= options.chance * (OUTLET_WORTH * is_outlet)
     best = first_of(ids_where(cost == least(cost)) | 1 << 15)
-    job.offset = complex(search.options.target[best]) - job.place
+    job.offset = vector_at(search.options.target, best) - job.place
 
 
 @compiled

@@ -12,12 +12,12 @@ from agents.skills.carry import has_room_to_dribble
 from agents.state import Team, has_dribbler, is_driven, is_keeper, is_out, spec_of, striker_spec
 from sim.field import onto_field
 from sim.jit import compiled
-from sim.lanes import among, first_of, lanes, vector, where, window
+from sim.lanes import among, first_of, lanes, vector, vector_table, where, window
 from sim.lineup import only
 from sim.record import LANES, Rows
 from sim.rng import below, draw_bits, noise, noise_in_lanes
 from sim.robot import NOBODY, index_of
-from sim.vec import NEVER, capped, clamp, dot, norm, unit
+from sim.vec import NEVER, capped, clamp, dot, norm, set_vector, unit
 
 NEARBY = 0b1110  # the lanes that try targets close to the last best, which is in lane 0,
 NEARBY_SPREAD = 0.12  # m
@@ -32,8 +32,8 @@ SLOWEST_ARRIVAL = 0.8  # m/s
 CARRY_STEP, SIDESTEP = 0.8, 0.5  # m
 SIDESTEP_RANGE = 3.5  # m from their goal, within which the ball is carried across it
 POST_MARGIN = 0.04  # m
-COMPASS = np.exp(2j * math.pi * np.arange(LANES) / LANES).astype("c8")
-ACROSS = np.linspace(-1 - 2 / (LANES - 2), 1, LANES).astype("c8")  # the first lane is replaced
+COMPASS = vector_table(np.exp(2j * math.pi * np.arange(LANES) / LANES))
+ACROSS = vector_table(np.linspace(-1 - 2 / (LANES - 2), 1, LANES))  # the first lane is replaced
 
 
 @compiled
@@ -100,7 +100,11 @@ def place_passes(
         options.target = told.target
         return
     for lane in range(first):
-        slate.target[lane] = complex(last.target) + noise(team.rng) * (NEARBY_SPREAD * (lane > 0))
+        set_vector(
+            slate.target,
+            lane,
+            complex(last.target) + noise(team.rng) * (NEARBY_SPREAD * (lane > 0)),
+        )
     if told.has_target and receivers:
         _place_on_way(team, slate, first, first_of(receivers), told.target)
     else:
@@ -113,7 +117,7 @@ def _place_on_way(team: Team, slate: Rows[Option], first: int, robot_id: int, en
     start = team.ours.robots[index_of(team.ours, robot_id)].pos
     for lane in range(first, LANES):
         point = end + (start - end) * ((lane - first) / LANES) + noise(team.rng) * ON_WAY_SPREAD
-        slate.target[lane] = onto_field(team.field, point, TARGET_MARGIN)
+        set_vector(slate.target, lane, onto_field(team.field, point, TARGET_MARGIN))
 
 
 @compiled
@@ -122,7 +126,7 @@ def _place_near_receivers(team: Team, slate: Rows[Option], first: int, receivers
     for lane in range(first, LANES):
         if lane >= FIRST_LONG_LANE or receivers == 0:
             point = origin + unit(1.5 + noise(team.rng)) * (LONG_KICK + noise(team.rng).real)
-            slate.target[lane] = onto_field(team.field, point, 3.0 * TARGET_MARGIN)
+            set_vector(slate.target, lane, onto_field(team.field, point, 3.0 * TARGET_MARGIN))
             continue
         if left == 0:
             left, spread = receivers, spread + SPREAD_PER_ROUND * (lane > first)
@@ -132,4 +136,4 @@ def _place_near_receivers(team: Team, slate: Rows[Option], first: int, receivers
         point = onto_field(team.field, point, TARGET_MARGIN)
         if not in_play(team):  # the receiver must be allowed to wait there
             point = legal_target(team, robot, point, keepout_for(team, robot))
-        slate.target[lane] = point
+        set_vector(slate.target, lane, point)

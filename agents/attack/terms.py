@@ -22,6 +22,7 @@ FLAT_SLOWING, CHIP_SLOWING = 0.15, 0.45  # share of a ball's mean pace by which 
 REACTION = 0.1  # s before an opponent moves for a pass
 HEAD_START = 0.1  # share of the wait before a kick that opponents use, as they see it coming
 OPPONENT_LEAD = 0.2  # s of an opponent's motion that place it along a lane
+MATE_LEAD = 0.1  # s, the same for a teammate
 IN_LANE = -0.2  # s: how late an opponent counts as being that stands in the lane already
 LONG_TIME = 3.0  # s, beyond which a lane is no safer and a place no freer
 ROUND_BODY = 0.35  # s more for a challenger that is straight behind the striker
@@ -64,6 +65,19 @@ def race_down_lane(team: Team, origin: complex, option: Option, chip: bool) -> f
     option.passing.tight_lane = clamp(margin, -0.2, 0.15)
     option.loss_point = origin + direction * where(margin < 0.2, cut_at, length)
     return to_target - HEAD_START * lesser(option.wait, 1.0)
+
+
+@compiled
+def clear_of_mates(team: Team, origin: complex, option: Option) -> float:
+    """1 for a flat kick, or 0 if it would hit a robot of ours that it is not meant for."""
+    clear = option.length * 0.0 + 1.0
+    for index in range(team.ours.count):
+        mate = team.ours.robots[index]
+        if mate.id != team.attack.striker_id:
+            place = local(mate.pos + mate.vel * MATE_LEAD - origin, option.direction)
+            hit = (place.real > 0.0) & (place.real < option.length) & (abs(place.imag) < REACH)
+            clear = where(hit & (abs(option.receiver - mate.id) > 0.0), 0.0, clear)
+    return clear
 
 
 @compiled

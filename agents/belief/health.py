@@ -6,9 +6,9 @@ from sim.clock import ticks
 from sim.jit import compiled
 from sim.lineup import near, only
 from sim.robot import ROBOT_RADIUS, Robot
-from sim.vec import dot, norm, unit
+from sim.vec import dot, norm, unit, vector_at
 
-CHECK_TICKS = 6
+CHECK_TICKS = 12
 DEAF_TICKS = ticks(0.9)
 MOVING, TURNING = 0.12, 0.5  # m/s and rad/s, well above the cameras' noise
 ASKED_DISTANCE = 0.15  # m to its target,
@@ -27,7 +27,7 @@ def check_health(team: Team) -> bool:
         robot = team.ours.robots[index]
         player = team.players[robot.id]
         turns = abs(seen.spin[robot.id]) > TURNING
-        if turns or (norm(complex(seen.vel[robot.id])) > MOVING and not _is_jostled(team, robot)):
+        if turns or (norm(vector_at(seen.vel, robot.id)) > MOVING and not _is_jostled(team, robot)):
             player.deaf_ticks = 0
         elif _should_move(team, robot):
             player.deaf_ticks += CHECK_TICKS
@@ -61,6 +61,8 @@ def _should_move(team: Team, robot: Robot) -> bool:
         return True
     follows = order.drive == Drive.FOLLOW
     way = player.target - robot.pos if follows else order.velocity
-    if player.held_back or norm(way) < (ASKED_DISTANCE if follows else ASKED_SPEED):
+    if team.held_back_mask & only(robot.id) or norm(way) < (
+        ASKED_DISTANCE if follows else ASKED_SPEED
+    ):
         return False
     return not _others_near(team, robot, robot.pos + unit(way) * ROBOT_RADIUS, 2.5 * ROBOT_RADIUS)

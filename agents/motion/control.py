@@ -1,18 +1,18 @@
 """Each tick: from a robot's Order to the velocity and turn rate to ask of it."""
 
 from agents.belief.prediction import sent_in
-from agents.motion.guards import guarded, needs_a_look
+from agents.motion.guards import guarded, needing_a_look
 from agents.motion.keepout import speed_limit
 from agents.motion.state import Course, Drive, Order
 from agents.motion.trajectory import state_at
-from agents.state import Team, spec_of
+from agents.state import Team, our_robot, spec_of
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.lanes import among, each, lanes, put, sqrt, where
-from sim.lineup import only
+from sim.lineup import marked
 from sim.robot import Robot, RobotSpec, next_spin, next_velocity
-from sim.vec import angle_between, capped, clamp, cross, dot, lesser, sign
+from sim.vec import angle_between, capped, clamp, cross, dot, lesser, set_vector, sign, vector_at
 
 POSITION_GAIN = 4.0  # 1/s
 MAX_CORRECTION = 0.4  # m/s
@@ -32,25 +32,26 @@ def want_motion(team: Team, ids: int) -> None:
 
     All at once they follow their paths and turn. Then each has what is special to it.
     """
-    for robot_id in each(ids):
-        _note_course(team, robot_id)
     robots, courses, wanted = lanes(team.our_lineup.robots), lanes(team.courses), lanes(team.wanted)
+    courses.time += TICK
     wanted.velocity = where(among(ids), _path_velocity(robots, courses), 0j)
     wanted.spin = where(among(ids), _turn_rate(lanes(team.hardware.rows), robots, courses), 0.0)
-    for index in range(team.ours.count):
-        robot = team.ours.robots[index]
-        if ids & only(robot.id) and needs_a_look(team, robot):
-            velocity, spin = _own_motion(team, robot)
-            team.wanted.velocity[robot.id], team.wanted.spin[robot.id] = velocity, spin
+    for robot_id in each(ids & (team.steering_mask | needing_a_look(team))):
+        velocity, spin = _own_motion(team, our_robot(team, robot_id))
+        set_vector(team.wanted.velocity, robot_id, velocity)
+        team.wanted.spin[robot_id] = spin
 
 
 @compiled
-def _note_course(team: Team, robot_id: int) -> None:
+def note_course(team: Team, robot_id: int) -> None:
+    """Take in the Order of a robot that has just thought."""
     player, order, courses = team.players[robot_id], team.players[robot_id].order, team.courses
     if player.path_tick == team.tick:
         put(courses.path, robot_id, player.path)
-    courses.time[robot_id] = (team.tick - player.path_tick + 1) * TICK
-    courses.facing[robot_id], courses.max_spin[robot_id] = order.facing, order.max_spin
+        courses.time[robot_id] = 0.0
+    set_vector(courses.facing, robot_id, order.facing)
+    courses.max_spin[robot_id] = order.max_spin
+    team.steering_mask = marked(team.steering_mask, robot_id, order.drive != Drive.FOLLOW)
 
 
 @compiled
@@ -70,7 +71,7 @@ def _own_motion(team: Team, robot: Robot) -> tuple[complex, float]:
         return _ramped(team, robot, wanted, order.spin)
     velocity, spin = order.velocity, float(team.wanted.spin[robot.id])
     if order.drive == Drive.FOLLOW:
-        velocity = complex(team.wanted.velocity[robot.id])
+        velocity = vector_at(team.wanted.velocity, robot.id)
     if order.with_ball:
         spin = _turn_rate_with_ball(team, robot, order)
         spec = spec_of(team, robot)

@@ -4,6 +4,7 @@ import math
 
 from agents.belief.prediction import expect
 from agents.belief.shots import SHOT_SPEED
+from agents.belief.situation import in_play
 from agents.motion.control import want_motion
 from agents.motion.keepout import speed_limit
 from agents.motion.state import Order
@@ -14,7 +15,7 @@ from sim.lineup import only
 from sim.record import clear
 from sim.referee.state import MAX_BALL_SPEED
 from sim.robot import CHIP_ANGLE, Robot, attainable, kick_bonus, kicker_range
-from sim.vec import capped, greater, lesser, local, norm
+from sim.vec import capped, greater, lesser, local, norm, vector_at
 
 DRIBBLER_RPM = 10_000.0
 LEAST_KICK = 0.5  # m/s
@@ -27,7 +28,9 @@ def encode(team: Team, ids: int) -> None:
     want_motion(team, ids)
     wanted, facing = lanes(team.wanted), lanes(team.our_lineup.robots).facing
     specs, wheels = lanes(team.hardware.rows), team.hardware.wheels
-    velocity = local(capped(wanted.velocity, speed_limit(team, specs)), facing)
+    if not in_play(team):
+        wanted.velocity = capped(wanted.velocity, speed_limit(team, specs))
+    velocity = local(wanted.velocity, facing)
     wanted.velocity, wanted.spin = attainable(specs, wheels, velocity, wanted.spin)
     expect(team, wanted.velocity * facing, wanted.spin)
     for index in range(team.ours.count):
@@ -38,7 +41,10 @@ def encode(team: Team, ids: int) -> None:
 @compiled
 def _write_command(team: Team, robot: Robot) -> None:
     order, command = order_of(team, robot), team.commands.by_id[robot.id]
-    command.velocity, command.spin = team.wanted.velocity[robot.id], team.wanted.spin[robot.id]
+    command.velocity, command.spin = (
+        vector_at(team.wanted.velocity, robot.id),
+        team.wanted.spin[robot.id],
+    )
     command.kick_speed = command.kick_angle = 0.0
     spec = spec_of(team, robot)
     command.dribbler = DRIBBLER_RPM * (order.dribble and spec.grip > 0.0)

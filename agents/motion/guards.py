@@ -2,14 +2,28 @@
 
 import math
 
-from agents.motion.state import Drive
+from agents.belief.situation import in_play
+from agents.motion.keepout import THEIR_AREA_MARGIN
 from agents.state import Team, is_driven, spec_of
 from sim.field import Field, area_intrusion
 from sim.jit import compiled
 from sim.lanes import each, ids_where, lanes
+from sim.lineup import Lineup, marked, near
 from sim.referee.state import Phase, Restart
-from sim.robot import ROBOT_RADIUS, Robot, RobotSpec, Squad
-from sim.vec import cross, dot, greater, lesser, nearest_on_segment, norm, norm2, sign, unit, within
+from sim.robot import ROBOT_RADIUS, Robot, RobotSpec
+from sim.vec import (
+    cross,
+    dot,
+    greater,
+    lesser,
+    nearest_on_segment,
+    norm,
+    norm2,
+    sign,
+    unit,
+    vector_at,
+    within,
+)
 
 LOOK_TICKS = 3
 CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
@@ -33,10 +47,30 @@ MOMENTUM_SLACK = 0.02  # m/s too fast for a border, beyond which braking comes b
 
 
 @compiled
-def needs_a_look(team: Team, robot: Robot) -> bool:
-    """A robot on a path, for which the last look found nothing, is looked at less often."""
-    player, due = team.players[robot.id], team.tick % LOOK_TICKS == 0
-    return due | (player.order.drive != Drive.FOLLOW) | player.held_back | is_driven(team, robot)
+def needing_a_look(team: Team) -> int:
+    """Of the robots on a path, those held back last time, and now and then any that are at risk."""
+    ids = team.held_back_mask | team.driven_mask
+    if team.tick % LOOK_TICKS == 0:
+        ids |= _at_risk(team) if in_play(team) else team.our_lineup.present
+    return ids
+
+
+@compiled
+def _at_risk(team: Team) -> int:
+    """The ids that `guarded` might slow in open play: by a wall or an area, or about to crash."""
+    robots, velocity, field = lanes(team.our_lineup.robots), lanes(team.wanted).velocity, team.field
+    way, x, y = (
+        _braking_way(lanes(team.hardware.rows), velocity),
+        abs(robots.pos.real),
+        abs(robots.pos.imag),
+    )
+    by_wall = lesser(field.wall_x - x, field.wall_y - y) < way + ROBOT_RADIUS
+    to_area = greater(field.half_length - field.area_depth - x, y - field.area_half_width)
+    crashing = 0
+    for index in range(team.theirs.count):
+        crashing |= ids_where(_on_course(robots, velocity, team.theirs.robots[index]))
+    crashing &= ids_where(norm2(velocity) > CRASH_SPEED * CRASH_SPEED)
+    return crashing | ids_where(by_wall | (to_area < way + THEIR_AREA_MARGIN))
 
 
 @compiled
@@ -50,14 +84,14 @@ def guarded(team: Team, robot: Robot, wanted: complex) -> complex:
         velocity = _driven_in_bounds(team, robot, velocity)
     elif abs(robot.pos.real) > team.field.half_length - team.field.area_depth - BORDER_RANGE:
         if team.situation.phase < Phase.RUNNING and robot.pos.real < 0.0:
-            velocity = _without_shoving(team, robot, velocity, team.theirs, CLEARANCE_RANGE)
+            velocity = _without_shoving(team, robot, velocity, team.their_lineup, CLEARANCE_RANGE)
         velocity = _outside_area(team, robot, velocity)
     if player.ball_gap > (0.0 if is_driven(team, robot) else WIDE_BALL_GAP):
         velocity = _off_the_ball(team, robot, velocity)
     if _awaits_kickoff(team, robot) and robot.pos.real < 0.0:
         room = greater(-robot.pos.real - HALFWAY_GAP, 0.0)
         velocity = _short_of(spec, velocity, 1.0 + 0.0j, room, 0.0)
-    player.held_back = velocity != wanted
+    team.held_back_mask = marked(team.held_back_mask, robot.id, velocity != wanted)
     return velocity
 
 
@@ -89,19 +123,21 @@ def _driven_in_bounds(team: Team, robot: Robot, velocity: complex) -> complex:
 def _in_bounds(team: Team, robot: Robot, velocity: complex) -> complex:
     """Short of the walls, of the nearer defense area, and of any teammate at its edge."""
     velocity = _short_of_walls(team.field, spec_of(team, robot), robot.pos, velocity, 0.0)
-    velocity = _without_shoving(team, robot, velocity, team.ours, QUEUE_RANGE)
+    velocity = _without_shoving(team, robot, velocity, team.our_lineup, QUEUE_RANGE)
     return _outside_area(team, robot, velocity)
 
 
 @compiled
 def _without_shoving(
-    team: Team, robot: Robot, velocity: complex, others: Squad, edge: float
+    team: Team, robot: Robot, velocity: complex, others: Lineup, edge: float
 ) -> complex:
     """A robot within `edge` m of a defense area cannot keep off it while it is pushed."""
     spec = spec_of(team, robot)
     share = QUEUE_CAUTION * _swerve_share(spec)
-    for index in range(others.count):
-        pos = others.robots[index].pos
+    for other_id in each(
+        near(others, robot.pos, QUEUE_SPACING + _braking_way(spec, velocity) / share)
+    ):
+        pos = vector_at(others.robots.pos, other_id)
         if area_intrusion(team.field, sign(pos.real), pos, edge) > 0.0 and pos != robot.pos:
             room = greater(norm(pos - robot.pos) - QUEUE_SPACING, 0.0)
             velocity = _short_of(spec, velocity, unit(pos - robot.pos), room * share, 0.0)
@@ -179,8 +215,8 @@ def _without_crash(team: Team, robot: Robot, velocity: complex) -> complex:
     others, spec = team.their_lineup, spec_of(team, robot)
     ids = ids_where(_on_course(robot, velocity, lanes(others.robots))) & others.present
     for robot_id in each(ids):
-        offset = complex(others.robots.pos[robot_id]) - robot.pos
-        relative = velocity - complex(others.robots.vel[robot_id])
+        offset = vector_at(others.robots.pos, robot_id) - robot.pos
+        relative = velocity - vector_at(others.robots.vel, robot_id)
         towards, room = unit(offset), greater(norm(offset) - CRASH_WIDTH, 0.0)
         allowed = _short_of(spec, relative, towards, room, SAFE_CLOSING_SPEED)
         excess = lesser(dot(relative - allowed, towards), dot(velocity, towards))

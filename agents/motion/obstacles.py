@@ -11,7 +11,20 @@ from sim.jit import compiled
 from sim.lanes import first_of, ids_where, lanes
 from sim.lineup import Lineup, only
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot
-from sim.vec import NEVER, TINY, clamp, cross, dot, greater, lesser, norm, norm2, sign, unit
+from sim.vec import (
+    NEVER,
+    TINY,
+    clamp,
+    cross,
+    dot,
+    greater,
+    lesser,
+    norm,
+    norm2,
+    sign,
+    unit,
+    vector_at,
+)
 
 HORIZON = 0.6  # s of a path that is checked
 CHECK_STEP = 0.2  # s; the path is taken as straight in between
@@ -61,9 +74,12 @@ def _ahead(robot: Robot, time: float) -> complex:
 
 @compiled
 def _hit(others: Lineup, ids: int, stretch: Stretch) -> Hit:
-    pos, vel = others.robots.pos[first_of(ids)], others.robots.vel[first_of(ids)]
+    pos, vel = (
+        vector_at(others.robots.pos, first_of(ids)),
+        vector_at(others.robots.vel, first_of(ids)),
+    )
     lead = lesser(stretch.time + CHECK_STEP, TRUSTED_MOTION)
-    return Hit(stretch.time, complex(pos) + complex(vel) * lead, stretch.gap)
+    return Hit(stretch.time, pos + vel * lead, stretch.gap)
 
 
 @compiled

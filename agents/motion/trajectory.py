@@ -12,12 +12,12 @@ import numpy as np
 
 from sim.axis import Axis, axis_state, axis_time, plan_axis
 from sim.jit import compiled
-from sim.lanes import first_of, ids_where, pick, sqrt, vector, where, window
+from sim.lanes import first_of, ids_where, pick, sqrt, vector, vector_table, where, window
 from sim.record import LANES, Record
-from sim.vec import TINY, clamp, greater, local, norm, norm2, unit
+from sim.vec import TINY, clamp, greater, local, norm, norm2, straightened, table_entry, unit
 
 MIN_TANGENT = 1e-3
-ALPHAS = np.exp(1j * np.linspace(MIN_TANGENT, 0.5 * math.pi - MIN_TANGENT, LANES)).astype("c8")
+ALPHAS = vector_table(np.exp(1j * np.linspace(MIN_TANGENT, 0.5 * math.pi - MIN_TANGENT, LANES)))
 MIN_CRUISE = 1e-3  # m/s
 
 
@@ -60,13 +60,16 @@ def _search_alpha(distance: float, vel: complex, limits: Limits) -> complex:
     cruise = _cruise_along(vel, limits.speed, cosine, sine)
     along = axis_time(distance, vel.real, cruise, limits.acceleration * cosine)
     across = axis_time(0.0, vel.imag, limits.speed * sine, limits.acceleration * sine)
-    lag = (across - along) / (across + along + TINY)
+    lag, total = across - along, across + along + TINY
     enough = first_of(ids_where(lag <= 0.0) | 1 << LANES)
     if enough == 0 or enough == LANES:
-        return complex(ALPHAS[min(enough, LANES - 1)])
-    before, after = pick(lag, enough - 1), pick(lag, enough)
-    low, high = complex(ALPHAS[enough - 1]), complex(ALPHAS[enough])
-    return unit(low + (high - low) * (before / (before - after)))
+        return table_entry(ALPHAS, min(enough, LANES - 1))
+    before, after = (
+        pick(lag, enough - 1) * pick(total, enough),
+        pick(lag, enough) * pick(total, enough - 1),
+    )
+    low, high = table_entry(ALPHAS, enough - 1), table_entry(ALPHAS, enough)
+    return straightened(low + (high - low) * (before / (before - after)))
 
 
 @compiled

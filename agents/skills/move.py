@@ -8,8 +8,9 @@ from agents.motion.wheel_limits import within_wheels
 from agents.state import Player, Team, order_of, spec_of
 from sim.clock import TICK
 from sim.jit import compiled
+from sim.lineup import only
 from sim.robot import Robot
-from sim.vec import within
+from sim.vec import norm2, within
 
 PLANNED_SHARE = 0.92  # of the robot's acceleration; the rest corrects errors
 PLANNED_SPEED_SHARE = 0.97
@@ -17,6 +18,9 @@ TRAVEL_SPIN = 6.0  # rad/s; spinning faster would spoil a real robot's course
 ON_TRACK = 0.04  # m and
 ON_PACE = 0.3  # m/s: within these a new path starts where the old one is, not at the noisy robot
 SAME_PLACE = 0.01  # m
+STATION_SLACK = 0.1  # of the way that is left, and
+BEARING_SLACK = 0.015  # of the distance to the ball, by which a robot's station may have moved
+KEPT_TICKS = 18  # for which a path may stand; it was checked for twice as long
 STANDING_TICKS = 15  # between the thoughts of a robot that stands
 
 
@@ -41,6 +45,20 @@ def full_limits(team: Team, robot: Robot) -> Limits:
 def move_to(team: Team, robot: Robot, target: complex) -> None:
     """Drive to the legal place nearest to `target`, round obstacles, and stop there."""
     travel(team, robot, target, full_limits(team, robot), keepout_for(team, robot))
+
+
+@compiled
+def keep_station(team: Team, robot: Robot, target: complex) -> None:
+    """`move_to`, for a robot off the ball. A recent path to nearly the same place stands."""
+    player = team.players[robot.id]
+    slack2 = SAME_PLACE**2 + STATION_SLACK**2 * norm2(player.station - robot.pos)
+    slack2 += BEARING_SLACK**2 * norm2(team.ball.pos - robot.pos)
+    recent = team.tick - player.path_tick < KEPT_TICKS and player.path_tick == player.station_tick
+    calm = not player.has_via and not team.held_back_mask & only(robot.id)
+    same = norm2(target - player.station) < slack2 and player.path_tick >= team.situation.since
+    if not (recent and calm and same and player.order.drive == Drive.FOLLOW):
+        move_to(team, robot, target)
+        player.station, player.station_tick = target, player.path_tick
 
 
 @compiled

@@ -1,7 +1,7 @@
 """The robots off the ball: each goes where its job's tactic says, and watches the ball."""
 
 from agents.belief.situation import in_play
-from agents.skills.move import move_to, turn_to
+from agents.skills.move import keep_station, turn_to
 from agents.state import Job, Team
 from agents.tactics.answers import follow_answer, may_kick
 from agents.tactics.table import FIRST_PYTHON, run_tactic
@@ -35,7 +35,7 @@ def do_job(team: Team, robot: Robot) -> None:
     order = turn_to(
         team, robot, job.facing if job.facing != 0j else unit(team.ball.pos - robot.pos)
     )
-    move_to(team, robot, job.pos)
+    keep_station(team, robot, job.pos)
     near = in_play(team) and within(robot.pos, team.reading.threat, ALERT_RANGE)
     player.think_tick = team.tick + (ALERT_TICKS if near else CALM_TICKS)
     if job.kick_speed > 0.0 and may_kick(team, robot):

@@ -24,6 +24,7 @@ from sim.vec import NEVER, clamp, greater, lesser, norm, unit, within
 WALL_TRUST = 0.6  # how far the keeper moves over to the part that the others leave open
 COVER_TICKS = 6
 SAVE_TICKS = 3
+LEISURE_TICKS, LEISURE = 9, 0.8  # the same, while the ball needs more than so many s to come
 COARSE_SAMPLES = 4
 FINEST_STEP = 0.01  # m along the shot
 REACHED = 0.01  # m
@@ -47,7 +48,8 @@ def play_keeper(team: Team, robot: Robot) -> None:
     if team.reading.shot_on_us and (phase == Phase.RUNNING or phase == Phase.PENALTY):
         turn_to(team, robot, -unit(team.ball.vel)).dribble = True
         _save(team, robot)
-        player.think_tick = team.tick + SAVE_TICKS
+        distant = not within(team.ball.pos, robot.pos, LEISURE * norm(team.ball.vel))
+        player.think_tick = team.tick + (LEISURE_TICKS if distant else SAVE_TICKS)
         return
     turn_to(team, robot, unit(team.ball.pos - robot.pos))
     move_to(team, robot, _cover_point(team))

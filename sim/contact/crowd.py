@@ -6,7 +6,7 @@ from sim.jit import compiled
 from sim.lanes import each, ids_where, lanes
 from sim.lineup import Lineup, near
 from sim.robot import ROBOT_RADIUS, Robot, Squad
-from sim.vec import dot, norm, unit, within
+from sim.vec import dot, norm, unit, vector_at, within
 from sim.world import World
 
 SPACING = 2 * ROBOT_RADIUS  # m between the centres of robots that touch
@@ -19,7 +19,7 @@ def may_touch(field: Field, blue: Lineup, yellow: Lineup) -> bool:
     """A quick test that spares most ticks `separate_robots`."""
     touching = _crowded(field, blue) | _crowded(field, yellow)
     for robot_id in each(blue.present):
-        touching |= near(yellow, complex(blue.robots.pos[robot_id]), SPACING - TOLERANCE)
+        touching |= near(yellow, vector_at(blue.robots.pos, robot_id), SPACING - TOLERANCE)
     return touching != 0
 
 
@@ -28,7 +28,7 @@ def _crowded(field: Field, team: Lineup) -> int:
     """The ids that are by a wall or against a teammate."""
     ids = ids_where(near_a_wall(field, lanes(team.robots).pos, ROBOT_RADIUS)) & team.present
     for robot_id in each(team.present):
-        pos = complex(team.robots.pos[robot_id])
+        pos = vector_at(team.robots.pos, robot_id)
         ids |= near(team, pos, SPACING - TOLERANCE) & ~(1 << robot_id)
     return ids
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -20,25 +19,18 @@ from sim.jit.lane_types import (
     FLOATS,
     VECTORS,
     RecordLanes,
-    in_lanes,
     joined,
     parts,
-    shuffled,
     teach,
     teach_types,
 )
-from sim.record import LANES
+from sim.record import LANES, VectorRow, dtype_of
 
-_PAIRS = ir.VectorType(ir.FloatType(), 2 * LANES)  # a row of vectors, as it lies in memory
-_INTERLEAVED = [lane + half * LANES for lane in range(LANES) for half in range(2)]
+_ROW_BYTES = 4 * LANES
 
 
-def _load(builder: Any, address: Any, kind: Any) -> Any:
-    if kind == FLOATS:
-        return builder.load(builder.bitcast(address, FLOAT_VECTOR.as_pointer()), align=4)
-    pairs = builder.load(builder.bitcast(address, _PAIRS.as_pointer()), align=4)
-    halves = (shuffled(builder, pairs, pairs, range(half, 2 * LANES, 2)) for half in range(2))
-    return joined(builder, *halves)
+def _load(builder: Any, address: Any) -> Any:
+    return builder.load(builder.bitcast(address, FLOAT_VECTOR.as_pointer()), align=4)
 
 
 def _address(builder: Any, record: Any, offset: int = 0) -> Any:
@@ -46,9 +38,15 @@ def _address(builder: Any, record: Any, offset: int = 0) -> Any:
     return builder.gep(first, [cgutils.intp_t(offset)], inbounds=True)
 
 
+def _holds_vectors(row: Any) -> bool:
+    return isinstance(row, types.Record) and tuple(row.fields) == dtype_of(VectorRow).names
+
+
 def _field_in_lanes(record: RecordLanes, name: str) -> Any:
     field = record.rows.typeof(name)
-    return RecordLanes(field) if isinstance(field, types.Record) else in_lanes(field.dtype)
+    if _holds_vectors(field):
+        return VECTORS
+    return RecordLanes(field) if isinstance(field, types.Record) else FLOATS
 
 
 @infer_getattr
@@ -63,28 +61,32 @@ class _Fields(AttributeTemplate):
 def _read_field(_: Any, builder: Any, record: RecordLanes, value: Any, name: str) -> Any:
     address = _address(builder, value, record.rows.offset(name))
     kind = _field_in_lanes(record, name)
-    return address if isinstance(kind, RecordLanes) else _load(builder, address, kind)
+    if kind == VECTORS:
+        y_address = _address(builder, address, _ROW_BYTES)
+        return joined(builder, _load(builder, address), _load(builder, y_address))
+    return _load(builder, address) if kind == FLOATS else address
 
 
 @lower_setattr_generic(RecordLanes)
 def _write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     record, given = signature.args
     row = context.cast(builder, values[1], given, _field_in_lanes(record, name))
-    if len(halves := parts(builder, row)) == 2:
-        row = shuffled(builder, halves[0], halves[1], _INTERLEAVED)
-    address = _address(builder, values[0], record.rows.offset(name))
-    builder.store(row, builder.bitcast(address, row.type.as_pointer()), align=4)
+    for number, part in enumerate(parts(builder, row)):
+        address = _address(builder, values[0], record.rows.offset(name) + number * _ROW_BYTES)
+        builder.store(part, builder.bitcast(address, FLOAT_VECTOR.as_pointer()), align=4)
 
 
-def _numbers(rows: Any, record: Any) -> Iterator[tuple[int, Any, int, Any]]:
-    """The offset and type of each number: in the first lane of its row, and in the record."""
+def _numbers(rows: Any, record: Any) -> Iterator[tuple[int, int, Any]]:
+    """Each number's offset in the first lane of its row, and its offset and type in the record."""
     for name in rows.fields:
         row, field = rows.typeof(name), record.typeof(name)
-        inner = (
-            _numbers(row, field) if isinstance(row, types.Record) else [(0, row.dtype, 0, field)]
-        )
-        for in_rows, narrow, in_record, wide in inner:
-            yield rows.offset(name) + in_rows, narrow, record.offset(name) + in_record, wide
+        if _holds_vectors(row):
+            part = field.underlying_float
+            inner: Any = [(0, 0, part), (_ROW_BYTES, part.bitwidth // 8, part)]
+        else:
+            inner = _numbers(row, field) if isinstance(row, types.Record) else [(0, 0, field)]
+        for in_rows, in_record, kind in inner:
+            yield rows.offset(name) + in_rows, record.offset(name) + in_record, kind
 
 
 def _teach_copy(function: Any, into_rows: bool) -> None:
@@ -97,8 +99,8 @@ def _teach_copy(function: Any, into_rows: bool) -> None:
             first = builder.bitcast(_address(builder, record, offset), pointer)
             return builder.gep(first, [index], inbounds=True), kind
 
-        for in_rows, narrow, in_record, wide in _numbers(*signature.args[::2]):
-            lane = place(values[0], in_rows, narrow, values[1])
+        for in_rows, in_record, wide in _numbers(*signature.args[::2]):
+            lane = place(values[0], in_rows, types.float32, values[1])
             field = place(values[2], in_record, wide, cgutils.intp_t(0))
             (source, given), (target, wanted) = (field, lane) if into_rows else (lane, field)
             value = context.cast(builder, builder.load(source, align=4), given, wanted)
@@ -109,7 +111,9 @@ def _teach_copy(function: Any, into_rows: bool) -> None:
 @lower_builtin(lanes.window, types.Array, types.Integer)
 def _window(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     table = context.make_array(signature.args[0])(context, builder, values[0])
-    return _load(builder, builder.gep(table.data, [values[1]]), VECTORS)
+    x = builder.gep(table.data, [values[1]])
+    y = builder.gep(x, [builder.extract_value(table.shape, 1)])
+    return joined(builder, _load(builder, x), _load(builder, y))
 
 
 teach(lanes.lanes, lambda rows: RecordLanes(rows)(rows), _address, types.Record)

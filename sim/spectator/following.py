@@ -16,7 +16,7 @@ from sim.referee.state import MAX_BALL_SPEED, SPEEDING_TICKS, Foul, clock_runs
 from sim.robot import NOBODY, Squad, index_of
 from sim.spectator.state import Spectator, frame_at
 from sim.spectator.touches import find_touch
-from sim.vec import norm, unit, within
+from sim.vec import norm, unit, vector_at, within
 from sim.world import Contact, World, just_touched
 
 CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
@@ -133,7 +133,7 @@ def _moved(game: Game) -> bool:
     for team in range(2):
         squad, seen = game.world.squads[team], frame.squads[team]
         for robot_id in each(seen.present):
-            index, pos = index_of(squad, robot_id), complex(seen.robots.pos[robot_id])
+            index, pos = index_of(squad, robot_id), vector_at(seen.robots.pos, robot_id)
             if index != NOBODY and not within(squad.robots[index].pos, pos, ROBOT_CARRIED):
                 return True
     return not within(game.world.ball.pos, frame.ball_pos, BALL_CARRIED)

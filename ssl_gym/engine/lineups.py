@@ -1,13 +1,13 @@
 """Tracked robots into a Lineup, and out of one, quickly enough for a live tick."""
 
 import struct
-from cmath import phase
 from collections.abc import Iterable
-from math import cos, sin
+from math import atan2, cos, sin
 from typing import Any
 
 import numpy as np
 
+from sim.lanes import each
 from sim.record import CACHE_LINE
 from sim.robot import MAX_ROBOTS
 from ssl_gym.wire.frames import SeenRobot, new_robot
@@ -29,7 +29,7 @@ class LineupWriter:
         """`turn` is -1 to turn the field by 180 degrees, or 1. `holders` feel the ball."""
         numbers, present = [0.0] * _NUMBERS, 0
         for number, pos, heading, vel, spin in robots:
-            x, y = 2 * number, 2 * number + 1
+            x, y = number, MAX_ROBOTS + number
             numbers[x], numbers[y] = turn * pos.real, turn * pos.imag
             numbers[_VEL + x], numbers[_VEL + y] = turn * vel.real, turn * vel.imag
             numbers[_FACING + x], numbers[_FACING + y] = turn * cos(heading), turn * sin(heading)
@@ -41,10 +41,10 @@ class LineupWriter:
 
 def robots_in(lineup: Any) -> list[SeenRobot]:
     """The robots that are present, in the order of their ids."""
-    present, _, rows = np.asarray(lineup).item()
-    robots = enumerate(zip(*(row.tolist() for row in rows), strict=True))
-    return [
-        new_robot((number, pos, phase(facing), vel, spin))
-        for number, (pos, vel, facing, spin) in robots
-        if present >> number & 1
-    ]
+    present, _, *numbers = _LAYOUT.unpack(np.asarray(lineup).tobytes())
+    return [_robot(number, *numbers[number::MAX_ROBOTS]) for number in each(present)]
+
+
+def _robot(number: int, *numbers: float) -> SeenRobot:
+    x, y, vx, vy, cosine, sine, spin = numbers
+    return new_robot((number, complex(x, y), atan2(sine, cosine), complex(vx, vy), spin))

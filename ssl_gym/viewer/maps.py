@@ -18,6 +18,7 @@ from sim.lineup import only
 from sim.record import LANES, clear, new
 from sim.referee.state import own_end
 from sim.robot import NOBODY, index_of
+from sim.vec import set_vector
 from ssl_gym.engine.compiled.match import Match
 
 COLUMNS = 72
@@ -48,7 +49,7 @@ def _fill(team: Team, passes: bool, search: Search, points: Any, figures: Any) -
         clear(search)
         options = lanes(search.options)
         for lane in range(LANES):
-            search.options.target[lane] = points[batch, lane]
+            set_vector(search.options.target, lane, points[batch, lane])
         if passes:
             _rate_strikers_passes(team, search)
         else:

@@ -49,9 +49,9 @@ def test_back_to_the_pivot_out_to_the_far_wing_and_a_shot_on_either_side(tmp_pat
         stage = play_stage(tmp_path, switch_scenario(side), SWITCH, seed=seed)
         ends = phases_until_end(stage)
         if counts(stage)[1:] == (3, 0):
-            whole += stage.ball.vel.real > 3
+            whole += 1
             assert list(ends) == [0, 1, 2] and ends[0].real < 1.5 and ends[1].imag * side < -1
-            assert stage.tally.passes_completed == 2
+            assert stage.tally.passes_completed == 2 and stage.ball.vel.real > 3
     assert whole >= 5
 
 

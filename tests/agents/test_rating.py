@@ -56,6 +56,22 @@ def test_a_chip_is_likelier_than_a_flat_pass_over_an_opponent(tmp_path):
     assert chip["chance"] > flat["chance"] + 0.3
 
 
+def test_no_shot_is_rated_through_a_teammate(tmp_path):
+    beside, before = (rated(tmp_path, 4.5, (3, y), kind="shot", ball=(2, 0)) for y in (0.3, 0.05))
+    assert beside["chance"] > 0.5 and before["chance"] == 0
+
+
+def test_no_flat_pass_is_rated_through_a_teammate_but_a_chip_is(tmp_path):
+    team = Stage(tmp_path, with_ball(0, 0, [(3, 0), (1, 0)], robots()), realism="none").team
+    outlook, slate = new(Outlook), new(Slate)
+    look_ahead(team, team.ours.robots[0], Handling.PROTECT, outlook)
+    for chip in (False, True):
+        options = lanes(slate.options)
+        options.target, options.arrival_speed = 3, 2.4
+        rate_passes(team, outlook, options, chip, 1 << 2, -0.05)
+        assert (slate.options.chance[0] > 0) == chip
+
+
 def test_a_place_is_worth_more_the_better_the_shot_from_it(tmp_path):
     keeper = (4.3, 0)
     worths = [

@@ -10,7 +10,7 @@ from sim.lanes import among, each, first_of, ids_where, lanes, least, pick, wher
 from sim.lineup import Lineup, line_up, list_robots, near
 from sim.record import CACHE_LINE, LANES, copy_into, new, new_array
 from sim.robot import Robot, RobotSpec, Squad, add_robot, drive
-from sim.vec import NEVER, angle_between
+from sim.vec import NEVER, angle_between, vector_at
 from ssl_gym.engine.compiled.match import Match
 from ssl_gym.engine.lineups import LineupWriter, robots_in
 from ssl_gym.engine.settings import load_settings
@@ -74,7 +74,7 @@ def test_tracked_robots_go_into_a_lineup_and_come_back():
     LineupWriter(lineup).write([robot._replace(id=2)], holders=[2])
     LineupWriter(lineup).write([robot], holders=[15, 4])
     assert (lineup.present, lineup.holders) == (1 << 15, 1 << 15)
-    assert lineup.robots.vel[15] == robot.vel and lineup.robots.spin[15] == robot.spin
+    assert vector_at(lineup.robots.vel, 15) == robot.vel and lineup.robots.spin[15] == robot.spin
     assert robots_in(lineup) == [pytest.approx(robot)]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sim.vec import vector_at
 from tests.referee.pitch import PLAYER, SIDES, Pitch
 
 
@@ -19,7 +20,8 @@ def test_both_teams_see_the_past_with_their_goal_at_minus_x(side):
         path.append(pitch.ball)
     ours, theirs = pitch.match.teams[pitch.us].seen, pitch.match.teams[pitch.them].seen
     assert (ours.ball.pos, theirs.ball.pos) == (path[-4], -path[-4])
-    assert ours.ours.robots.pos[PLAYER] == theirs.ours.robots.pos[PLAYER] - 4j == -1.5 - 2j
+    own, other = (vector_at(view.ours.robots.pos, PLAYER) for view in (ours, theirs))
+    assert own == other - 4j == -1.5 - 2j
 
 
 def test_vision_noise_has_the_stated_size_and_no_bias():
