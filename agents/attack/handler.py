@@ -30,7 +30,6 @@ from sim.rng import chance
 from sim.robot import NOBODY, Robot
 
 RETHINK_TICKS = 8  # between choices of what to do with the ball
-EARLY_RETHINK_TICKS, SOON = 15, 0.5  # the same, while the ball is more than so many s away
 COMMITTED_TICKS = ticks(0.75)  # at most, for which an armed kick is not thought over
 TRAVEL_TICKS = 4  # between plans on the way to the ball
 PLAN_AHEAD = 0.9  # s before having the ball at which choosing begins
@@ -116,8 +115,7 @@ def _plan(team: Team, robot: Robot, state: int) -> None:
     )
     committed = (is_armed(team) or first_time) and age < COMMITTED_TICKS
     just_taken = team.dribble.first_tick == team.tick
-    period = RETHINK_TICKS if arrival < SOON else EARLY_RETHINK_TICKS
-    if arrival < PLAN_AHEAD and (age >= period or just_taken) and not committed:
+    if arrival < PLAN_AHEAD and (age >= RETHINK_TICKS or just_taken) and not committed:
         rethink(team)
     if has_chosen(team) and attack.choice >= Choice.SHOOT:
         attack.handler.aim = aim_for_kick(team, robot, state)
