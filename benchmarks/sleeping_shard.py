@@ -14,7 +14,7 @@ class SleepingShard(LocalShard):
 
     def __init__(self, batch: Batch, steps: float, seconds: float) -> None:
         super().__init__(batch)
-        self._steps, self._seconds = round(steps * len(batch)), seconds
+        self._steps, self._seconds = np.full(len(batch), steps), seconds
 
     def reset(self, seeds: np.ndarray | None) -> ShardStep:
         """Nothing is played."""
@@ -22,6 +22,6 @@ class SleepingShard(LocalShard):
 
     def step(self, actions: np.ndarray) -> ShardStep:
         """Take as long as the matches would."""
-        time.sleep(self._steps * self._seconds)
+        time.sleep(self._steps.sum() * self._seconds)
         nothing = np.zeros(len(self), np.float32)
         return ShardStep(self._observations(), nothing, nothing.astype(bool), {}, {}, self._steps)

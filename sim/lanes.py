@@ -55,10 +55,10 @@ def put(rows: Rows[T], robot_id: int, record: T) -> None:
 def take(rows: Rows[T], robot_id: int, record: T) -> None:
     """Copy one lane's numbers into a record."""
     for row, holder, name in _numbers(rows, record):
-        is_vector = row.dtype == _VECTORS
-        holder[name] = (
-            complex(row["x"][robot_id], row["y"][robot_id]) if is_vector else row[robot_id]
-        )
+        if row.dtype == _VECTORS:
+            holder[name] = complex(row["x"][robot_id], row["y"][robot_id])
+        else:
+            holder[name] = row[robot_id]
 
 
 def _numbers(rows: Any, record: Any) -> Iterator[tuple[Any, Any, str]]:

@@ -41,10 +41,8 @@ def encode(team: Team, ids: int) -> None:
 @compiled
 def _write_command(team: Team, robot: Robot) -> None:
     order, command = order_of(team, robot), team.commands.by_id[robot.id]
-    command.velocity, command.spin = (
-        vector_at(team.wanted.velocity, robot.id),
-        team.wanted.spin[robot.id],
-    )
+    command.velocity = vector_at(team.wanted.velocity, robot.id)
+    command.spin = team.wanted.spin[robot.id]
     command.kick_speed = command.kick_angle = 0.0
     spec = spec_of(team, robot)
     command.dribbler = DRIBBLER_RPM * (order.dribble and spec.grip > 0.0)

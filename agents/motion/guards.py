@@ -59,11 +59,8 @@ def needing_a_look(team: Team) -> int:
 def _at_risk(team: Team) -> int:
     """The ids that `guarded` might slow in open play: by a wall or an area, or about to crash."""
     robots, velocity, field = lanes(team.our_lineup.robots), lanes(team.wanted).velocity, team.field
-    way, x, y = (
-        _braking_way(lanes(team.hardware.rows), velocity),
-        abs(robots.pos.real),
-        abs(robots.pos.imag),
-    )
+    way = _braking_way(lanes(team.hardware.rows), velocity)
+    x, y = abs(robots.pos.real), abs(robots.pos.imag)
     by_wall = lesser(field.wall_x - x, field.wall_y - y) < way + ROBOT_RADIUS
     to_area = greater(field.half_length - field.area_depth - x, y - field.area_half_width)
     crashing = 0
@@ -134,9 +131,8 @@ def _without_shoving(
     """A robot within `edge` m of a defense area cannot keep off it while it is pushed."""
     spec = spec_of(team, robot)
     share = QUEUE_CAUTION * _swerve_share(spec)
-    for other_id in each(
-        near(others, robot.pos, QUEUE_SPACING + _braking_way(spec, velocity) / share)
-    ):
+    reach = QUEUE_SPACING + _braking_way(spec, velocity) / share
+    for other_id in each(near(others, robot.pos, reach)):
         pos = vector_at(others.robots.pos, other_id)
         if area_intrusion(team.field, sign(pos.real), pos, edge) > 0.0 and pos != robot.pos:
             room = greater(norm(pos - robot.pos) - QUEUE_SPACING, 0.0)

@@ -74,10 +74,8 @@ def _ahead(robot: Robot, time: float) -> complex:
 
 @compiled
 def _hit(others: Lineup, ids: int, stretch: Stretch) -> Hit:
-    pos, vel = (
-        vector_at(others.robots.pos, first_of(ids)),
-        vector_at(others.robots.vel, first_of(ids)),
-    )
+    pos = vector_at(others.robots.pos, first_of(ids))
+    vel = vector_at(others.robots.vel, first_of(ids))
     lead = lesser(stretch.time + CHECK_STEP, TRUSTED_MOTION)
     return Hit(stretch.time, pos + vel * lead, stretch.gap)
 

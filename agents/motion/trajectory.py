@@ -64,10 +64,8 @@ def _search_alpha(distance: float, vel: complex, limits: Limits) -> complex:
     enough = first_of(ids_where(lag <= 0.0) | 1 << LANES)
     if enough == 0 or enough == LANES:
         return table_entry(ALPHAS, min(enough, LANES - 1))
-    before, after = (
-        pick(lag, enough - 1) * pick(total, enough),
-        pick(lag, enough) * pick(total, enough - 1),
-    )
+    before = pick(lag, enough - 1) * pick(total, enough)  # each lag as a share of its total,
+    after = pick(lag, enough) * pick(total, enough - 1)  # without dividing
     low, high = table_entry(ALPHAS, enough - 1), table_entry(ALPHAS, enough)
     return straightened(low + (high - low) * (before / (before - after)))
 

@@ -4,10 +4,10 @@ from agents.attack.state import Choice
 from agents.state import Team
 from sim.jit import compiled
 from sim.lineup import only
-from sim.vec import lesser, local
+from sim.vec import local
 from sim.view import Success
 
-PASS_CHANCE = 0.85  # the most that a play may ask of a pass, where passes are needed
+PASS_CHANCE = 0.85  # that is asked of a pass, where passes are needed
 GATE_SPEED = 0.7  # m/s; a ball tapped on at full speed rolls far past the next gate
 GATE_LEAD = 0.35  # m before and behind a gate, at which a dribble through it is aimed
 GATE_LANE = 0.15  # m to each side of its middle
@@ -20,7 +20,7 @@ def adapt_play(team: Team) -> None:
     play.keeper_stays = success == Success.NO_GOAL
     if success == Success.PASSES:
         play.shoot = play.dribble = play.clear = 0.0
-        play.min_pass, play.caution = lesser(play.min_pass, PASS_CHANCE), 5.0
+        play.min_pass, play.caution = PASS_CHANCE, 5.0
     elif success == Success.GATES:
         _head_for_gate(team)
 

@@ -40,7 +40,18 @@ def draw_results(results: Sequence[Result], path: Path) -> None:
     grid = figure.add_gridspec(2, 1, height_ratios=heights)
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _draw_shares(top.subplots(), results)
-    _draw_calls(bottom, Result.joined(results))
+    _draw_calls(bottom, Result.joined(results), "The play called most, by where the ball is")
+    save_figure(figure, path)
+
+
+@PLAIN_TEXT
+def draw_choices(results: Sequence[Result], path: Path) -> None:
+    """The play that one coach calls most, where, with a row for each opponent."""
+    figure = Figure(figsize=(10, 3.2 * len(results)), layout="constrained")
+    grid = figure.add_gridspec(len(results), 1)
+    for row, result in enumerate(results):
+        title = f"What {result.coach} calls most against {result.opponent}"
+        _draw_calls(figure.add_subfigure(grid[row]), result, title)
     save_figure(figure, path)
 
 
@@ -58,7 +69,7 @@ def _draw_shares(axes: Axes, results: Sequence[Result]) -> None:
     axes.set_title(f"{results[0].coach}: score share over {matches} matches, with 95% intervals")
 
 
-def _draw_calls(figure: SubFigure, result: Result) -> None:
+def _draw_calls(figure: SubFigure, result: Result, title: str) -> None:
     """The observation mirrors the wings, so both are drawn alike."""
     calls = np.concatenate([result.calls[:, :, ::-1], result.calls], axis=2)
     favourite, total = calls.argmax(axis=3), calls.sum(axis=3)
@@ -74,7 +85,7 @@ def _draw_calls(figure: SubFigure, result: Result) -> None:
     shown = np.unique(favourite[total >= MIN_CALLS])
     handles = [Patch(color=colours[play], label=result.plays[play]) for play in shown]
     figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
-    figure.suptitle("The play called most, by where the ball is (paler: less often)")
+    figure.suptitle(f"{title} (paler: less often)")
 
 
 @PLAIN_TEXT

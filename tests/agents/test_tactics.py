@@ -11,6 +11,8 @@ from agents.coaching.coach import Branch, best_play, branch_of
 from agents.coaching.observations.version_1 import Observation, is_plausible, observe
 from agents.coaching.styles import load_style, sparring_partners, style_from, style_names
 from agents.plays.playbook import load_playbook
+from agents.skills.move import KEPT_TICKS, keep_station
+from agents.state import our_robot
 from sim.errors import InputError
 from sim.record import new
 from sim.vec import segment_distance, unit
@@ -107,7 +109,7 @@ def test_scripted_takes_more_risk_when_behind_late_than_when_ahead(tmp_path):
         stage = Stage(tmp_path, scenario)
         stage.run(0.1)
         roles = list(load_playbook().plays.values())[stage.team.play_index].roles
-        return sum(role.tactic not in ("wall", "defender") for role in roles)
+        return sum(role.tactic not in ("wall", "defender", "marker") for role in roles)
 
     assert forwards(0, 1) > forwards(1, 0)
 
@@ -260,3 +262,19 @@ def test_changes_of_play_and_of_role_are_counted_by_the_minute():
     held, swapped = metrics("play:man_marking"), metrics(lambda state: 2 + 6 * (state.play == 2))
     assert held["play_changes"] == 0 and swapped["play_changes"] == pytest.approx(119, abs=1)
     assert 0 < held["role_changes"] < 30 < 40 < swapped["role_changes"] < 120
+
+
+def test_a_robot_off_the_ball_plans_again_only_if_its_place_has_moved(tmp_path):
+    stage = Stage(tmp_path, {"ours": robots((-0.3, 0), (-3, 2)), "theirs": robots()})
+    stage.run(0.1)
+    team = stage.team
+    robot = our_robot(team, 2)
+
+    def plans_for(target):
+        team.tick += 1
+        keep_station(team, robot, target)
+        return team.players[2].path_tick == team.tick
+
+    assert [plans_for(target) for target in (-1 + 2j, -1.05 + 2j, -1 + 1j)] == [True, False, True]
+    team.tick += KEPT_TICKS
+    assert plans_for(-1 + 1j)

@@ -211,7 +211,8 @@ def test_the_gap_map_lies_the_right_way_round_for_each_team(colour):
     grid, turn = map_of(match, colour, passes=False), -own_end(match.game.referee, colour)
     search = new(Search)
     for column, row in ((20, 10), (50, 35)):
-        search.options["target"] = complex((column + 0.5) / 8 - 4.5, (row + 0.5) / 8 - 3) * turn
+        point = complex((column + 0.5) / 8 - 4.5, (row + 0.5) / 8 - 3)
+        lanes(search.options).target = point * turn
         rate_places(match.teams[colour], search.outlook, lanes(search.options))
         shade = (search.options["worth"][0] - LEAST_WORTH) / (MOST_WORTH - LEAST_WORTH)
         assert grid[column, row] == pytest.approx(np.clip(shade, 0, 1), abs=1e-3)

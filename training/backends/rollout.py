@@ -19,7 +19,7 @@ class ShardStep(NamedTuple):
     dones: np.ndarray
     infos: dict[int, Info]  # by match; a lean LocalShard lists only those that ended
     reset_infos: dict[int, Info]
-    steps: int = 0  # played in all the matches together
+    steps: np.ndarray  # that each match has played
 
 
 class SamplingPolicy(NamedTuple):
@@ -66,7 +66,7 @@ class Rollout(NamedTuple):
     rewards: np.ndarray
     dones: np.ndarray
     endings: list[EpisodeEnd]
-    steps: int  # played in all the matches together
+    steps: np.ndarray
 
 
 def play_rollout(
@@ -74,17 +74,16 @@ def play_rollout(
 ) -> Rollout:
     """Play on from the observations `seen`."""
     rng, observations = np.random.default_rng(order.seed), [seen]
-    samples, endings, steps = [], [], 0
+    samples, endings = [], []
     for sample in range(order.samples):
         actions, log_probabilities = order.policy.draw(observations[-1], rng)
         outcome = step(actions)
         observations.append(outcome.observations)
-        samples.append((actions, log_probabilities, outcome.rewards, outcome.dones))
+        samples.append((actions, log_probabilities, outcome.rewards, outcome.dones, outcome.steps))
         endings += [
             EpisodeEnd(sample, i, info) for i, info in outcome.infos.items() if outcome.dones[i]
         ]
-        steps += outcome.steps
-    actions, log_probabilities, rewards, dones = map(np.stack, zip(*samples, strict=True))
+    actions, log_probabilities, rewards, dones, steps = map(np.stack, zip(*samples, strict=True))
     return Rollout(
         np.stack(observations), actions, log_probabilities, rewards, dones, endings, steps
     )
@@ -107,5 +106,5 @@ def side_by_side(parts: Sequence[Rollout]) -> Rollout:
         joined("rewards"),
         joined("dones"),
         endings,
-        sum(part.steps for part in parts),
+        joined("steps"),
     )

@@ -82,7 +82,9 @@ class LocalShard:
         self._earned[:] = 0
         nothing = np.zeros(len(self), np.float32)
         infos = {index: self._infos.of_match(index) for index in range(len(self))}
-        return ShardStep(self._observations(), nothing, nothing.astype(bool), {}, infos)
+        return ShardStep(
+            self._observations(), nothing, nothing.astype(bool), {}, infos, nothing.astype(int)
+        )
 
     def begin_step(self, actions: np.ndarray) -> None:
         """Hand over the learner's actions."""
@@ -107,14 +109,14 @@ class LocalShard:
     def step(self, actions: np.ndarray) -> ShardStep:
         """Play `actions`, and begin anew where that ends the episode."""
         batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
-        holding, steps = np.ones(len(self), bool), 0
+        holding, steps = np.ones(len(self), bool), np.zeros(len(self), int)
         for held in range(batch.coaches[OURS].hold):
             self._play(actions, holding)
             weight, earned = batch.settings.reward.discount**held, self.agent.terms[holding]
             rewards[holding] += weight * earned.sum(axis=1)
             terms[holding] += weight * earned
             self._earned[holding] += earned
-            steps += int(holding.sum())
+            steps += holding
             holding &= ~batch.done & (batch.reports["held_plays"][:, OURS] != NOBODY)
             if not holding.any():
                 break

@@ -21,6 +21,9 @@ from training.learning import ENVS
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
+# With less, the lopsided matches of that world teach a policy to run up scores, and lose even ones.
+STANDARD_SHARE = 0.67
+OF_A_WORLD = ("ball", "robots", "opponent_robots", "realism")
 # Whether a shot goes in is half of the noise in a goal count, and no play decides it.
 TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
 ONE_ENV = {
@@ -76,6 +79,7 @@ class TrainSettings(Table):
     opponents: Names = Field(default=["scripted"], min_length=1, max_length=64)
     self_play: float = Field(default=0.0, ge=0, le=0.95)
     other_division: float = Field(default=0.0, ge=0, le=0.95)
+    standard_world: Share = 0.0
     pool_size: int = Field(default=6, ge=1, le=64)
     pool_every: Steps = 500_000
     response_every: int = Field(default=0, ge=0, le=10**12)
@@ -256,6 +260,12 @@ class RunPlan:
         return load_settings(self.game, division="A" if self.game.division == "B" else "B")
 
     @property
+    def standard_game(self) -> Settings:
+        """The same game with the ball, robots and realism of the standard world."""
+        values = self.game.model_dump(exclude={"world", *OF_A_WORLD}, exclude_unset=True)
+        return load_settings(values, allow_code=self.game.allows_code)
+
+    @property
     def test_game(self) -> Settings:
         """What the run is judged on: whole matches, unless it trains on a scenario of its own."""
         whole = plain(self.game.scenario) == "mix"
@@ -290,6 +300,10 @@ def load_plan(
         game, values = _for_robots(game), defaults | _in_our_names(algorithm, values, source)
     elif game.outside_ai:
         values = _for_one_env(algorithm, values, source)
+    elif _is_training_world(game):
+        values.setdefault("standard_world", STANDARD_SHARE)
+    if not _is_training_world(game):  # or a copy of a run's settings would ignore one's own robots
+        values.pop("standard_world", None)
     if plain(values["algorithm"]) != algorithm:
         raise InputError(f"{source}: algorithm: this is for {values['algorithm']}, not {algorithm}")
     discount_given = "discount" in game.reward.model_fields_set
@@ -318,6 +332,12 @@ def load_plan(
     if plan.train.other_division:
         _check_other_division(plan, source)
     return plan
+
+
+def _is_training_world(game: Settings) -> bool:
+    """Whether it is that world, with nothing of the user's own on top."""
+    changed = {key.split(".")[0] for key in game.departures()}
+    return game.world == TRAINING_WORLD and not changed & set(OF_A_WORLD)
 
 
 def _check_other_division(plan: RunPlan, source: str) -> None:

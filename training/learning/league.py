@@ -22,15 +22,18 @@ from training.learning.config import PpoSettings, RunPlan
 from training.learning.overlap import OverlappingVecEnv
 from training.learning.vec_env import ShardedVecEnv
 
+Group = tuple[Settings, Coach, int]  # so many matches of one game, against one opponent
+
 
 def open_env(plan: RunPlan, opponents: Sequence[Coach], backend: Backend) -> ShardedVecEnv:
     """The training environment: the opponents in equal shares, the pool and the other division."""
     train, agent = plan.train, plan.agent
     shares = np.array_split(np.arange(train.ordinary_envs), len(opponents))
-    groups: list[tuple[Settings, Coach, int]] = []
+    groups: list[Group] = []
     for opponent, share in zip(opponents, shares, strict=True):
         repeated = groups and groups[-1][1].name == opponent.name  # one large batch is faster
         groups.append((plan.game, opponent, len(share) + (groups.pop()[2] if repeated else 0)))
+    groups = [part for group in groups for part in _in_both_worlds(plan, *group)]
     if count := train.envs_for(train.self_play):
         groups.append((plan.game, replace(agent, name="pool"), count))
     if count := train.envs_for(train.other_division):
@@ -43,6 +46,13 @@ def open_env(plan: RunPlan, opponents: Sequence[Coach], backend: Backend) -> Sha
             shards.append(backend.host(LocalShard(batch, lean=True)))
     overlaps = isinstance(train, PpoSettings) and train.overlap
     return (OverlappingVecEnv if overlaps else ShardedVecEnv)(shards, agent)
+
+
+def _in_both_worlds(plan: RunPlan, game: Settings, opponent: Coach, count: int) -> list[Group]:
+    if not (standard := int(plan.train.standard_world * count)):
+        return [(game, opponent, count)]
+    groups = [(game, opponent, count - standard), (plan.standard_game, opponent, standard)]
+    return [group for group in groups if group[2]]
 
 
 def best_response(

@@ -36,7 +36,7 @@ class OverlappingVecEnv(ShardedVecEnv):
                 self._begin(policy, samples)
             rollout = side_by_side([shard.end_rollout() for shard in self.shards])
             self._begin(policy, samples)
-        self.last_steps = rollout.steps
+        self.last_steps = int(rollout.steps.sum())
         self.last_endings = [ending.info for ending in rollout.endings]
         return rollout
 
@@ -47,7 +47,7 @@ class OverlappingVecEnv(ShardedVecEnv):
 
 
 class OverlappingPPO(PPO):
-    """On any env but an OverlappingVecEnv it is plain PPO, and it saves as that."""
+    """It overlaps only on an OverlappingVecEnv, and saves as plain PPO."""
 
     def collect_rollouts(
         self,
@@ -57,19 +57,33 @@ class OverlappingPPO(PPO):
         n_rollout_steps: int,
     ) -> bool:
         """Fill the buffer. To the callback a whole rollout is one step of the env."""
-        if not isinstance(env, OverlappingVecEnv):
+        if not isinstance(env, ShardedVecEnv):
             return super().collect_rollouts(env, callback, rollout_buffer, n_rollout_steps)
+        if not isinstance(env, OverlappingVecEnv):
+            return self._collect_in_turn(env, callback, rollout_buffer, n_rollout_steps)
         self.policy.set_training_mode(False)
         callback.on_rollout_start()
         rollout = env.next_rollout(sampling_policy(self.policy), n_rollout_steps)
         self.num_timesteps += env.num_envs
         if not callback.on_step():
             return False
-        self._fill(rollout_buffer, rollout)
+        self._fill(rollout_buffer, rollout, env.hold)
         callback.on_rollout_end()
         return True
 
-    def _fill(self, buffer: RolloutBuffer, rollout: Rollout) -> None:
+    def _collect_in_turn(
+        self, env: ShardedVecEnv, callback: BaseCallback, buffer: RolloutBuffer, samples: int
+    ) -> bool:
+        lengths: list[np.ndarray] = []
+        env.on_lengths = lengths.append
+        if not super().collect_rollouts(env, callback, buffer, samples):
+            return False
+        last_values = self._values(np.asarray(self._last_obs))
+        dones = np.asarray(self._last_episode_starts)
+        discount_by_length(buffer, np.stack(lengths) / env.hold, last_values, dones)
+        return True
+
+    def _fill(self, buffer: RolloutBuffer, rollout: Rollout, hold: int) -> None:
         buffer.reset()
         values = self._values(rollout.observations)
         buffer.observations[:], buffer.values[:] = rollout.observations[:-1], values[:-1].numpy()
@@ -81,12 +95,26 @@ class OverlappingPPO(PPO):
             rest = self._values(np.stack([info["terminal_observation"] for info in infos]))
             buffer.rewards[samples, matches] += self.gamma * rest.numpy()
         buffer.pos, buffer.full = buffer.buffer_size, True
-        buffer.compute_returns_and_advantage(values[-1], rollout.dones[-1])
+        discount_by_length(buffer, rollout.steps / hold, values[-1], rollout.dones[-1])
 
     def _values(self, observations: np.ndarray) -> torch.Tensor:
         with torch.no_grad():
             rows = torch.from_numpy(observations).flatten(end_dim=-2)
             return self.policy.predict_values(rows).reshape(observations.shape[:-1])
+
+
+def discount_by_length(
+    buffer: RolloutBuffer, shares: np.ndarray, last_values: torch.Tensor, dones: np.ndarray
+) -> None:
+    """Work out the returns of samples that each lasted a share of a whole hold.
+
+    SB3 has one discount for all samples, which would punish a team that is on top for any play that
+    ends a hold early. So the reward gets back what was discounted too much.
+    """
+    next_values = np.vstack([buffer.values[1:], last_values.numpy()])
+    goes_on = 1 - np.vstack([buffer.episode_starts[1:], dones])
+    buffer.rewards += (buffer.gamma**shares - buffer.gamma) * next_values * goes_on
+    buffer.compute_returns_and_advantage(last_values, dones)
 
 
 def sampling_policy(policy: ActorCriticPolicy) -> SamplingPolicy:

@@ -1,7 +1,7 @@
 """The batch of matches as a Stable-Baselines3 VecEnv."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import Path
@@ -112,6 +112,10 @@ def make_vec_env(
     return matches
 
 
+def _ignore(_: np.ndarray) -> None:
+    """Most learners need not know how long a sample was."""
+
+
 class ShardedVecEnv(VecEnv):
     """Shards side by side. The environments share one set of attributes: this object's."""
 
@@ -123,8 +127,10 @@ class ShardedVecEnv(VecEnv):
         self._starts = [0, *accumulate(len(shard) for shard in shards)]
         self._started = False
         self.last_steps = 0  # that the latest `step` played in all the matches together
+        self.on_lengths: Callable[[np.ndarray], None] = _ignore  # hears each match's part of those
         self.last_endings: list[Info] = []  # of the episodes that ended in it
         self.waited = 0.0  # s that the learner has spent waiting for the matches
+        self.hold = agent.hold
         super().__init__(self._starts[-1], *spaces_of(agent))
         control = agent.robot_control
         self.metadata = render_metadata(control.ticks if control else STEP_TICKS)
@@ -157,7 +163,9 @@ class ShardedVecEnv(VecEnv):
         with self.waiting():
             outcomes = [shard.end_step() for shard in self.shards]
         observations, rewards, dones, infos = self._joined(outcomes)
-        self.last_steps = sum(outcome.steps for outcome in outcomes)
+        lengths = np.concatenate([outcome.steps for outcome in outcomes])
+        self.last_steps = int(lengths.sum())
+        self.on_lengths(lengths)
         self.last_endings = [infos[index] for index in np.flatnonzero(dones)]
         return observations, rewards, dones, infos
 

@@ -1,16 +1,18 @@
 """`train ppo --overlap`: rollouts that a copy of the policy plays while the learner updates."""
 
+import gymnasium
 import numpy as np
 import pytest
 import torch
 from stable_baselines3 import PPO
+from stable_baselines3.common.buffers import RolloutBuffer
 
 from tests.training.tiny import GAME, TRAIN, one_line, resume, train_in
 from training.backends.backend import LocalBackend
 from training.learning import algorithms
 from training.learning.config import load_plan
 from training.learning.league import open_env
-from training.learning.overlap import sampling_policy
+from training.learning.overlap import discount_by_length, sampling_policy
 
 
 def learner(env="plays", overlap=True, **values):
@@ -50,6 +52,15 @@ def test_the_buffer_is_what_stable_baselines_makes_of_the_same_actions(monkeypat
     for name in ("observations", "rewards", "log_probs", "advantages", "returns"):
         got, expected = (getattr(model.rollout_buffer, name) for model in (ours, theirs))
         np.testing.assert_allclose(got, expected, atol=1e-5, err_msg=name)
+
+
+def test_a_sample_that_ends_early_is_discounted_by_its_length():
+    space, lengths = gymnasium.spaces.Box(0, 1), np.array([[1, 8], [4, 2]])
+    buffer = RolloutBuffer(2, space, space, gamma=0.9**8, gae_lambda=0, n_envs=2)
+    buffer.rewards[:], buffer.values[1] = 1, 10
+    discount_by_length(buffer, lengths / 8, torch.tensor([5.0, 5.0]), np.array([False, True]))
+    expected = [[1 + 0.9 * 10, 1 + 0.9**8 * 10], [1 + 0.9**4 * 5, 1]]
+    np.testing.assert_allclose(buffer.returns, expected, rtol=1e-6)
 
 
 @pytest.mark.slow
