@@ -24,7 +24,6 @@ WAITING = 0.025  # what standing with the ball costs at once, because the defenc
 BRISK, UNHURRIED = 5.0, 8.0  # s of `patience` at which that counts in full, and not at all
 IMPATIENCE = 0.15  # what keeping the ball costs once the play's patience has run out
 HOPELESS = 0.04  # chance of a shot, at a `shoot` of 1
-NO_DRIBBLER_SHARE = 0.4  # of `min_pass`, for a team whose passes all bounce off their receivers
 KEEPER_PATIENCE = 1.5  # s
 MIN_PASS_LENGTH = 0.8  # m
 LEAST_ROOM = 0.15  # m that a target keeps from the lines and the defense areas
@@ -73,7 +72,10 @@ def _prefer_kick(team: Team, outlook: Outlook, option: Option, chip: bool) -> No
 
 @compiled
 def _prefer_allowed(team: Team, told: Instruction, option: Option) -> None:
-    """A pass needs its phase's least chance if ordered; or else the play's, unless it clears."""
+    """A pass needs its phase's least chance if ordered; or else the play's, unless it clears.
+
+    With no dribblers every pass is unlikely, and a least chance would leave only the useless ones.
+    """
     if told.kinds:
         option.preference -= norm(option.target - told.target) * (
             PER_METRE_ASTRAY * told.has_target
@@ -84,9 +86,7 @@ def _prefer_allowed(team: Team, told: Instruction, option: Option) -> None:
         clears = (option.target.real - origin > CLEARANCE) & (
             team.play.clear > 0.0 and origin < 0.0
         )
-        least = team.play.min_pass * (
-            1.0 if has_dribbler(team.hardware.usual) else NO_DRIBBLER_SHARE
-        )
+        least = team.play.min_pass * has_dribbler(team.hardware.usual)
         allowed = (option.chance > least * option.kept) | clears
         option.preference += where(clears, 0.0, FORBIDDEN * (team.play.min_pass == 1.0))
     option.preference += where(allowed, 0.0, LAST_RESORT)

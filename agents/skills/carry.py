@@ -41,7 +41,6 @@ NUDGE_SPEED = 0.15  # m/s, after a ball that has lifted off its sensor
 USUAL_GRIP = 3.0  # m/s^2; with less, a dribble is slower
 TAP_TICKS = 45  # within which a ball that is regained counts as never lost
 TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
-QUICK_RECHARGE = 0.3  # s; a slower kicker is saved for real kicks
 KICK_SPIN = 80.0  # rad/s at which a robot may still be turning, for each rad of its tolerance
 BLOCKED_RANGE = 0.25  # m from the ball to an opponent's centre, within which not even a chip clears
 BLOCK_LEAD = 0.04  # s of an opponent's motion that count towards that
@@ -119,7 +118,8 @@ def tap(team: Team, robot: Robot, order: Order) -> bool:
     """Knock the ball just ahead, which ends a dribble. Returns whether this kicker can."""
     spec, rolling = spec_of(team, robot), greater(dot(robot.vel, robot.facing), 0.0) + TAP_SPEED
     speed = rolling / team.ball_model.switch
-    if spec.kick_speed == 0.0 or spec.min_kick_speed > TAP_SPEED or spec.recharge > QUICK_RECHARGE:
+    charging = team.tick < team.players[robot.id].charged_tick
+    if spec.kick_speed == 0.0 or spec.min_kick_speed > TAP_SPEED or charging:
         return False
     order.kick_speed, order.dribble = speed, False
     return True

@@ -2,8 +2,9 @@
 
 import pytest
 
+from agents.skills.carry import tap
 from agents.tactics.table import ROLE_NAMES
-from benchmarks.handicaps import HANDICAPS, against_idle
+from benchmarks.handicaps import HANDICAPS, against_idle, against_untold
 from ssl_gym import evaluate
 from tests.agents.stage import Stage, play_stage, robots, waiting_at, with_ball
 
@@ -11,6 +12,19 @@ from tests.agents.stage import Stage, play_stage, robots, waiting_at, with_ball
 @pytest.mark.parametrize("handicap", HANDICAPS)
 def test_scripted_scores_ten_against_idle(handicap):
     assert against_idle(HANDICAPS[handicap], 10).mean() >= 0.9
+
+
+@pytest.mark.slow
+def test_a_team_that_knows_it_has_no_dribblers_beats_one_that_does_not():
+    assert against_untold(HANDICAPS["no dribbler"], 30).mean() > 0.6
+
+
+def test_a_slow_kicker_taps_the_ball_on_whenever_it_is_charged(tmp_path):
+    stage = Stage(tmp_path, with_ball(0, 0, [], robots()), robots={"recharge": 2.0})
+    team, robot = stage.team, stage.team.ours.robots[0]
+    assert tap(team, robot, team.players[robot.id].order)
+    team.players[robot.id].charged_tick = team.tick + 1
+    assert not tap(team, robot, team.players[robot.id].order)
 
 
 def test_a_free_kick_is_not_left_to_a_robot_that_cannot_kick(tmp_path):
