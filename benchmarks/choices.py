@@ -37,7 +37,7 @@ def shuffled(series: Series, result: Result) -> Series:
     """The same matches, with the calls of `result` in a random order."""
     calls = result.calls.sum(axis=(0, 1, 2))
     policy = Shuffled(calls / calls.sum(), np.random.default_rng(series.first_seed))
-    return replace(series, coach=replace(series.coach, name="shuffled", policy=policy))
+    return replace(series, coach=replace(series.coach, policy=policy))
 
 
 def main() -> None:
@@ -54,8 +54,9 @@ def main() -> None:
     series = [Series(settings, coach, load_coach(one), args.matches, start) for one in args.against]
     results = play_series(series, ThreadRunner())
     draw_choices(results, args.picture)
-    results += play_series([shuffled(series[0], results[0])], ThreadRunner(1))  # one generator
-    print(as_markdown(result_rows(results)))
+    print(as_markdown(result_rows(results)), "\n\nShuffled:\n", flush=True)
+    mixed_up = play_series([shuffled(series[0], results[0])], ThreadRunner(1))  # one generator
+    print(as_markdown(result_rows(mixed_up)))
 
 
 if __name__ == "__main__":
