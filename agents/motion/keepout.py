@@ -133,6 +133,13 @@ def _on_our_side(team: Team, robot: Robot, target: complex) -> complex:
 
 
 @compiled
+def waits_in_place(team: Team) -> bool:
+    """Whether a robot's legal target may be wherever it is, as round a penalty."""
+    shootout = team.seen.referee.stage == Stage.PENALTY_SHOOTOUT
+    return shootout or lining_up_for(team, Restart.PENALTY)
+
+
+@compiled
 def _behind_penalty(team: Team, robot: Robot) -> complex:
     """A bystander stays where it is if it may, and else goes back to the nearest free place."""
     behind = OUR_END if team.situation.ours else THEIR_END

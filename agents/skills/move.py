@@ -1,6 +1,13 @@
 """Moving: along a planned path to a place, or at a velocity that a skill sets each tick."""
 
-from agents.motion.keepout import OPEN, Keepout, keepout_for, legal_target, speed_limit
+from agents.motion.keepout import (
+    OPEN,
+    Keepout,
+    keepout_for,
+    legal_target,
+    speed_limit,
+    waits_in_place,
+)
 from agents.motion.planners.choice import plan_path
 from agents.motion.state import Drive, Order
 from agents.motion.trajectory import Limits, destination, state_at
@@ -55,6 +62,7 @@ def keep_station(team: Team, robot: Robot, target: complex) -> None:
     slack2 += BEARING_SLACK**2 * norm2(team.ball.pos - robot.pos)
     recent = team.tick - player.path_tick < KEPT_TICKS and player.path_tick == player.station_tick
     calm = not player.has_via and not team.held_back_mask & only(robot.id)
+    calm &= not waits_in_place(team)  # a kept path would swing the robot about that place
     same = norm2(target - player.station) < slack2 and player.path_tick >= team.situation.since
     if not (recent and calm and same and player.order.drive == Drive.FOLLOW):
         move_to(team, robot, target)

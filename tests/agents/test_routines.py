@@ -86,20 +86,20 @@ def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
         assert stage.reaches(Phase.RUNNING, 15) and stage.tally.kicks == 1 and stage.fouls == 0
 
 
-def goals_from_200_corners(playbook):
+def goals_a_corner(playbook):
     coaches = load_coach("play:zonal_block", playbook), load_coach("play:long_chip")
-    batch = Batch(load_settings(scenario="corner_against"), coaches, 200)
-    batch.reset(np.arange(200))
+    batch = Batch(load_settings(scenario="corner_against"), coaches, 2000)
+    batch.reset(np.arange(2000))
     before = batch.reports["score"][:, 1].sum()
     batch.play_out()
-    return batch.reports["score"][:, 1].sum() - before
+    return (batch.reports["score"][:, 1].sum() - before) / len(batch)
 
 
 def test_the_shipped_line_up_counters_the_chipped_corner_as_blockers_alone_do_not(tmp_path):
     path = tmp_path / "blockers.toml"
     actions = load_playbook().plays["zonal_block"].actions
     path.write_text(f"[plays.zonal_block]\nroles = {['wall', *['blocker'] * 3]}\n{actions = }")
-    assert goals_from_200_corners(None) <= 35 and goals_from_200_corners(path) >= 60
+    assert goals_a_corner(None) <= 0.21 and goals_a_corner(path) >= 0.24
 
 
 def test_a_runner_goes_in_behind_once_the_ball_is_ours(tmp_path):

@@ -361,7 +361,8 @@ def test_a_key_goes_by_its_letter_if_that_is_latin_and_else_by_its_place(place, 
 
 @pytest.mark.parametrize("key, event", [(pygame.K_h, Event.SHOT), (pygame.K_t, Event.TURNOVER)])
 def test_keys_jump_to_shots_and_turnovers(key, event):
-    viewer = opened(simulation(theirs="scripted" if event is Event.TURNOVER else "idle", half=60))
+    theirs = "scripted" if event is Event.TURNOVER else "idle"
+    viewer = opened(simulation(theirs=theirs, scenario="match", half=60))
     playback = viewer.controller.playback
     first = next(mark for mark in playback.source.marks if mark.event is event and mark.frame)
     press(viewer, key)

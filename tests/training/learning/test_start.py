@@ -11,7 +11,7 @@ from tests.env.support import linear_coach
 from tests.training.tiny import GAME, one_line, train_in
 from training import make_vec_env
 from training.exporting.network import real_observations
-from training.learning import imitation
+from training.learning import imitation, trainer
 from training.learning.start import load_start
 
 STILL = {"learning_rate": 1e-12, "final_learning_rate": 0, "steps": 1}
@@ -59,7 +59,8 @@ def test_the_champions_plays_are_matched_by_name_and_a_new_one_waits_its_turn(
         policy.scores(seen)[:, -2::-1], champion.scores(seen)[:, 1:], atol=1e-4
     )
     assert (policy.choose(seen) != len(kept)).all()
-    assert policy.scores(seen)[:, -1].mean() > policy.scores(seen)[:, :-1].mean()
+    usual = policy.scores(trainer.real_observations(load_coach("random")))  # the mix goes by these
+    assert usual[:, -1].mean() > usual[:, :-1].mean()
     shares = np.linalg.lstsq(policy.scores(seen)[:, :-1], policy.scores(seen)[:, -1], None)[0]
     assert shares.min() > -0.02 and shares.sum() == pytest.approx(1, abs=0.02)
 

@@ -71,7 +71,7 @@ def test_a_run_counts_the_steps_that_were_played(tmp_path, monkeypatch):
     played, step = [], LocalShard.step
 
     def counted(shard, plays):
-        played.append((outcome := step(shard, plays)).steps)
+        played.append((outcome := step(shard, plays)).steps.sum())
         return outcome
 
     monkeypatch.setattr(LocalShard, "step", counted)

@@ -99,7 +99,7 @@ def test_a_held_play_earns_the_discounted_sum_and_stops_with_its_episode(config,
         np.testing.assert_allclose(outcome.rewards, expected, atol=1e-6)
         np.testing.assert_array_equal(outcome.observations, steps[-1].observations)
         assert len(outcome.infos) == outcome.dones.sum() == (2 if length == 3 else 0)
-        assert outcome.steps == 2 * length
+        assert outcome.steps.tolist() == [length] * 2
 
 
 def test_a_held_play_ends_just_when_the_ball_changes_hands_or_play_stops():
@@ -120,7 +120,7 @@ def test_a_held_play_ends_just_when_the_ball_changes_hands_or_play_stops():
     ends = taken | stopped
     ends[hold] = True
     lengths = ends.argmax(axis=0)
-    assert held.step(plays).steps == lengths.sum()
+    assert (held.step(plays).steps == lengths).all()
     np.testing.assert_array_equal(held.batch.matches["steps"], lengths)
     early = np.flatnonzero(lengths < hold)
     causes = {(taken[lengths[one], one], stopped[lengths[one], one]) for one in early}
