@@ -46,8 +46,9 @@ def test_a_network_of_the_same_shape_is_taken_over(file, finished_run, tmp_path,
 
 
 def test_the_champions_plays_are_matched_by_name_and_a_new_one_waits_its_turn(
-    tmp_path, seen, caplog
+    tmp_path, seen, caplog, monkeypatch
 ):
+    monkeypatch.setattr(trainer, "real_observations", real_observations)  # all, for a fair mix
     champion = ssl_gym.load_policy("champion")
     dropped, *kept = champion.plays
     (tmp_path / "mine.toml").write_text(f"include = {kept[::-1]}\nplays.new.roles = ['wall']")
@@ -59,8 +60,7 @@ def test_the_champions_plays_are_matched_by_name_and_a_new_one_waits_its_turn(
         policy.scores(seen)[:, -2::-1], champion.scores(seen)[:, 1:], atol=1e-4
     )
     assert (policy.choose(seen) != len(kept)).all()
-    usual = policy.scores(trainer.real_observations(load_coach("random")))  # the mix goes by these
-    assert usual[:, -1].mean() > usual[:, :-1].mean()
+    assert policy.scores(seen)[:, -1].mean() > policy.scores(seen)[:, :-1].mean()
     shares = np.linalg.lstsq(policy.scores(seen)[:, :-1], policy.scores(seen)[:, -1], None)[0]
     assert shares.min() > -0.02 and shares.sum() == pytest.approx(1, abs=0.02)
 
