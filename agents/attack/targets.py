@@ -9,14 +9,23 @@ from agents.attack.state import Choice, Instruction, Option
 from agents.belief.situation import in_play
 from agents.motion.keepout import keepout_for, legal_target
 from agents.skills.carry import has_room_to_dribble
-from agents.state import Team, has_dribbler, is_driven, is_keeper, is_out, spec_of, striker_spec
+from agents.state import (
+    Team,
+    has_dribbler,
+    is_driven,
+    is_keeper,
+    is_out,
+    our_robot,
+    spec_of,
+    striker_spec,
+)
 from sim.field import onto_field
 from sim.jit import compiled
 from sim.lanes import among, first_of, lanes, vector, vector_table, where, window
 from sim.lineup import only
 from sim.record import LANES, Rows
 from sim.rng import below, draw_bits, noise, noise_in_lanes
-from sim.robot import NOBODY, index_of
+from sim.robot import NOBODY
 from sim.vec import NEVER, capped, clamp, dot, norm, set_vector, unit
 
 NEARBY = 0b1110  # the lanes that try targets close to the last best, which is in lane 0,
@@ -114,7 +123,7 @@ def place_passes(
 @compiled
 def _place_on_way(team: Team, slate: Rows[Option], first: int, robot_id: int, end: complex) -> None:
     """Between a receiver and the place where it is meant to get the ball."""
-    start = team.ours.robots[index_of(team.ours, robot_id)].pos
+    start = our_robot(team, robot_id).pos
     for lane in range(first, LANES):
         point = end + (start - end) * ((lane - first) / LANES) + noise(team.rng) * ON_WAY_SPREAD
         set_vector(slate.target, lane, onto_field(team.field, point, TARGET_MARGIN))
@@ -130,7 +139,7 @@ def _place_near_receivers(team: Team, slate: Rows[Option], first: int, receivers
             continue
         if left == 0:
             left, spread = receivers, spread + SPREAD_PER_ROUND * (lane > first)
-        robot = team.ours.robots[index_of(team.ours, first_of(left))]
+        robot = our_robot(team, first_of(left))
         left &= left - 1
         point = robot.pos + robot.vel * RECEIVER_LEAD + noise(team.rng) * (spread + 0.1)
         point = onto_field(team.field, point, TARGET_MARGIN)

@@ -1,7 +1,7 @@
 """Making up for delay: the View, rolled forward to when the next Command takes effect."""
 
 from agents.motion.state import Motion
-from agents.state import SENT_FRAMES, Team, spec_of
+from agents.state import SENT_FRAMES, Team, our_robot, spec_of
 from sim.ball import advance, airborne
 from sim.clock import TICK
 from sim.contact.hull import REACH
@@ -114,7 +114,7 @@ def _predict_ball(team: Team) -> None:
     _guess_spin(team)
     team.ball_met = False
     if team.our_lineup.holders:
-        robot = team.ours.robots[index_of(team.ours, first_of(team.our_lineup.holders))]
+        robot = our_robot(team, first_of(team.our_lineup.holders))
         spec = spec_of(team, robot)
         ball.pos, ball.vel = mouth(robot, spec), mouth_velocity(robot, spec)
         return

@@ -5,7 +5,16 @@ from agents.attack.delivery import can_kick
 from agents.belief.situation import clock_runs, in_play
 from agents.plays.assignment import Assignment, CostRow, assign
 from agents.plays.state import Formation
-from agents.state import OUR_END, Team, has_dribbler, is_driven, is_keeper, is_out, spec_of
+from agents.state import (
+    OUR_END,
+    Team,
+    has_dribbler,
+    is_driven,
+    is_keeper,
+    is_out,
+    our_robot,
+    spec_of,
+)
 from agents.tactics.answers import kicks_by_itself
 from agents.tactics.jobs import place_job
 from agents.tactics.table import CHASERS, KEEPER, KICKERS, POLICY, STRIKER
@@ -152,7 +161,7 @@ def _open_jobs(team: Team, formation: Formation, count: int) -> None:
 
 @compiled
 def _price_jobs(team: Team, costs: CostRow, count: int) -> None:
-    robot = team.ours.robots[index_of(team.ours, costs.robot_id)]
+    robot = our_robot(team, costs.robot_id)
     pos = robot.pos + robot.vel * MOMENTUM
     for job in range(count):
         costs.jobs[job] = norm2(team.jobs[job].pos - pos)

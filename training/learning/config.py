@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from agents.coaching.hold import MAX_HOLD
 from sim.config.scenario_record import load_scenarios
+from sim.config.settings import WORLD_TABLES
 from sim.config.table import Table, choose, one_of, plain, plain_keys, validate
 from sim.errors import InputError
 from ssl_gym.coaches.loading import coach_names, load_coach, play_coach
@@ -21,9 +22,8 @@ from training.learning import ENVS
 
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
-# With less, the lopsided matches of that world teach a policy to run up scores, and lose even ones.
+# Alone, the lopsided matches of that world teach a policy to run up scores, and lose even ones.
 STANDARD_SHARE = 0.67
-OF_A_WORLD = ("ball", "robots", "opponent_robots", "realism")
 # Whether a shot goes in is half of the noise in a goal count, and no play decides it.
 TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
 ONE_ENV = {
@@ -262,7 +262,7 @@ class RunPlan:
     @property
     def standard_game(self) -> Settings:
         """The same game with the ball, robots and realism of the standard world."""
-        values = self.game.model_dump(exclude={"world", *OF_A_WORLD}, exclude_unset=True)
+        values = self.game.model_dump(exclude={"world", *WORLD_TABLES}, exclude_unset=True)
         return load_settings(values, allow_code=self.game.allows_code)
 
     @property
@@ -295,14 +295,15 @@ def load_plan(
     source = f"{config}: train" if isinstance(config, str | Path) else "train"
     values = {"algorithm": algorithm, **plain_keys(game.train)}
     values["env"] = overrides.pop("env", None) or values.get("env", "plays")
+    mixes = _is_training_world(game)
     if plain(values["env"]) == "robots":
         defaults = PPO_FOR_ROBOTS if algorithm == "ppo" else FOR_ROBOTS
         game, values = _for_robots(game), defaults | _in_our_names(algorithm, values, source)
     elif game.outside_ai:
         values = _for_one_env(algorithm, values, source)
-    elif _is_training_world(game):
+    elif mixes:
         values.setdefault("standard_world", STANDARD_SHARE)
-    if not _is_training_world(game):  # or a copy of a run's settings would ignore one's own robots
+    if not mixes:  # or a copy of a run's settings would ignore one's own robots
         values.pop("standard_world", None)
     if plain(values["algorithm"]) != algorithm:
         raise InputError(f"{source}: algorithm: this is for {values['algorithm']}, not {algorithm}")
@@ -337,7 +338,7 @@ def load_plan(
 def _is_training_world(game: Settings) -> bool:
     """Whether it is that world, with nothing of the user's own on top."""
     changed = {key.split(".")[0] for key in game.departures()}
-    return game.world == TRAINING_WORLD and not changed & set(OF_A_WORLD)
+    return game.world == TRAINING_WORLD and not changed & set(WORLD_TABLES)
 
 
 def _check_other_division(plan: RunPlan, source: str) -> None:
