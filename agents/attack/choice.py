@@ -31,7 +31,8 @@ STEADY_SHARE = 0.06  # and this share of its worth;
 NEARBY_SHARE = 0.4  # and this share of that for a pass close to it
 RESTART_STEADINESS = 3.0  # times as much, since a new kick means driving round the ball again
 SHOT_RANGE = 6.0  # m from their goal line, beyond which only an order has a shot rated
-SAFE_WAIT = 0.8  # chance of keeping the ball, with which it waits for an order to become possible
+SAFE_WAIT = 0.8  # chance of keeping the ball, with which it waits for an order to become possible,
+HOPEFUL = 0.7  # if that has this share of its least chance already
 PASSES = 1 << Choice.PASS | 1 << Choice.CHIP
 
 
@@ -72,22 +73,26 @@ def choose(team: Team) -> None:
         forget_choice(team)
     _try_protecting(team, slate.options)
     clear(slate.free)
-    choice, obeys = Choice.PROTECT.value, False
+    choice, obeys, hopes = Choice.PROTECT.value, False, False
     if told.kinds:
         choice = _best_of(team, told, slate.options, _ordered_kinds(team, told))
         obeys = attack.options[choice].chance >= told.min_chance
+        hopes = attack.options[choice].chance >= HOPEFUL * told.min_chance
     kinds = _open_kinds(team)
     if obeys:
         kinds = _ordered_kinds(team, told) | kinds & only(Choice.PROTECT.value)
         kinds |= _rate_shot_aside(team, slate, kinds)
     else:
         choice = _best_of(team, slate.free, slate.options, kinds)
-        safe = (
-            kinds & only(Choice.PROTECT.value)
-            and attack.options[Choice.PROTECT.value].chance > SAFE_WAIT
-        )
-        choice = Choice.PROTECT.value if told.kinds and safe else choice
+        choice = Choice.PROTECT.value if hopes and _may_wait(team, kinds, choice) else choice
     attack.choice, attack.obeys, attack.rated, attack.choice_tick = choice, obeys, kinds, team.tick
+
+
+@compiled
+def _may_wait(team: Team, kinds: int, best: int) -> bool:
+    """Whether the ball is safe while an order's chance improves, and no shot goes to waste."""
+    safe = team.attack.options[Choice.PROTECT.value].chance > SAFE_WAIT
+    return safe and kinds & only(Choice.PROTECT.value) != 0 and best != Choice.SHOOT
 
 
 @compiled

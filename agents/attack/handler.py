@@ -34,10 +34,10 @@ COMMITTED_TICKS = ticks(0.75)  # at most, for which an armed kick is not thought
 TRAVEL_TICKS = 4  # between plans on the way to the ball
 PLAN_AHEAD = 0.9  # s before having the ball at which choosing begins
 COMMIT_TIME = 0.25  # s before a pass arrives, from which its receiver keeps to its choice
-LOST_RACE = 0.25  # s
+LOST_RACE = 0.1  # s
 PATIENCE_TICKS = ticks(0.08)  # in a pinch
-TWIST_CHANCE = 0.15  # a tick from then on; two robots that twist in step would undo each other
-TWIST_TICKS = ticks(0.3)
+TWIST_CHANCE = 0.125  # a tick from then on; two robots that twist in step would undo each other
+TWIST_TICKS = ticks(0.25)
 MOST_TWISTS = 2  # in a row; if both dribblers hold like glue, one robot has to let go
 ROW_TICKS = ticks(1.5)  # in one state, after which a struggle is over
 

@@ -50,7 +50,7 @@ DRIBBLER_RANGE = 0.5  # m from the ball
 LANDING_SPEED = 0.3  # m/s
 CONTAIN_DISTANCE = 0.9  # m from the ball, for a striker that does not challenge
 MAX_RETREAT = 2.0  # m more, with the ball far beyond the line at which the play presses
-CLOSE_DOWN_DISTANCE = 0.35  # m from where an opponent will get the ball
+CLOSE_DOWN_DISTANCE = 0.44  # m from where an opponent will get the ball
 SHIELD_RANGE = 1.0  # m from the ball, within which an opponent is turned away from
 SHIELD_LEEWAY = 0.7  # rad by which a shielding striker faces its best pass, and not straight away
 

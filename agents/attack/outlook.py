@@ -34,7 +34,7 @@ from sim.vec import (
     within,
 )
 
-CLOSE_RANGE = 0.4  # m within which the striker goes for the ball itself, not for where it will be
+CLOSE_RANGE = 0.45  # m within which the striker goes for the ball itself, not for where it will be
 TRAP_TIME = 0.08  # s from a pass's arrival until the ball is seen to be held
 BOUNCE_TIME = 0.5  # s until a robot with no dribbler is back at a ball that has bounced off it
 AIMED = 0.02  # rad

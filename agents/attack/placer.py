@@ -6,7 +6,6 @@ from agents.motion.goal_walls import roomy_place, round_posts
 from agents.motion.keepout import OPEN, PASSING_BALL_GAP, STOP_BALL_GAP, Keepout
 from agents.motion.trajectory import Limits
 from agents.skills.approach import TOUCH_SPEED, WAIT, approach
-from agents.skills.carry import GRIP_SHARE
 from agents.skills.move import full_limits, steer, travel, turn_to
 from agents.skills.receive import is_incoming, receive
 from agents.state import Team, has_dribbler, spec_of
@@ -20,6 +19,7 @@ from sim.robot import Robot
 from sim.vec import clamp, dot, lesser, local, norm, unit, within
 
 CARRY_SPEED = 2.2  # m/s
+GRIP_SHARE = 0.55  # of the dribbler's grip that a path may use
 RUN_UP = 0.3  # m from a ball at a wall, from where the robot drives straight at it
 RUN_UP_WIDTH = 0.06  # m to each side of that line
 AT_WALL = 0.1  # m; a ball this far from a roomy place is pulled straight out first

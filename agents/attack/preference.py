@@ -15,12 +15,14 @@ LAST_RESORT = -1.0  # and one with this only if the ball has to go
 PER_METRE_FORWARD = 0.012  # at a `directness` of 4
 PER_WIDTH = 0.02  # for going from the middle to a touch line, at a `width` of 1
 PER_METRE_MISFIT = 0.005  # of a pass that is not as long as the play likes
+PER_SAFETY = 0.05  # at a `safe_passes` of 1, for each unit of chance beyond
+USUAL_PASS = 0.6  # this
 PER_METRE_ASTRAY = 0.15  # of an ordered pass from the place that was meant
 LOSS, HOME_LOSS = 0.03, 0.1  # for each unit of `caution`: anywhere, and more by our goal
 PER_METRE_CLEARED = 0.005  # at a `clear` of 1, from deep in our half
 CLEARANCE = 2.5  # m forward, from which a kick from our half is one
 CHIP_LIKING, CARRY_LIKING = 0.1, 0.07  # for one that works, at a weight of 4
-WAITING = 0.025  # what standing with the ball costs at once, because the defence settles meanwhile,
+WAITING = 0.03  # what standing with the ball costs at once, because the defence settles meanwhile,
 BRISK, UNHURRIED = 5.0, 8.0  # s of `patience` at which that counts in full, and not at all
 IMPATIENCE = 0.15  # what keeping the ball costs once the play's patience has run out
 HOPELESS = 0.04  # chance of a shot, at a `shoot` of 1
@@ -64,6 +66,7 @@ def _prefer_kick(team: Team, outlook: Outlook, option: Option, chip: bool) -> No
     deep = ramp(outlook.origin.real, 0.2 * team.field.half_length, -0.5 * team.field.half_length)
     liking = clamp(forward, 0.0, 5.0) * (play.clear * deep * PER_METRE_CLEARED)
     liking -= lesser(abs(option.length - play.pass_length), 4.0) * PER_METRE_MISFIT
+    liking += (option.chance - USUAL_PASS * option.kept) * (play.safe_passes * PER_SAFETY)
     if chip:
         liking += option.chance * ((math.sqrt(play.chip) - 1.0) * CHIP_LIKING)
     playable = (option.length > MIN_PASS_LENGTH) & (room_at(team.field, option.target) > LEAST_ROOM)

@@ -18,6 +18,7 @@ from agents.attack.terms import (
     shot_terms,
 )
 from agents.attack.worth import describe, note_pressure, onward_shot, value_of, weigh
+from agents.belief.situation import in_play
 from agents.belief.timing import stop_time
 from agents.skills.carry import blocks_kick, carry_speed
 from agents.state import THEIR_END, Team, has_dribbler, spec_of, striker_spec
@@ -28,6 +29,7 @@ from sim.robot import NOBODY
 from sim.vec import clamp, dot, greater, lesser, norm, ramp
 
 READY_SLACK = 0.06  # m from a pass's target, within which a receiver is there
+ON_THE_MOVE = 0.86  # of its time to stop there, after which it can take the ball
 NO_RECEIVER = 5.0  # s
 PROTECT_TIME = 0.5  # s for which protecting the ball is rated
 SAFE_LEAD = 0.25  # s before the challenger, by which a kick does not wait any longer
@@ -121,12 +123,13 @@ def _find_receiver(team: Team, option: Option, receivers: int) -> float:
     """Name each pass's receiver and note its dribbler. Returns when it can be there."""
     usual, target = team.hardware.usual, option.target
     best, terms = option.length * 0.0 + (NO_RECEIVER if receivers else 0.0), option.passing
+    haste = ON_THE_MOVE if in_play(team) else 1.0  # at a restart there is time to be sure
     catch = best * 0.0 + usual.catch_speed * has_dribbler(usual)
     for index in range(team.ours.count):
         robot = team.ours.robots[index]
         if receivers >> robot.id & 1:
             spec = spec_of(team, robot)
-            time = stop_time(robot, spec, target, READY_SLACK)
+            time = stop_time(robot, spec, target, READY_SLACK) * haste
             option.receiver = where(time < best, robot.id, option.receiver)
             catch = where(time < best, spec.catch_speed * has_dribbler(spec), catch)
             best = lesser(time, best)

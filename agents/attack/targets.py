@@ -29,17 +29,17 @@ from sim.robot import NOBODY
 from sim.vec import NEVER, capped, clamp, dot, norm, set_vector, unit
 
 NEARBY = 0b1110  # the lanes that try targets close to the last best, which is in lane 0,
-NEARBY_SPREAD = 0.12  # m
+NEARBY_SPREAD = 0.15  # m
 FIRST_FRESH_LANE, FIRST_LONG_LANE = 4, 14  # and those for each receiver in turn, and up the field
-RECEIVER_LEAD = 0.35  # s of a receiver's run that a pass is aimed ahead
-SPREAD_PER_ROUND = 0.45  # m more around a receiver, each time that its turn comes
+RECEIVER_LEAD = 0.48  # s of a receiver's run that a pass is aimed ahead
+SPREAD_PER_ROUND = 0.5  # m more around a receiver, each time that its turn comes
 LONG_KICK = 4.0  # m
 TARGET_MARGIN = 0.25  # m that a pass's target keeps from the lines
 ON_WAY_SPREAD = 0.3  # m
 USUAL_ARRIVAL, ARRIVAL_SPREAD = 0.7, 0.5  # m/s beyond what a dribbler catches
 SLOWEST_ARRIVAL = 0.8  # m/s
-CARRY_STEP, SIDESTEP = 0.8, 0.5  # m
-SIDESTEP_RANGE = 3.5  # m from their goal, within which the ball is carried across it
+CARRY_STEP, SIDESTEP = 1.3, 0.5  # m
+SIDESTEP_RANGE = 3.9  # m from their goal, within which the ball is carried across it
 POST_MARGIN = 0.04  # m
 COMPASS = vector_table(np.exp(2j * math.pi * np.arange(LANES) / LANES))
 ACROSS = vector_table(np.linspace(-1 - 2 / (LANES - 2), 1, LANES))  # the first lane is replaced

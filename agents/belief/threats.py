@@ -13,7 +13,7 @@ CENTRAL = 1.1  # it sees the whole width of the goal
 PER_METRE_OF_PASS = -0.15  # beyond
 EASY_PASS = 3.0  # m
 STEADY = 0.25  # for each place that it stood higher before
-PROSPECT = 0.4  # s of its run that count
+PROSPECT = 0.3  # s of its run that count
 
 
 @compiled

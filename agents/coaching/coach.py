@@ -1,7 +1,8 @@
 """The coaches that run in compiled code: fixed, random, and the decision tree with its styles.
 
 The tree (Triton 2021, 5.3) asks whose ball it is; a pass counts as ours while it may arrive. Each
-branch then scores its plays by where the ball is, how pressed we are, and the score and clock.
+branch then scores its plays by where the ball is, how pressed we are, how they defend, and the
+score and clock.
 """
 
 from enum import IntEnum
@@ -52,6 +53,7 @@ class Score(Record):
     upfield: Float32  # measure: -1 with the ball at our goal line, 1 at theirs
     wide: Float32  # 0 with the ball on the centre line, 1 at a touch line
     pressed: Float32  # 0 with no opponent near the ball, 1 with one at it
+    blocked: Float32  # the share of our pass lanes that they have lately stood in
     leading: Float32  # -1 when behind late in the match, 1 when ahead
 
 
@@ -116,6 +118,7 @@ def best_play(style: Style, team: Team, play_count: int) -> int:
         score = scores[index]
         value = score.merit + score.upfield * upfield + score.wide * wide
         value += score.pressed * pressed + score.leading * leading
+        value += score.blocked * team.scouting.blocking
         value += style.steadiness * (index == team.play_index)
         if score.listed and value > best:
             best, best_index = value, index

@@ -4,13 +4,16 @@ from agents.state import THEIR_END, Team
 from sim.ball import airborne
 from sim.field import area_distance
 from sim.jit import compiled
+from sim.lanes import ids_where, lanes
 from sim.robot import Squad
-from sim.vec import within
+from sim.vec import local, norm, unit, within
 
 MEMORY = 60  # samples, at two a second; until there are as many, all count alike
 PRESS_RANGE = 1.0  # m
 MARK_RANGE = 0.8  # m
 GUARD_RANGE = 0.5  # m
+LANE_WIDTH = 0.15  # m to each side
+LANE_START = 0.8  # m from the ball; a nearer robot challenges, and blocks no lane
 
 
 @compiled
@@ -48,6 +51,7 @@ def scout(team: Team) -> None:
         notes.guards += rate * (guards - notes.guards)
         notes.pressing += rate * (pressing - notes.pressing)
         notes.marking += rate * (_marked_share(team) - notes.marking)
+        notes.blocking += rate * (_blocked_share(team) - notes.blocking)
 
 
 @compiled
@@ -61,3 +65,16 @@ def _marked_share(team: Team) -> float:
     for index in range(team.ours.count):
         marked += count_near(team.theirs, team.ours.robots[index].pos, MARK_RANGE) > 0
     return marked / max(team.ours.count, 1)
+
+
+@compiled
+def _blocked_share(team: Team) -> float:
+    blocked, others = 0, lanes(team.their_lineup.robots).pos - team.ball.pos
+    for index in range(team.ours.count):
+        lane = team.ours.robots[index].pos - team.ball.pos
+        place = local(others, unit(lane))
+        on_way = (place.real > LANE_START) & (place.real < norm(lane))
+        blocked += (
+            ids_where(on_way & (abs(place.imag) < LANE_WIDTH)) & team.their_lineup.present != 0
+        )
+    return blocked / max(team.ours.count, 1)

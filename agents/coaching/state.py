@@ -34,6 +34,7 @@ class Scouting(Record):
     width: float  # their mean distance from the centre line, over half the width
     pressing: float  # how many of them are near the ball while it is ours
     marking: float  # share of our robots with one of theirs close by, while it is ours
+    blocking: float  # the same for those whose pass lane one of theirs stands in
     guards: float  # share of them by their own defense area, while it is ours
     aerial: float  # share of their possession with the ball in the air
     control: float

@@ -22,8 +22,8 @@ SPIN_BRAKING_SHARE = 0.6  # of the turn acceleration that a turn plans to stop w
 SPIN_SLACK = 1.0  # rad/s by which a ramped turn may be asked to differ from the one seen,
 SPEED_SLACK = 0.3  # and m/s for a velocity
 MAX_BALL_SPIN = 5.2  # rad/s; in ER-Force's simulator a faster turn loses the ball
-BALL_TURN_GRIP = 0.3  # of the dribbler's grip that a turn may use,
-BALL_TURN_SHARE = 0.65  # and of the robot's acceleration
+BALL_TURN_GRIP = 0.37  # of the dribbler's grip that a turn may use,
+BALL_TURN_SHARE = 0.82  # and of the robot's acceleration
 
 
 @compiled

@@ -11,9 +11,10 @@ from sim.robot import NOBODY
 from sim.vec import norm, within
 
 ATTACKING = 1 << Condition.OUR_BALL
-DEFENDING = 1 << Condition.THEIR_BALL | 1 << Condition.BACK_PASS
+AT_THEIR_CORNER = 1 << Condition.THEIR_CORNER
+DEFENDING = 1 << Condition.THEIR_BALL | 1 << Condition.BACK_PASS | AT_THEIR_CORNER
 AT_RESTART = 1 << Condition.KICKOFF | 1 << Condition.CORNER | 1 << Condition.FREE_KICK
-CORNER_DEPTH = 0.11  # of the field's length, from their goal line
+CORNER_DEPTH = 0.11  # of the field's length, from the goal line
 WING = 0.45  # of half the field's width, from the middle
 NEARLY_OURS = 0.9  # s before the striker has the ball
 BACK_PASS_SPEED = 1.5  # m/s
@@ -27,7 +28,7 @@ IN_PLACE = 0.35  # m
 def conditions_now(team: Team) -> int:
     """A bit for each Condition."""
     reading, attack = team.reading, team.attack
-    conditions = _whose_ball(team) if in_play(team) else _our_restart(team)
+    conditions = _whose_ball(team) if in_play(team) else _restart(team)
     ours = in_play(team) and reading.control > 0.0
     conditions |= _where(team, reading.ours.pos if ours else reading.threat)
     pressed = in_play(team) and abs(reading.theirs.time - reading.ours.time) < PRESSED_LEAD
@@ -48,18 +49,21 @@ def _whose_ball(team: Team) -> int:
         return 0
     back = norm(vel) > BACK_PASS_SPEED and vel.real > BACK_PASS_COSINE * norm(vel)
     passed = reading.their_holder == NOBODY and not reading.we_touched_last
-    return DEFENDING if back and passed else 1 << Condition.THEIR_BALL.value
+    return 1 << Condition.THEIR_BALL.value | (back and passed) << Condition.BACK_PASS.value
 
 
 @compiled
-def _our_restart(team: Team) -> int:
+def _restart(team: Team) -> int:
     situation = team.situation
     if situation.ours and situation.restart == Restart.KICKOFF:
         return 1 << Condition.KICKOFF.value
-    if situation.ours and situation.restart == Restart.FREE_KICK and situation.focus.real > 0.0:
-        deep = situation.focus.real > (1.0 - 2.0 * CORNER_DEPTH) * team.field.half_length
+    upfield = situation.focus.real if situation.ours else -situation.focus.real
+    if situation.restart != Restart.FREE_KICK or upfield <= 0.0:
+        return 0
+    deep = upfield > (1.0 - 2.0 * CORNER_DEPTH) * team.field.half_length
+    if situation.ours:
         return 1 << (Condition.CORNER.value if deep else Condition.FREE_KICK.value)
-    return 0
+    return AT_THEIR_CORNER * deep
 
 
 @compiled

@@ -5,7 +5,7 @@ from agents.attack.restarts import is_committed
 from agents.attack.state import Choice
 from agents.belief.situation import clock_runs, in_play
 from agents.motion.keepout import keepout_for, legal_target
-from agents.plays.conditions import AT_RESTART, DEFENDING, conditions_now
+from agents.plays.conditions import AT_RESTART, AT_THEIR_CORNER, DEFENDING, conditions_now
 from agents.plays.state import Formation, Plan, PlayPhase, Run
 from agents.state import SURE_CONTROL, Team, has_dribbler, striker_spec
 from agents.tactics.answers import kicks_by_itself
@@ -133,6 +133,8 @@ def _is_met(team: Team, phase: PlayPhase) -> bool:
 
 @compiled
 def _judge_defence(team: Team, phase: PlayPhase) -> int:
+    if phase.when & AT_THEIR_CORNER:  # it lasts until the kick
+        return GOES_ON if team.sequence.conditions & AT_THEIR_CORNER else COMPLETED
     if not in_play(team):
         return GIVEN_UP
     won, timed_out = (

@@ -29,6 +29,7 @@ class Condition(IntEnum):
     UNPRESSED = 13
     SHOT_ON = 14
     IN_PLACE = 15
+    THEIR_CORNER = 16
 
 
 class Run(IntEnum):
@@ -95,6 +96,7 @@ class Play(Record):
     press: float
     patience: float
     min_pass: float
+    safe_passes: float
     loyalty: float
     keeper_depth: float
 

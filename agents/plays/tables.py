@@ -17,7 +17,7 @@ ALWAYS_ON = ("honest_odds", "space_pass", "chip_over", "sidestep", "next_touch",
 ACTIONS = ("one_touch", "rank_threats", "close_down", *ALWAYS_ON)
 CONDITIONS = tuple(condition.name.lower() for condition in Condition)
 SET_PIECES = ("kickoff", "corner", "free_kick")
-THEIRS = ("their_ball", "back_pass")
+THEIRS = ("their_ball", "back_pass", "their_corner")
 SETTING_UP, OVERRUN = 2.5, 1.5  # s that a routine has to take its places, and after its run begins
 
 
@@ -105,8 +105,8 @@ class PhaseTable(Table):
             raise InputError(f"{' and '.join(self.orders)} each need a phase of their own")
         if self.chip is not None and not self.pass_to:
             raise InputError("chip needs a pass_to")
-        owners = {"their_ball" if one in THEIRS else one for one in self.when}
-        if len(owners := owners & {"our_ball", "their_ball", *SET_PIECES}) > 1:
+        owners = {"their_ball" if one == "back_pass" else one for one in self.when}
+        if len(owners := owners & {"our_ball", *THEIRS, *SET_PIECES}) > 1:
             raise InputError(f"when: {' and '.join(sorted(owners))} never hold together")
         return self
 
@@ -161,6 +161,7 @@ class PlayTable(Table):
     press: Coordinate = 1.0
     patience: float = Field(default=2.5, ge=0.5, le=8)
     min_pass: Chance = 0.08
+    safe_passes: Weight = 0.0
     loyalty: Weight = 0.0
     keeper_depth: float = Field(default=0.3, ge=0.1, le=0.8)
 
@@ -180,7 +181,9 @@ class PlayTable(Table):
     def formations(self, sequence: list[PhaseTable]) -> Iterator[list[RoleTable]]:
         """The roles in each phase of a sequence, with the places that it has moved so far."""
         at_restart = set(sequence[0].when) & set(SET_PIECES)
-        roles = (at_restart and self.our_restart) or self.roles
+        at_their_corner = "their_corner" in sequence[0].when
+        roles = (at_restart and self.our_restart) or (at_their_corner and self.their_restart)
+        roles = roles or self.roles
         for phase in sequence:
             roles = list(phase.roles or roles)
             for name, (x, y) in plain_keys(phase.places).items():

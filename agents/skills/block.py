@@ -9,11 +9,12 @@ from sim.jit import compiled
 from sim.robot import Robot
 from sim.vec import dot, unit, within
 
-FACE_OFF = 0.32  # m from the ball
-TACKLE_RANGE = 0.55  # m
-TACKLE_SPEED = 0.6  # m/s at the ball, which is too slow for a crash
+FACE_OFF = 0.36  # m from the ball; a carrier runs round a robot that stands nearer
+TACKLE_RANGE = 0.78  # m
+TACKLE_SPEED = 0.7  # m/s at the ball, which is too slow for a crash
 TACKLE_COSINE = -0.17  # the ball is attacked from within 100 degrees of the holder's front
-LEAD = 0.15  # s of the holder's motion that are anticipated
+FROM_HOME = 0.6  # weight of the goal side in the run at the ball, so that a miss still blocks
+LEAD = 0.17  # s of the holder's motion that are anticipated
 GOAL_SIDE = 5.0  # against the holder's facing; with much less, a feint draws the tackler aside
 
 
@@ -30,11 +31,11 @@ def block(team: Team, robot: Robot, threat: complex, distance: float) -> None:
 def tackle(team: Team, robot: Robot, holder: Robot) -> None:
     """Stay close on the goal side, and go for the ball as soon as the holder shows it."""
     ball = team.ball.pos
-    from_ball = unit(robot.pos - ball)
+    from_ball, home = unit(robot.pos - ball), unit(goal_centre(team.field, OUR_END) - ball)
     if within(robot.pos, ball, TACKLE_RANGE) and dot(from_ball, holder.facing) > TACKLE_COSINE:
-        approach(team, robot, ball, -from_ball, TACKLE_SPEED).dribble = True
+        way = -unit(from_ball + home * FROM_HOME)
+        approach(team, robot, ball, way, TACKLE_SPEED).dribble = True
         return
-    home = unit(goal_centre(team.field, OUR_END) - ball)
     front = unit(home * GOAL_SIDE + holder.facing)
     turn_to(team, robot, -from_ball).dribble = True
     move_to(team, robot, ball + holder.vel * LEAD + front * (team.play.stand_off * FACE_OFF))

@@ -22,25 +22,25 @@ from sim.vec import (
     local,
     norm2,
     ramp,
-    unit,
     within,
 )
 
-GRIP_SHARE = 0.55  # of the dribbler's grip that manoeuvres may use
-DRIBBLE_SPEED = 1.3  # m/s
-DRIBBLE_SHARE = 0.45  # of its top speed at most, so that a robot can catch up with its own tap
+GRIP_SHARE = 0.48  # of the dribbler's grip that manoeuvres may use
+PUSH_SHARE = 0.85  # of the robot's acceleration, which the front passes on without any grip
+DRIBBLE_SPEED = 1.9  # m/s
+DRIBBLE_SHARE = 0.62  # of its top speed at most, so that a robot can catch up with its own tap
 DODGE_SPEED = 0.25  # m/s
-DODGE_STEP = 0.4  # m ahead, which must be free for it
-RELEASE_DISTANCE = 0.65 * MAX_DRIBBLE  # m after which a dribble is ended
+DODGE_STEP = 0.5  # m ahead, which must be free for it
+RELEASE_DISTANCE = 0.55 * MAX_DRIBBLE  # m after which a dribble is ended
 LAST_DISTANCE = 0.88 * MAX_DRIBBLE  # m after which the ball goes, whichever way the robot faces
 RELEASE_TIME = 0.16  # s from deciding so until the ball is off the robot
 CLEAR_GAP = 0.005  # m and
 CLEAR_TICKS = 6  # for which the ball must be off the robot for a dribble to be over
 LOST_TICKS = 4  # without the ball, after which a carry begins anew
 NUDGE_SPEED = 0.15  # m/s, after a ball that has lifted off its sensor
-USUAL_GRIP = 3.0  # m/s^2; with less, a dribble is slower
+USUAL_GRIP = 2.0  # m/s^2; with less, a dribble is slower
 TAP_TICKS = 45  # within which a ball that is regained counts as never lost
-TAP_SPEED = 0.55  # m/s faster than the robot, once it rolls
+TAP_SPEED = 0.5  # m/s faster than the robot, once it rolls
 KICK_SPIN = 80.0  # rad/s at which a robot may still be turning, for each rad of its tolerance
 BLOCKED_RANGE = 0.25  # m from the ball to an opponent's centre, within which not even a chip clears
 BLOCK_LEAD = 0.04  # s of an opponent's motion that count towards that
@@ -104,10 +104,10 @@ def carry(team: Team, robot: Robot, facing: complex, velocity: complex) -> Order
     """Bring the ball to `velocity` and turn about it, as gently as the dribbler needs."""
     dribble, order = team.dribble, turn_to(team, robot, facing)
     order.with_ball = order.dribble = True
-    change = velocity - dribble.vel
-    pushing = ramp(dot(unit(change), robot.facing), 0.8, 1.0)
-    limit = GRIP_SHARE * spec_of(team, robot).grip * (1.0 + 0.5 * pushing)
-    dribble.vel += capped(change, limit * TICK)
+    spec, change = spec_of(team, robot), local(velocity - dribble.vel, robot.facing)
+    push = clamp(change.real, 0.0, PUSH_SHARE * spec.acceleration * TICK)
+    pull = capped(complex(lesser(change.real, 0.0), change.imag), GRIP_SHARE * spec.grip * TICK)
+    dribble.vel += robot.facing * (push + pull)
     lifted = team.players[robot.id].felt_tick != team.tick
     steer(team, robot, dribble.vel + robot.facing * (NUDGE_SPEED if lifted else 0.0))
     return order

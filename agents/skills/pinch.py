@@ -7,15 +7,16 @@ from sim.jit import compiled
 from sim.lineup import near
 from sim.rng import chance
 from sim.robot import Robot
-from sim.vec import cross, dot, norm, sign, unit, within
+from sim.vec import clamp, cross, dot, norm, sign, unit, within
 
 AT_BALL = REACH + 0.015  # m between centres
 JAM_RANGE = 0.2  # m between centres: from a robot to the ball, and to the other robot
 JAM_SPEED = 0.1  # m/s
 OTHER_SIDE_CHANCE = 0.15
-TWIST_SPIN = 12.0  # rad/s
-LEAN_SPEED = 0.3  # m/s into the opponent
-BACK_OFF_SPEED = 0.8  # m/s
+TWIST_SPIN = 10.0  # rad/s
+LEAN_SPEED = 0.35  # m/s into the opponent
+BACK_OFF_SPEED = 0.65  # m/s
+BACK_OFF_GAP = 0.03  # m from the hull
 INWARD = 0.25  # per metre from the centre line: how much the middle counts against up the field
 
 
@@ -53,6 +54,8 @@ def twist(team: Team, robot: Robot, side: float) -> None:
 
 @compiled
 def back_off(team: Team, robot: Robot) -> None:
-    """Let the ball go, and open a gap to it."""
+    """Let the ball go, and follow it with just enough of a gap for a referee to see."""
     turn_to(team, robot, robot.facing)
-    steer(team, robot, team.ball.vel + unit(robot.pos - team.ball.pos) * BACK_OFF_SPEED)
+    away = robot.pos - team.ball.pos
+    too_near = clamp(1.0 - (norm(away) - REACH) / BACK_OFF_GAP, -0.5, 1.0)
+    steer(team, robot, team.ball.vel + unit(away) * (BACK_OFF_SPEED * too_near))

@@ -28,14 +28,14 @@ from sim.vec import (
     within,
 )
 
-INCOMING_SPEED = 0.7  # m/s
+INCOMING_SPEED = 0.9  # m/s
 AHEAD = 0.02  # m that a robot must be ahead of the ball to wait for it
 COMFORT = 0.35  # s to spare, with which a receiver goes to meet the ball
 LUNGE_RANGE = 0.6  # m and
 LUNGE_TIME = 0.6  # s within which a late receiver throws itself at the ball's line
-SURE_CATCH = 0.8  # share of the dribbler's catch speed that a receiver relies on
+SURE_CATCH = 0.72  # share of the dribbler's catch speed that a receiver relies on
 HOPPING_CATCH = 0.6  # the same for a ball that hops
-CUSHION = 1.3  # m/s at which it can give way
+CUSHION = 1.4  # m/s at which it can give way
 EARLY = 0.03  # s before the ball at which it means to be up to speed
 LANDING_TIME = 0.45  # s before the ball, from which it steers in every tick
 SHORTEST_TIME = 0.1  # s; planning for less would only chase the cameras' noise

@@ -21,7 +21,7 @@ from sim.referee.state import Phase, Restart
 from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS, Robot
 from sim.vec import NEVER, clamp, greater, lesser, norm, unit, within
 
-WALL_TRUST = 0.6  # how far the keeper moves over to the part that the others leave open
+WALL_TRUST = 0.68  # how far the keeper moves over to the part that the others leave open
 COVER_TICKS = 6
 SAVE_TICKS = 3
 LEISURE_TICKS, LEISURE = 9, 0.8  # the same, while the ball needs more than so many s to come

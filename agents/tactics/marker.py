@@ -6,9 +6,9 @@ from sim.field import goal_centre
 from sim.jit import compiled
 from sim.vec import greater, unit
 
-MARK_DISTANCE = 0.35  # m
-MARK_SLACK = 0.8  # m more for each metre that a marked opponent is inside its own half
-BALL_SIDE = 0.8  # weight of the way to the ball, against that to our goal
+MARK_DISTANCE = 0.5  # m
+MARK_SLACK = 0.5  # m more for each metre that a marked opponent is inside its own half
+BALL_SIDE = 0.9  # weight of the way to the ball, against that to our goal
 
 
 @compiled

@@ -13,8 +13,8 @@ KEEPER = (4.3, 0)
 KEEPS = {"roles": ["wall"], "shoot": 0, "dribble": 0, "min_pass": 1, "patience": 8}
 
 
-def against_press(folder, scenario, play, **settings):
-    for seed in SEEDS:
+def against_press(folder, scenario, play, seeds=SEEDS, **settings):
+    for seed in seeds:
         yield play_stage(folder, scenario, play, "play:high_press", seed, **settings)
 
 
@@ -81,11 +81,11 @@ def test_challenge_takes_the_ball_from_a_robot_that_faces_it(tmp_path):
     holder = {"position": (2.097, 0), "heading": math.pi}
     ours, won = robots((-4.3, 0), (1.72, 0.03), first_id=0), 0
     scenario = {"ball": {"position": (2, 0)}, "ours": ours, "theirs": pressers(holder)}
-    for stage in against_press(tmp_path, scenario, KEEPS):
+    for stage in against_press(tmp_path, scenario, KEEPS, range(60)):
         assert enters(stage, Handling.CHALLENGE, 0.3)
         won += stage.until(stage.we_hold, 4)
         assert stage.fouls == 0
-    assert won >= 4
+    assert won >= 24
 
 
 def test_twist_and_let_go_end_a_pinch(tmp_path):
@@ -111,9 +111,20 @@ def test_let_go_ends_a_dribble_that_a_slow_kicker_cannot_tap_on(tmp_path):
 def test_a_lane_that_is_shut_is_chipped(tmp_path):
     wall = [(-0.3, y / 5) for y in range(-4, 3)]
     scenario = with_ball(-1, 0.01, [(2.4, -1.2)], robots(*wall))
-    stage = play_stage(tmp_path, scenario, {"roles": [waiting_at(2.4, -1.2)]})
-    assert first_kick(stage)["choice"] == Choice.CHIP
-    assert stage.until(lambda: stage.tally.chips_completed, 3)
+    play, completed = {"roles": [waiting_at(2.4, -1.2)]}, 0
+    for seed in SEEDS:
+        stage = play_stage(tmp_path, scenario, play, seed=seed)
+        assert first_kick(stage)["choice"] == Choice.CHIP
+        completed += stage.until(lambda s=stage: s.tally.chips_completed, 3)
+    assert completed >= 7
+
+
+def test_a_weak_dribbler_still_pushes_the_ball_up_to_speed(tmp_path):
+    scenario = with_ball(-2, 0.1, [], pressers((-4, 2.8)))
+    play = KEEPS | {"dribble": 5, "directness": 5}
+    for stage in against_press(tmp_path, scenario, play, robots={"grip": 1.5}):
+        assert stage.until(lambda s=stage: abs(s.robot(1).vel) > 1.3, 0.9)
+        assert stage.world.touch.team == 0 and abs(stage.ball.pos - stage.robot(1).pos) < 0.15
 
 
 @pytest.mark.slow

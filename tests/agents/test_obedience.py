@@ -95,10 +95,10 @@ def test_a_ball_by_a_wall_is_fetched_across_its_own_spot(tmp_path, ball, spot):
 
 
 def test_most_penalties_beat_a_standing_keeper(tmp_path):
-    stages = [Stage(tmp_path, "penalty", seed=seed) for seed in range(6)]
+    stages = [Stage(tmp_path, "penalty", seed=seed) for seed in range(60)]
     for stage in stages:
         stage.batch.play_out()
-    assert sum(stage.tally.score - stage.tally.opening_score for stage in stages) >= 5
+    assert sum(stage.tally.score - stage.tally.opening_score for stage in stages) >= 50
 
 
 @pytest.mark.parametrize("division", "AB")

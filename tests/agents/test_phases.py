@@ -9,6 +9,7 @@ from agents.attack.state import Choice
 from agents.plays.playbook import load_playbook, parse_playbook
 from agents.tactics.table import ROLE_NAMES
 from sim.errors import InputError
+from sim.referee.state import Phase
 from tests.agents.stage import first_kick, play_stage, robots, waiting_at, with_ball
 
 KEEPER = robots((4.3, 0), first_id=0)
@@ -75,6 +76,7 @@ def test_under_its_least_chance_a_phase_is_given_up(tmp_path, least, obeyed):
         tmp_path, scenario, {"roles": [waiting_at(-2, 0.1, "back")], "phases": [phase]}
     )
     assert (first_kick(stage)["direction"].real < 0) == obeyed
+    stage.run(0.3)
     assert (counts(stage)[2] == 0) == obeyed
 
 
@@ -147,6 +149,23 @@ def test_the_state_shows_the_phase_metrics_count_them_and_rewind_is_exact(tmp_pa
     assert ended[0] > 5 and begun - sum(ended) in (0, 1)
 
 
+@pytest.mark.parametrize(("x", "triggered"), [(-4.3, True), (-2, False)])
+def test_a_defence_lines_up_for_their_corner_until_it_is_kicked(tmp_path, x, triggered):
+    scenario = {
+        "ball": {"position": (x, 2.8)},
+        "referee": {"state": "free_kick", "team": "theirs"},
+        "ours": robots((-3, 2), (-1, -1)),
+        "theirs": robots((0, 2), (-2, 0)),
+    }
+    play = {"roles": ["wall"], "phases": [{"when": "their_corner", "roles": ["marker"]}]}
+    stage = play_stage(tmp_path, scenario, play, "scripted")
+    stage.run(1)
+    assert ROLE_NAMES[stage.team.players[2].role] == ("marker" if triggered else "wall")
+    assert stage.until(lambda: stage.team.situation.phase == Phase.RUNNING, 10)
+    stage.run(0.1)
+    assert counts(stage) == (triggered, triggered, 0)
+
+
 @pytest.mark.parametrize(
     ("phases", "message"),
     [
@@ -155,6 +174,7 @@ def test_the_state_shows_the_phase_metrics_count_them_and_rewind_is_exact(tmp_pa
         ("{pas_to = 'pivot'}", r"plays.a.phases.0: .*'pas_to'.*pass_to"),
         ('{pass_to = "pivot", shoot = true}', "pass_to and shoot each need a phase"),
         ('{when = "back_pass"}, {shoot = true}', r"phases.1: shoot needs the ball"),
+        ('{when = ["their_corner", "their_ball"]}', "never hold together"),
         ('{runs = "pivot"}', "pivot is a supporter; only a runner runs"),
         ("{places = {nine = [0, 0]}}", r"phases.0: .*'nine'.*pivot, wall"),
         ('{when = ["corner", "our_ball"]}', "never hold together"),

@@ -8,6 +8,7 @@ import pytest
 from agents.attack.state import Choice
 from agents.plays.playbook import load_playbook, parse_playbook
 from agents.plays.tables import ALWAYS_ON
+from agents.tactics.marker import MARK_DISTANCE
 from sim.errors import InputError
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
@@ -65,6 +66,7 @@ def of_passes(measure):
         ("patience = 0.5", "patience = 8", share_of(Choice.PROTECT), 0.05),
         ("", "caution = 5", lambda options, _: options["chance"].mean(), 0.08),
         ("", "min_pass = 0.7", of_passes(lambda o, _: o["chance"] / o["kept"]), 0.1),
+        ("", "safe_passes = 5", of_passes(lambda o, _: o["chance"] / o["kept"]), 0.05),
         ("directness = 0", "directness = 5", metres_from_our_half, 0.2),
         ("", "width = 5", of_passes(lambda o, _: abs(o["target"].imag)), 0.15),
         ("pass_length = 1", "pass_length = 7", of_passes(lambda o, _: o["length"]), 0.3),
@@ -144,7 +146,7 @@ def test_a_central_opponent_outranks_a_nearer_one_by_the_goal_line(tmp_path, act
     }
     stage = play_stage(tmp_path, scenario, {"roles": ["marker"], "actions": actions})
     stage.run(5)
-    assert abs(stage.robot(2).pos - marked) < 0.5
+    assert abs(stage.robot(2).pos - marked) == pytest.approx(MARK_DISTANCE, abs=0.02)
 
 
 @pytest.mark.parametrize(("actions", "gap"), [([], 0.75), (["close_down"], 0.57)])

@@ -29,7 +29,7 @@ def rated(folder, target, mate, *opponents, kind="pass", ball=(0, 0)):
     team, outlook, slate = stage.team, new(Outlook), new(Slate)
     look_ahead(team, team.ours.robots[0], Handling.PROTECT, outlook)
     options = lanes(slate.options)
-    options.target, options.arrival_speed = target, 2.4
+    options.target, options.arrival_speed = target, 2.0
     if kind == "shot":
         rate_shots(team, outlook, options, -0.05)
     else:
