@@ -66,7 +66,8 @@ def _prefer_kick(team: Team, outlook: Outlook, option: Option, chip: bool) -> No
     deep = ramp(outlook.origin.real, 0.2 * team.field.half_length, -0.5 * team.field.half_length)
     liking = clamp(forward, 0.0, 5.0) * (play.clear * deep * PER_METRE_CLEARED)
     liking -= lesser(abs(option.length - play.pass_length), 4.0) * PER_METRE_MISFIT
-    liking += (option.chance - USUAL_PASS * option.kept) * (play.safe_passes * PER_SAFETY)
+    if has_dribbler(team.hardware.usual):  # or no pass would be safe enough
+        liking += (option.chance - USUAL_PASS * option.kept) * (play.safe_passes * PER_SAFETY)
     if chip:
         liking += option.chance * ((math.sqrt(play.chip) - 1.0) * CHIP_LIKING)
     playable = (option.length > MIN_PASS_LENGTH) & (room_at(team.field, option.target) > LEAST_ROOM)

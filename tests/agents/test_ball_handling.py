@@ -43,10 +43,10 @@ def test_a_shot_on_the_run_or_first_time_is_hard_but_legal(tmp_path, world):
 def test_two_strikers_free_a_pinched_ball_and_seldom_kick_each_other(tmp_path, world):
     ours = robots({"position": (-0.1, 0), "heading": 0.0})
     theirs = robots({"position": (0.1, 0), "heading": math.pi})
-    blocked = 0
+    blocked, brisk = 0, "play:long_chip"  # a patient play would shield the freed ball in place
     for seed in SEEDS:
         scenario, realism = {"ours": ours, "theirs": theirs}, {"pinch_release": 0.0}
-        stage = Stage(tmp_path, scenario, them="scripted", seed=seed, world=world, realism=realism)
+        stage = Stage(tmp_path, scenario, brisk, brisk, seed, world=world, realism=realism)
         assert stage.until(lambda s=stage: abs(s.ball.pos) > 0.3, 8)
         blocked += sum(tally.blocked_kicks for tally in stage.match.game.metrics.tallies)
     assert blocked <= len(SEEDS) / 2  # an opponent may still step in as a kick leaves

@@ -11,7 +11,7 @@ from tests.agents.stage import Stage, play_stage, robots, waiting_at, with_ball
 
 @pytest.mark.parametrize("handicap", HANDICAPS)
 def test_scripted_scores_ten_against_idle(handicap):
-    assert against_idle(HANDICAPS[handicap], 10).mean() >= 0.9
+    assert against_idle(HANDICAPS[handicap], 60).mean() >= 0.9
 
 
 @pytest.mark.slow

@@ -76,8 +76,7 @@ def test_under_its_least_chance_a_phase_is_given_up(tmp_path, least, obeyed):
         tmp_path, scenario, {"roles": [waiting_at(-2, 0.1, "back")], "phases": [phase]}
     )
     assert (first_kick(stage)["direction"].real < 0) == obeyed
-    stage.run(0.3)
-    assert (counts(stage)[2] == 0) == obeyed
+    assert stage.until(lambda: counts(stage)[2], 0.15) != obeyed
 
 
 def test_a_phase_moves_a_place_and_waits_for_it_then_starts_a_run_and_chips(tmp_path):

@@ -23,13 +23,18 @@ roles = [
 """
 
 
+def kicked_off(keys, count):
+    coaches = load_coach("play:short_passing"), load_coach("play:zonal_block")
+    batch = Batch(load_settings(), coaches, count)
+    batch.setup.sides[0].playbook.plans[1] = parse_playbook(PLAY + keys, "a").record.plans[0]
+    batch.reset(np.arange(count))
+    return batch
+
+
 @functools.cache
 def choices(keys=""):
     """What the striker has chosen at each step at which it holds the ball, and from where."""
-    coaches = load_coach("play:short_passing"), load_coach("play:zonal_block")
-    batch = Batch(load_settings(), coaches, 6)
-    batch.setup.sides[0].playbook.plans[1] = parse_playbook(PLAY + keys, "a").record.plans[0]
-    batch.reset(np.arange(6))
+    batch = kicked_off(keys, 6)
     attack, hold = batch.matches["teams"]["attack"][:, 0], batch.matches["game"]["world"]["hold"]
     options, origins = [], []
     for _ in range(700):
@@ -60,7 +65,6 @@ def of_passes(measure):
 @pytest.mark.parametrize(
     ("low", "high", "measure", "gap"),
     [
-        ("", "shoot = 5", share_of(Choice.SHOOT), 0.02),
         ("chip = 0.1", "chip = 5", of_passes(lambda o, _: o["choice"] == Choice.CHIP), 0.1),
         ("", "dribble = 5", share_of(Choice.CARRY), 0.02),
         ("patience = 0.5", "patience = 8", share_of(Choice.PROTECT), 0.05),
@@ -75,6 +79,16 @@ def of_passes(measure):
 )
 def test_a_weight_pulls_its_own_way(low, high, measure, gap):
     assert measure(*choices(high)) > measure(*choices(low)) + gap
+
+
+@pytest.mark.slow
+def test_a_liking_for_shots_brings_more_of_them():
+    def shots(keys):
+        batch = kicked_off(keys, 16)
+        batch.play_out()
+        return batch.matches["game"]["metrics"]["tallies"]["shots"][:, 0].mean()
+
+    assert shots("shoot = 5") > 1.1 * shots("")
 
 
 @pytest.mark.slow

@@ -128,6 +128,15 @@ def test_a_style_with_no_plays_for_a_loose_ball_keeps_the_play_in_force(tmp_path
     assert called_by(table, stage) == "counter"
 
 
+@pytest.mark.parametrize(("defence", "direct"), [("high_press", True), ("man_marking", False)])
+def test_scripted_runs_at_a_team_that_shuts_its_lanes(defence, direct):
+    result = ssl_gym.evaluate("scripted", against=f"pair:short_passing,{defence}", matches=6)
+    runs, passes = (
+        result["metrics"][f"plays/{one}"] for one in ("shoot_on_sight", "short_passing")
+    )
+    assert (runs > 0.5 * passes) == direct
+
+
 def test_a_style_holds_a_fresh_play_and_needs_a_clear_gain_to_leave_it(tmp_path):
     stage = Stage(tmp_path, {"ours": robots((-0.3, 0)), "theirs": robots((4, 2.5))}, "play:counter")
     stage.run(0.2)

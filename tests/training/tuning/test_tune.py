@@ -116,7 +116,7 @@ def test_ctrl_c_keeps_the_search_so_far_and_still_checks_it(tuned, monkeypatch, 
     [
         (["countr"], "did you mean 'counter'"),
         (["counter", "--set-piece", "throw_in"], "our_restart"),
-        (["man_marking", "--set-piece", "our_restart"], "nothing to tune"),
+        (["man_marking", "--set-piece", "their_restart"], "nothing to tune"),
         (["counter", "--coach", "play:clear"], "never called counter"),
         (["counter", "clear"], "need a --coach"),
         (["counter", "clear", "--coach", "play:counter"], "never called clear"),
