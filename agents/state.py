@@ -14,10 +14,11 @@ from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.hardware import Hardware
 from sim.jit import compiled
+from sim.lanes import count_of
 from sim.lineup import Lineup
 from sim.record import Array, Record, Rows
 from sim.rng import Rng
-from sim.robot import MAX_ROBOTS, NOBODY, Commands, Robot, RobotSpec, Squad, index_of
+from sim.robot import MAX_ROBOTS, NOBODY, Command, Robot, RobotSpec, Squad
 from sim.view import View
 
 SENT_FRAMES = 16  # a power of two, above the longest delay that the team can make up for
@@ -73,7 +74,6 @@ class Team(Record):
     ball_model: BallModel
     hardware: Hardware
     their_spec: RobotSpec  # what is usual of the opponent's robots
-    their_rows: Rows[RobotSpec]  # the same in every lane
     kick_error: float  # rad, a standard deviation of our kicks' direction
     ratings: Ratings
     latency: int  # ticks from a camera frame to the effect of the Command that answers it
@@ -107,6 +107,7 @@ class Team(Record):
     spare_mask: int  # bit per id of the robots that are too many, and wait off the field
     driven_mask: int  # bit per id of those that a policy drives at this moment
     steering_mask: int  # of those that follow no path
+    kicking_mask: int  # of those whose Order has a kick
     held_back_mask: int  # of those that a reflex slowed when it last looked
     roles_tick: int  # when roles are next handed out
     squad_signature: int  # changes when a robot comes or goes
@@ -117,7 +118,7 @@ class Team(Record):
     slots: Annotated[Array[Slot], MAX_DRIVEN]
     courses: Rows[Course]
     # Said.
-    commands: Commands
+    commands: Rows[Command]
     sent: Annotated[Array[Rows[Motion]], SENT_FRAMES]  # what was expected of each tick's
     # Scratch.
     rng: Rng
@@ -152,7 +153,7 @@ def is_driven(team: Team, robot: Robot) -> bool:
 @compiled
 def our_robot(team: Team, robot_id: int) -> Robot:
     """Our robot of this id, which must be on the field."""
-    return team.ours.robots[index_of(team.ours, robot_id)]
+    return team.ours.robots[count_of(team.our_lineup.present & (1 << robot_id) - 1)]
 
 
 @compiled

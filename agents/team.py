@@ -13,8 +13,8 @@ from agents.belief.situation import in_play, read_referee
 from agents.coaching.robot_control.actions import follow_action
 from agents.coaching.robot_control.handover import choose_driven, release_robots
 from agents.coaching.scouting import scout
-from agents.motion.control import note_course
-from agents.motion.encoder import DRIBBLER_RPM, encode, encode_stop
+from agents.motion.control import DRIBBLER_RPM, note_course
+from agents.motion.encoder import encode, encode_stop
 from agents.motion.state import Drive
 from agents.plays.drills import adapt_play
 from agents.plays.phases import drop_phases, follow_phases, formation_of
@@ -26,7 +26,7 @@ from agents.state import Team, is_dead, is_driven, is_keeper, is_spare, our_robo
 from agents.tactics.jobs import do_job
 from agents.tactics.keeper import play_keeper
 from sim.jit import compiled
-from sim.lanes import each
+from sim.lanes import each, lanes
 from sim.record import clear, copy_into
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
@@ -177,8 +177,7 @@ def _drive_alone(team: Team) -> None:
 def _stand_in_drill(team: Team) -> None:
     stand_still(team)
     if team.seen.drill.behaviour == Behaviour.HOLD_BALL:
-        for index in range(team.ours.count):
-            team.commands.by_id[team.ours.robots[index].id].dribbler = DRIBBLER_RPM
+        lanes(team.commands).dribbler = DRIBBLER_RPM
 
 
 @compiled

@@ -10,7 +10,7 @@ import numpy as np
 
 from agents.belief.ball_sensor import detect
 from agents.belief.state import Detector
-from agents.motion.encoder import DRIBBLER_RPM
+from agents.motion.control import DRIBBLER_RPM
 from benchmarks.planners import mean, play, points_share, print_table, side_metrics
 from sim.clock import TICK, ticks
 from sim.config.presets import PRESETS

@@ -22,6 +22,7 @@ from sim.lineup import line_up
 from sim.record import new_array
 from sim.referee.state import Phase
 from sim.robot import NOBODY, ROBOT_RADIUS, add_robot, drive
+from sim.vec import vector_at
 from ssl_gym.engine.settings import load_settings
 
 THINK_TICKS = 6
@@ -75,15 +76,10 @@ def think(team: Team, target: complex) -> None:
 @compiled
 def move(team: Team) -> None:
     """Move every robot for one tick."""
-    robot, command = team.ours.robots[0], team.commands.by_id[0]
+    robot = team.ours.robots[0]
     encode(team, team.our_lineup.present)
-    drive(
-        robot,
-        spec_of(team, robot),
-        team.hardware.wheels,
-        complex(command.velocity),
-        float(command.spin),
-    )
+    velocity, spin = vector_at(team.commands.velocity, 0), float(team.commands.spin[0])
+    drive(robot, spec_of(team, robot), team.hardware.wheels, velocity, spin)
     team.tick += 1
     for index in range(team.theirs.count):
         other = team.theirs.robots[index]

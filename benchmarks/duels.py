@@ -144,8 +144,12 @@ def play_here(duels: Sequence[Duel], world: str = "erforce") -> list[Scene]:
     robots["facing"] = np.exp(1j * np.array([duel.headings for duel in duels]))
     batch.perform(Task.REFRESH)
     batch.prepare_step(steps=UNLIMITED, ticks=1)
+    rows = batch.matches["teams"]["commands"]
     for commands in np.stack([duel.commands for duel in duels], axis=1):
-        batch.matches["teams"]["commands"]["by_id"][:, :, 1] = commands
+        velocity = commands["velocity"]
+        rows["velocity"]["x"][..., 1], rows["velocity"]["y"][..., 1] = velocity.real, velocity.imag
+        for name in DriveCommand._fields[1:]:
+            rows[name][..., 1] = commands[name]
         batch.perform(Task.PLAY)
     return list(map(Scene, ball["pos"], robots["pos"], np.angle(robots["facing"])))
 

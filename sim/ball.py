@@ -3,9 +3,9 @@
 import math
 
 from sim.jit import compiled
-from sim.lanes import sqrt
+from sim.lanes import sqrt, where
 from sim.record import Record
-from sim.vec import NEVER, greater, lesser, norm
+from sim.vec import NEVER, clamp, greater, lesser, norm
 
 BALL_RADIUS = 0.0215  # m
 GRAVITY = 9.81  # m/s^2
@@ -63,15 +63,11 @@ def flat_travel(
     model: BallModel, speed: float, roll_speed: float, seconds: float
 ) -> tuple[float, float]:
     """The distance that a flat ball covers in `seconds`, and its speed then."""
-    distance = 0.0
-    if speed > roll_speed:
-        sliding = lesser(seconds, (speed - roll_speed) / model.slide)
-        distance = (speed - 0.5 * model.slide * sliding) * sliding
-        speed -= model.slide * sliding
-        seconds -= sliding
-    if model.roll * seconds >= speed:
-        return distance + speed * speed / (2.0 * model.roll), 0.0
-    return distance + (speed - 0.5 * model.roll * seconds) * seconds, speed - model.roll * seconds
+    sliding = lesser(seconds, greater(speed - roll_speed, 0.0) * (1.0 / model.slide))
+    slid, rolling = speed - model.slide * sliding, seconds - sliding
+    left = greater(slid - model.roll * rolling, 0.0)
+    rolling = where(left > 0.0, rolling, slid * (1.0 / model.roll))
+    return 0.5 * ((speed + slid) * sliding + (slid + left) * rolling), left
 
 
 @compiled
@@ -150,17 +146,16 @@ def advance(ball: Ball, model: BallModel, seconds: float) -> None:
 def travel(ball: Ball, model: BallModel, seconds: float) -> tuple[float, float]:
     """The distance that a free ball will have covered after `seconds`, and its height then."""
     speed, roll_speed, z, vz, bounces = norm(ball.vel), ball.roll_speed, ball.z, ball.vz, 0
-    distance = 0.0
+    distance = height = seconds * 0.0
     while z > 0.0 or vz > 0.0:
         hop = _time_to_land(z, vz)
-        if hop > seconds:
-            return distance + speed * seconds, z + (vz - 0.5 * GRAVITY * seconds) * seconds
-        distance += speed * hop
-        seconds -= hop
+        aloft = (seconds >= 0.0) & (seconds < hop)
+        height = where(aloft, z + (vz - 0.5 * GRAVITY * seconds) * seconds, height)
+        distance, seconds = distance + speed * clamp(seconds, 0.0, hop), seconds - hop
         vz, kept = _bounce(model, GRAVITY * hop - vz, ball.bounces + bounces)
         speed = roll_speed = speed * kept
         z, bounces = 0.0, bounces + 1
-    return distance + flat_travel(model, speed, roll_speed, seconds)[0], 0.0
+    return distance + flat_travel(model, speed, roll_speed, greater(seconds, 0.0))[0], height
 
 
 @compiled

@@ -79,7 +79,7 @@ def in_substitution_area(field: Field, end: float, point: complex, radius: float
 def on_field(field: Field, point: complex, margin: float) -> bool:
     """Whether `point` is inside the lines, by at least `margin`."""
     inside_x = abs(point.real) <= field.half_length - margin
-    return inside_x and abs(point.imag) <= field.half_width - margin
+    return inside_x & (abs(point.imag) <= field.half_width - margin)
 
 
 @compiled

@@ -121,6 +121,11 @@ def first_of(ids: int) -> int:
     return int(ids & -ids).bit_length() - 1
 
 
+def count_of(ids: int) -> int:
+    """How many ids there are."""
+    return int(ids).bit_count()
+
+
 def each(ids: int) -> Iterator[int]:
     """The ids, lowest first."""
     return (robot_id for robot_id in range(LANES) if ids >> robot_id & 1)

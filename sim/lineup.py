@@ -1,9 +1,9 @@
 """A team's robots as rows by id, for work that is done on all of them at once."""
 
 from sim.jit import compiled
-from sim.lanes import each, ids_where, lanes, put, take
+from sim.lanes import count_of, each, ids_where, lanes, put, take
 from sim.record import Record, Rows
-from sim.robot import Robot, Squad
+from sim.robot import NOBODY, Robot, Squad
 from sim.vec import within
 
 
@@ -36,6 +36,13 @@ def list_robots(lineup: Lineup, squad: Squad) -> None:
         robot.id, robot.has_ball = robot_id, lineup.holders >> robot_id & 1 == 1
         count += 1
     squad.count = count
+
+
+@compiled
+def listed_at(lineup: Lineup, robot_id: int) -> int:
+    """Where `list_robots` puts a robot; NOBODY if it is absent."""
+    bit = only(robot_id)
+    return count_of(lineup.present & bit - 1) if lineup.present & bit else NOBODY
 
 
 @compiled

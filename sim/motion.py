@@ -1,33 +1,19 @@
 """One tick of the World: the robots follow their Commands, then the ball moves."""
 
-from typing import Annotated
-
 from sim.ball import advance
 from sim.clock import TICK
 from sim.contact.crowd import may_touch, separate_robots
 from sim.contact.dribbler import carry, is_flickering
 from sim.contact.duel import contest
-from sim.contact.hull import in_mouth
+from sim.contact.hull import REACH, in_mouth
 from sim.contact.rebound import meet_robots
 from sim.contact.walls import keep_ball_in
 from sim.jit import compiled
-from sim.jit.stack import on_stack
-from sim.lanes import each, lanes, put, take
-from sim.lineup import Lineup, line_up
-from sim.record import Array, Record, Rows, clear
-from sim.robot import NOBODY, Command, drive, index_of
+from sim.lanes import lanes, take
+from sim.lineup import near, only
+from sim.robot import NOBODY, drive, index_of
 from sim.vec import dot, greater, local, unit
 from sim.world import World, just_touched, true_spec
-
-
-class Driving(Record):
-    """Both teams' robots, and the Commands that they follow in this tick."""
-
-    teams: Annotated[Array[Lineup], 2]
-    commands: Annotated[Array[Rows[Command]], 2]
-
-
-_new_driving = on_stack(Driving)
 
 
 @compiled
@@ -44,23 +30,17 @@ def move_world(world: World) -> None:
 @compiled
 def _drive_robots(world: World) -> bool:
     """Returns whether any robot may now be touching another, or a wall."""
-    driving = _new_driving()
     for team in range(2):
-        clear(driving.teams[team])
-        clear(driving.commands[team])
-        line_up(world.squads[team], driving.teams[team])
-        for robot_id in each(driving.teams[team].present):
-            put(driving.commands[team], robot_id, world.commands[team].by_id[robot_id])
-    for team in range(2):
-        robots, asked = lanes(driving.teams[team].robots), lanes(driving.commands[team])
+        robots, asked = lanes(world.lineups[team].robots), lanes(world.commands[team])
         hardware = world.hardware[team]
         drive(robots, lanes(hardware.rows), hardware.wheels, asked.velocity, asked.spin)
     for team in range(2):
+        world.lineups[team].holders = 0
         for index in range(world.squads[team].count):
             robot = world.squads[team].robots[index]
-            take(driving.teams[team].robots, robot.id, robot)
+            take(world.lineups[team].robots, robot.id, robot)
             robot.has_ball = False
-    return may_touch(world.field, driving.teams[0], driving.teams[1])
+    return may_touch(world.field, world.lineups[0], world.lineups[1])
 
 
 @compiled
@@ -106,10 +86,10 @@ def _stop_pusher(world: World, pushed_back: complex) -> None:
 @compiled
 def _sense_ball(world: World) -> None:
     """Trip the ball sensor of the robot that last touched the ball, if it is still at its mouth."""
-    team = world.touch.team
-    index = NOBODY if team == NOBODY else index_of(world.squads[team], world.touch.id)
-    if index != NOBODY:
-        robot = world.squads[team].robots[index]
+    team, robot_id = world.touch.team, world.touch.id
+    if team != NOBODY and near(world.lineups[team], world.ball.pos, 2 * REACH) & only(robot_id):
+        robot = world.squads[team].robots[index_of(world.squads[team], robot_id)]
         point = local(world.ball.pos - robot.pos, robot.facing)
         touching = in_mouth(true_spec(world, team, robot), point, world.ball.z)
         robot.has_ball = not is_flickering(world) if world.hold.team == team else touching
+        world.lineups[team].holders = robot.has_ball << robot.id

@@ -6,8 +6,8 @@ from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
 from sim.lanes import sqrt
-from sim.record import LANES, Array, Float32, Record, Vec32, copy_into
-from sim.vec import TINY, capped, clamp, dot, greater, lesser, local, norm2, turned
+from sim.record import LANES, Array, Float32, Record, Rows, Vec32, copy_into
+from sim.vec import TINY, capped, clamp, dot, greater, lesser, local, norm2, set_vector, turned
 
 MAX_ROBOTS = LANES  # a team; ids run from 0 to 15
 NOBODY = -1  # in place of a robot's id or index, or of a team
@@ -68,7 +68,7 @@ class Squad(Record):
 
 
 class Command(Record):
-    """One robot's orders for one tick, in the units and precision of the league's protocol."""
+    """One robot's orders for one tick, in the league's units. A team's are `Rows[Command]`."""
 
     velocity: Vec32  # m/s in the robot's own frame: forward + 1j * left
     spin: Float32  # rad/s, counter-clockwise
@@ -77,10 +77,12 @@ class Command(Record):
     dribbler: Float32  # rpm
 
 
-class Commands(Record):
-    """A team's orders for one tick."""
-
-    by_id: Annotated[Array[Command], MAX_ROBOTS]
+@compiled
+def stop_robot(commands: Rows[Command], robot_id: int) -> None:
+    """Make one robot's Command a stop, with kicker and dribbler off."""
+    set_vector(commands.velocity, robot_id, 0j)
+    commands.spin[robot_id] = commands.dribbler[robot_id] = 0.0
+    commands.kick_speed[robot_id] = commands.kick_angle[robot_id] = 0.0
 
 
 @compiled

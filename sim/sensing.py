@@ -8,13 +8,13 @@ from sim.clock import TICK
 from sim.dribbler_motor import Motor, run_motor
 from sim.jit import compiled
 from sim.lanes import each, lanes, vector
-from sim.lineup import Lineup, line_up
-from sim.record import Array, Record, clear, copy_into
+from sim.lineup import Lineup
+from sim.record import Array, Record, Rows, clear, copy_into
 from sim.rng import chance, draw_bits, noise, noise_in, noise_in_lanes
-from sim.robot import MAX_ROBOTS, Commands
+from sim.robot import MAX_ROBOTS, Command
 from sim.vec import TINY, greater
 from sim.view import View
-from sim.world import Realism, World, just_touched
+from sim.world import Realism, World, just_touched, line_up_teams
 
 VISION_FRAMES = 8  # a power of two; delays run up to one tick less
 RADIO_FRAMES = 8  # likewise
@@ -38,7 +38,7 @@ class CameraFrame(Record):
 class Radio(Record):
     """One team's packets on their way."""
 
-    packets: Annotated[Array[Commands], RADIO_FRAMES]
+    packets: Annotated[Array[Rows[Command]], RADIO_FRAMES]
 
 
 class TrackerLag(Record):
@@ -75,9 +75,7 @@ def capture(sensing: Sensing, world: World) -> None:
     elif realism.ball_gap_rate > 0.0:
         _lose_ball(sensing.lag, world)
     for team in range(2):
-        line_up(world.squads[team], frame.squads[team])
-    for team in range(2):
-        _blur(frame.squads[team], realism, draw_bits(world.rng))
+        _blur(world.lineups[team], frame.squads[team], realism, draw_bits(world.rng))
 
 
 @compiled
@@ -106,12 +104,14 @@ def _lag_behind(lag: TrackerLag, world: World) -> None:
 
 
 @compiled
-def _blur(seen: Lineup, realism: Realism, bits: int) -> None:
-    robots, twist = lanes(seen.robots), noise_in_lanes(bits, 2) * realism.heading_noise
-    robots.pos += noise_in_lanes(bits, 0) * realism.position_noise
-    robots.vel += noise_in_lanes(bits, 1) * realism.velocity_noise
-    robots.facing *= vector(1.0 - 0.5 * twist.real * twist.real, twist.real)
-    robots.spin += twist.imag * SPIN_NOISE_RATE
+def _blur(lineup: Lineup, seen: Lineup, realism: Realism, bits: int) -> None:
+    true, robots = lanes(lineup.robots), lanes(seen.robots)
+    twist = noise_in_lanes(bits, 2) * realism.heading_noise
+    seen.present, seen.holders = lineup.present, lineup.holders
+    robots.pos = true.pos + noise_in_lanes(bits, 0) * realism.position_noise
+    robots.vel = true.vel + noise_in_lanes(bits, 1) * realism.velocity_noise
+    robots.facing = true.facing * vector(1.0 - 0.5 * twist.real * twist.real, twist.real)
+    robots.spin = true.spin + twist.imag * SPIN_NOISE_RATE
 
 
 @compiled
@@ -119,6 +119,7 @@ def start_afresh(sensing: Sensing, world: World) -> None:
     """Forget the past, after things have been moved by hand: every frame shows the present."""
     sensing.lag.last_vel, sensing.lag.error, sensing.lag.unseen_until = world.ball.vel, 0j, 0
     sensing.lag.flight_ticks = LONG_FLIGHT if airborne(world.ball) else 0
+    line_up_teams(world)
     capture(sensing, world)
     for index in range(VISION_FRAMES):
         copy_into(sensing.frames[index], sensing.frames[world.tick & (VISION_FRAMES - 1)])
@@ -155,7 +156,7 @@ def feel_dribblers(sensing: Sensing, world: World, team: int, view: View) -> Non
     """Swap the infrared sensors in a filled View for noisy dribbler speeds, which are as late."""
     for robot_id in each(view.ours.present):
         motor = sensing.motors[team * MAX_ROBOTS + robot_id]
-        commanded = float(world.commands[team].by_id[robot_id].dribbler)
+        commanded = float(world.commands[team].dribbler[robot_id])
         has_ball = view.ours.holders >> robot_id & 1 == 1
         view.dribbler_speeds[robot_id] = run_motor(
             motor, commanded, has_ball, world.realism.dribbler_noise, world.rng
@@ -164,7 +165,7 @@ def feel_dribblers(sensing: Sensing, world: World, team: int, view: View) -> Non
 
 
 @compiled
-def transmit(sensing: Sensing, world: World, team: int, commands: Commands) -> None:
+def transmit(sensing: Sensing, world: World, team: int, commands: Rows[Command]) -> None:
     """Send a team's Commands, and deliver those that are due. A lost packet changes nothing."""
     packets = sensing.radios[team].packets
     copy_into(packets[world.tick & (RADIO_FRAMES - 1)], commands)

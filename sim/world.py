@@ -7,9 +7,10 @@ from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.hardware import Hardware
 from sim.jit import compiled
-from sim.record import Array, Record
+from sim.lineup import Lineup, line_up
+from sim.record import Array, Record, Rows
 from sim.rng import Rng
-from sim.robot import MAX_ROBOTS, NOBODY, Commands, Robot, RobotSpec, Squad
+from sim.robot import MAX_ROBOTS, NOBODY, Command, Robot, RobotSpec, Squad
 
 LONG_AGO = -(10**9)  # a tick before any match
 
@@ -113,13 +114,21 @@ class World(Record):
     hardware: Annotated[Array[Hardware], 2]
     kickers: Annotated[Array[Kickers], 2]
     squads: Annotated[Array[Squad], 2]
-    commands: Annotated[Array[Commands], 2]  # those that the robots are following
+    lineups: Annotated[Array[Lineup], 2]  # the same robots; whoever moves one calls `line_up_teams`
+    commands: Annotated[Array[Rows[Command]], 2]  # those that the robots are following
 
 
 @compiled
 def true_spec(world: World, team: int, robot: Robot) -> RobotSpec:
     """What one of a team's robots can really do."""
     return world.hardware[team].by_id[robot.id]
+
+
+@compiled
+def line_up_teams(world: World) -> None:
+    """Bring the Lineups up to date, after a change to the Squads."""
+    for team in range(2):
+        line_up(world.squads[team], world.lineups[team])
 
 
 @compiled

@@ -20,7 +20,7 @@ from agents.state import Team, has_dribbler, striker_spec
 from sim.clock import ticks
 from sim.jit import compiled
 from sim.jit.stack import on_stack
-from sim.lanes import among, first_of, ids_where, lanes, least, take, where
+from sim.lanes import among, each, first_of, ids_where, lanes, least, take, where
 from sim.lineup import only
 from sim.record import LANES, Record, Rows, clear
 from sim.vec import NEVER, unit
@@ -30,6 +30,7 @@ STEADINESS = 0.006  # goals in favour of what the striker is already doing,
 STEADY_SHARE = 0.06  # and this share of its worth;
 NEARBY_SHARE = 0.4  # and this share of that for a pass close to it
 RESTART_STEADINESS = 3.0  # times as much, since a new kick means driving round the ball again
+FAR_BEHIND = 0.05  # goals; a kind of option that is this much worse is rated every other time
 SHOT_RANGE = 6.0  # m from their goal line, beyond which only an order has a shot rated
 SAFE_WAIT = 0.8  # chance of keeping the ball, with which it waits for an order to become possible,
 HOPEFUL = 0.7  # if that has this share of its least chance already
@@ -62,7 +63,7 @@ def has_chosen(team: Team) -> bool:
 def forget_choice(team: Team) -> None:
     """The ball has gone, or another robot is to play it."""
     team.attack.choice, team.attack.rated, team.attack.choice_tick = Choice.PROTECT, 0, 0
-    team.attack.obeys = False
+    team.attack.obeys, team.attack.outclassed = False, 0
 
 
 @compiled
@@ -81,11 +82,28 @@ def choose(team: Team) -> None:
     kinds = _open_kinds(team)
     if obeys:
         kinds = _ordered_kinds(team, told) | kinds & only(Choice.PROTECT.value)
-        kinds |= _rate_shot_aside(team, slate, kinds)
+        kinds, attack.outclassed = kinds | _rate_shot_aside(team, slate, kinds), 0
     else:
-        choice = _best_of(team, slate.free, slate.options, kinds)
+        tried = kinds if team.dribble.first_tick == team.tick else kinds & ~attack.outclassed
+        choice = _best_of(team, slate.free, slate.options, tried)
+        attack.outclassed = _outclassed(team, tried, choice) if told.kinds == 0 else 0
         choice = Choice.PROTECT.value if hopes and _may_wait(team, kinds, choice) else choice
     attack.choice, attack.obeys, attack.rated, attack.choice_tick = choice, obeys, kinds, team.tick
+
+
+@compiled
+def _outclassed(team: Team, kinds: int, best: int) -> int:
+    """Those of these kinds that are far behind the best. A shot may open at any moment."""
+    behind = 0
+    for choice in each(kinds & (PASSES | only(Choice.CARRY.value))):
+        behind |= (_score(team, best) - _score(team, choice) > FAR_BEHIND) << choice
+    return behind
+
+
+@compiled
+def _score(team: Team, choice: int) -> float:
+    option = team.attack.options[choice]
+    return float(option.worth + option.preference) + _steadiness(team, choice)
 
 
 @compiled
@@ -137,10 +155,8 @@ def _best_of(team: Team, told: Instruction, slate: Rows[Option], kinds: int) -> 
         if kinds >> choice & 1:
             if choice != Choice.PROTECT:
                 _try(team, told, slate, choice)
-            option = team.attack.options[choice]
-            score = float(option.worth + option.preference) + _steadiness(team, choice)
-            if score > best:
-                best, best_choice = score, choice
+            if _score(team, choice) > best:
+                best, best_choice = _score(team, choice), choice
     return best_choice
 
 

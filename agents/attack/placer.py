@@ -19,7 +19,7 @@ from sim.robot import Robot
 from sim.vec import clamp, dot, lesser, local, norm, unit, within
 
 CARRY_SPEED = 2.2  # m/s
-GRIP_SHARE = 0.55  # of the dribbler's grip that a path may use
+PATH_GRIP = 0.55  # of the dribbler's grip that a path may use
 RUN_UP = 0.3  # m from a ball at a wall, from where the robot drives straight at it
 RUN_UP_WIDTH = 0.06  # m to each side of that line
 AT_WALL = 0.1  # m; a ball this far from a roomy place is pulled straight out first
@@ -33,7 +33,7 @@ OWN_KICK_GAP = 0.25  # m from the ball, before our own free kick
 CARRY_SPIN = 2.5  # rad/s
 PLACED, STILL_PLACED = 0.8 * PLACEMENT_RADIUS, 0.9 * PLACEMENT_RADIUS  # m from the spot
 PUSH_SPEED = 0.9  # m/s of a ball that is pushed
-PUSH_SHARE = 0.85  # of the speed that would roll it to its spot
+ROLL_SHARE = 0.85  # of the speed that would roll it to its spot
 ON_COURSE = 0.7  # cosine between a pushed ball's course and the way to its spot
 LEAST_NUDGE = 0.08  # m/s
 RESTING_SPEED = 0.15  # m/s
@@ -74,7 +74,7 @@ def _push(team: Team, robot: Robot) -> None:
     if roomy_place(team.field, behind) != behind:  # no room behind it: scrape it off the wall
         direction = unit(unit(ball.pos - roomy_place(team.field, behind)) * 0.15 + direction)
     rolling = lesser(math.sqrt(2.0 * team.ball_model.roll * norm(way)), PUSH_SPEED)
-    gain = (PUSH_SHARE * rolling - dot(ball.vel, direction)) / (1.0 + spec.rebound)
+    gain = (ROLL_SHARE * rolling - dot(ball.vel, direction)) / (1.0 + spec.rebound)
     approach(
         team,
         robot,
@@ -136,7 +136,7 @@ def _carry(team: Team, robot: Robot) -> None:
     turns = off_wall == 0j and not within(ball, spot, 1.0)
     order = turn_to(team, robot, unit(spot - ball) if turns else robot.facing)
     order.dribble, order.max_spin = True, CARRY_SPIN
-    acceleration = lesser(GRIP_SHARE * spec.grip, 0.7 * spec.acceleration)
+    acceleration = lesser(PATH_GRIP * spec.grip, 0.7 * spec.acceleration)
     limits = Limits(lesser(CARRY_SPEED, spec.max_speed), acceleration)
     via = round_posts(team.field, ball, spot)
     if norm(off_wall) > AT_WALL:  # dragged along a wall, it would be scraped off the dribbler

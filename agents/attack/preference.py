@@ -26,6 +26,8 @@ WAITING = 0.03  # what standing with the ball costs at once, because the defence
 BRISK, UNHURRIED = 5.0, 8.0  # s of `patience` at which that counts in full, and not at all
 IMPATIENCE = 0.15  # what keeping the ball costs once the play's patience has run out
 HOPELESS = 0.04  # chance of a shot, at a `shoot` of 1
+EAGERNESS = 0.06  # for any shot, however unlikely,
+CHOOSY, EAGER = 2.5, 5.0  # from nothing at the first `shoot` to all of it at the second
 KEEPER_PATIENCE = 1.5  # s
 MIN_PASS_LENGTH = 0.8  # m
 LEAST_ROOM = 0.15  # m that a target keeps from the lines and the defense areas
@@ -55,7 +57,9 @@ def prefer(team: Team, told: Instruction, option: Option, choice: int) -> None:
 def _prefer_shot(team: Team, option: Option, fear: float) -> None:
     """A hopeless shot is a clearance, and is left to plays that like those."""
     play, liking = team.play, (math.sqrt(team.play.shoot) - 1.0) * option.chance
-    hopeless = (option.chance * play.shoot < HOPELESS) & (play.clear == 0.0)
+    eager = ramp(play.shoot, CHOOSY, EAGER)
+    liking += EAGERNESS * eager
+    hopeless = (option.chance * play.shoot < HOPELESS * (1.0 - eager)) & (play.clear == 0.0)
     option.preference = liking - fear + where(hopeless, LAST_RESORT, 0.0)
     option.preference += FORBIDDEN * (play.shoot == 0.0)
 

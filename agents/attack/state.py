@@ -212,6 +212,7 @@ class Attack(Record):
     rated: int  # for those that have a bit here,
     choice: int  # and the Choice among them,
     choice_tick: int  # as of this tick
+    outclassed: int  # a bit for each Choice that was so far behind that the next choice skips it
     obeys: bool  # that is what the Instruction asks
     armed_tick: int  # the latest in which the kicker was armed for it
     passing: bool  # a pass is on its way:

@@ -30,7 +30,7 @@ def sense_ball(team: Team) -> None:
     seen = team.seen.ours
     for robot_id in each(seen.present):
         measured = float(team.seen.dribbler_speeds[robot_id])
-        commanded = float(team.commands.by_id[robot_id].dribbler)
+        commanded = float(team.commands.dribbler[robot_id])
         detector = team.players[robot_id].detector
         found = detect(detector, measured, commanded, team.latency)
         if found and not near(seen, team.seen.ball.pos, FAR) & only(robot_id):

@@ -7,13 +7,12 @@ from sim.clock import TICK
 from sim.contact.hull import REACH
 from sim.jit import compiled
 from sim.lanes import each, first_of, ids_where, lanes
-from sim.lineup import Lineup, list_robots, near
+from sim.lineup import Lineup, list_robots, listed_at, near
 from sim.record import Rows, copy_into
 from sim.robot import (
     NOBODY,
     ROBOT_HEIGHT,
     Robot,
-    index_of,
     mouth,
     mouth_velocity,
     next_spin,
@@ -25,6 +24,7 @@ STRIKE_SPEED = 0.5  # m/s by which the ball's velocity jumps between frames when
 RESTING_SPEED = 0.09  # m/s; a slower ball is taken for noise
 FLICKER_TICKS = 8  # for which a ball sensor may drop out while the ball stays
 STILL_HELD = 0.025  # m from the mouth
+MET_RANGE = 1.0  # m beyond the striker; no delay takes a ball further
 SENSOR_RANGE = 0.3  # m; a ball sensor that fires with the ball further away is not believed
 
 
@@ -119,8 +119,8 @@ def _predict_ball(team: Team) -> None:
         ball.pos, ball.vel = mouth(robot, spec), mouth_velocity(robot, spec)
         return
     advance(ball, team.ball_model, team.latency * TICK)
-    striker = index_of(team.ours, team.attack.striker_id)
-    if striker != NOBODY:
+    striker = listed_at(team.our_lineup, team.attack.striker_id)
+    if striker != NOBODY and within(team.ours.robots[striker].pos, ball.pos, MET_RANGE):
         _stop_at(team, team.ours.robots[striker])
 
 

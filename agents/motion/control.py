@@ -14,6 +14,7 @@ from sim.lineup import marked
 from sim.robot import Robot, RobotSpec, next_spin, next_velocity
 from sim.vec import angle_between, capped, clamp, cross, dot, lesser, set_vector, sign, vector_at
 
+DRIBBLER_RPM = 10_000.0
 POSITION_GAIN = 4.0  # 1/s
 MAX_CORRECTION = 0.4  # m/s
 HEADING_GAIN = 14.0  # 1/s, near the wanted heading
@@ -51,6 +52,8 @@ def note_course(team: Team, robot_id: int) -> None:
         courses.time[robot_id] = 0.0
     set_vector(courses.facing, robot_id, order.facing)
     courses.max_spin[robot_id] = order.max_spin
+    courses.dribbler[robot_id] = DRIBBLER_RPM * order.dribble
+    team.kicking_mask = marked(team.kicking_mask, robot_id, order.kick_speed > 0.0)
     team.steering_mask = marked(team.steering_mask, robot_id, order.drive != Drive.FOLLOW)
 
 

@@ -8,48 +8,44 @@ from agents.belief.situation import in_play
 from agents.motion.control import want_motion
 from agents.motion.keepout import speed_limit
 from agents.motion.state import Order
-from agents.state import Team, order_of, spec_of
+from agents.state import Team, order_of, our_robot, spec_of
 from sim.jit import compiled
-from sim.lanes import lanes
-from sim.lineup import only
+from sim.lanes import among, each, lanes, where
 from sim.record import clear
 from sim.referee.state import MAX_BALL_SPEED
 from sim.robot import CHIP_ANGLE, Robot, attainable, kick_bonus, kicker_range
-from sim.vec import capped, greater, lesser, local, norm, vector_at
+from sim.vec import capped, greater, lesser, local, norm
 
-DRIBBLER_RPM = 10_000.0
 LEAST_KICK = 0.5  # m/s
 ARRIVAL_DOUBT = 0.07  # share of an arriving ball's speed that a kicker may add unforeseen
 
 
 @compiled
 def encode(team: Team, ids: int) -> None:
-    """Write this tick's Commands for these robots, and remember them for the prediction."""
+    """Write and remember this tick's Commands for these robots. The others are to stand."""
     want_motion(team, ids)
-    wanted, facing = lanes(team.wanted), lanes(team.our_lineup.robots).facing
-    specs, wheels = lanes(team.hardware.rows), team.hardware.wheels
+    wanted, commands = lanes(team.wanted), lanes(team.commands)
+    specs, facing = lanes(team.hardware.rows), lanes(team.our_lineup.robots).facing
     if not in_play(team):
         wanted.velocity = capped(wanted.velocity, speed_limit(team, specs))
     velocity = local(wanted.velocity, facing)
-    wanted.velocity, wanted.spin = attainable(specs, wheels, velocity, wanted.spin)
-    expect(team, wanted.velocity * facing, wanted.spin)
-    for index in range(team.ours.count):
-        if ids & only(team.ours.robots[index].id):
-            _write_command(team, team.ours.robots[index])
+    commands.velocity, commands.spin = attainable(
+        specs, team.hardware.wheels, velocity, wanted.spin
+    )
+    expect(team, commands.velocity * facing, commands.spin)
+    commands.dribbler = where(among(ids) & (specs.grip > 0.0), lanes(team.courses).dribbler, 0.0)
+    commands.kick_speed = commands.kick_angle = 0.0
+    for robot_id in each(ids & team.kicking_mask):
+        _write_kick(team, our_robot(team, robot_id))
 
 
 @compiled
-def _write_command(team: Team, robot: Robot) -> None:
-    order, command = order_of(team, robot), team.commands.by_id[robot.id]
-    command.velocity = vector_at(team.wanted.velocity, robot.id)
-    command.spin = team.wanted.spin[robot.id]
-    command.kick_speed = command.kick_angle = 0.0
-    spec = spec_of(team, robot)
-    command.dribbler = DRIBBLER_RPM * (order.dribble and spec.grip > 0.0)
-    if order.kick_speed > 0.0 and spec.kick_speed > 0.0:
+def _write_kick(team: Team, robot: Robot) -> None:
+    order, spec = order_of(team, robot), spec_of(team, robot)
+    if spec.kick_speed > 0.0:
         order.chip &= spec.chip_speed > 0.0
-        command.kick_speed = _kicker_speed(team, robot, order)
-        command.kick_angle = CHIP_ANGLE * order.chip
+        team.commands.kick_speed[robot.id] = _kicker_speed(team, robot, order)
+        team.commands.kick_angle[robot.id] = CHIP_ANGLE * order.chip
 
 
 @compiled

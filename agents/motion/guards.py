@@ -8,7 +8,7 @@ from agents.state import Team, is_driven, spec_of
 from sim.field import Field, area_intrusion
 from sim.jit import compiled
 from sim.lanes import each, ids_where, lanes
-from sim.lineup import Lineup, marked, near
+from sim.lineup import Lineup, marked, near, only
 from sim.referee.state import Phase, Restart
 from sim.robot import ROBOT_RADIUS, Robot, RobotSpec
 from sim.vec import (
@@ -26,6 +26,7 @@ from sim.vec import (
 )
 
 LOOK_TICKS = 3
+STANDING = 0.05  # m/s; a robot that is asked for less is at its place, which is a legal one
 CRASH_SPEED = 0.7  # m/s; a slower robot is never the cause of a crash
 CRASH_RANGE = 1.8  # m
 CRASH_WIDTH = 2 * ROBOT_RADIUS + 0.06  # m by which a course must miss to be safe
@@ -51,7 +52,8 @@ def needing_a_look(team: Team) -> int:
     """Of the robots on a path, those held back last time, and now and then any that are at risk."""
     ids = team.held_back_mask | team.driven_mask
     if team.tick % LOOK_TICKS == 0:
-        ids |= _at_risk(team) if in_play(team) else team.our_lineup.present
+        moving = ids_where(norm2(lanes(team.wanted).velocity) > STANDING * STANDING)
+        ids |= moving & (_at_risk(team) if in_play(team) else -1)
     return ids
 
 
@@ -63,11 +65,13 @@ def _at_risk(team: Team) -> int:
     x, y = abs(robots.pos.real), abs(robots.pos.imag)
     by_wall = lesser(field.wall_x - x, field.wall_y - y) < way + ROBOT_RADIUS
     to_area = greater(field.half_length - field.area_depth - x, y - field.area_half_width)
-    crashing = 0
+    by_area = ids_where(to_area < way + THEIR_AREA_MARGIN)
+    by_area &= ~(only(team.seen.referee.keeper_id) & ids_where(robots.pos.real < 0.0))
+    crashing = ids_where(by_wall)
     for index in range(team.theirs.count):
         crashing |= ids_where(_on_course(robots, velocity, team.theirs.robots[index]))
     crashing &= ids_where(norm2(velocity) > CRASH_SPEED * CRASH_SPEED)
-    return crashing | ids_where(by_wall | (to_area < way + THEIR_AREA_MARGIN))
+    return crashing | by_area
 
 
 @compiled

@@ -55,8 +55,9 @@ class Stretch(NamedTuple):
 def _closes_within(start: complex, end: complex, gap: float) -> bool:
     """Whether a relative position that moves from `start` to `end` closes to less than `gap`."""
     span = end - start
-    share = clamp(-dot(start, span) / (norm2(span) + TINY * TINY), 0.0, 1.0)
-    return (share > 0.0) & (norm2(start + span * share) < gap * gap)
+    closing, length2, miss = -dot(start, span), norm2(span), cross(start, span)
+    passes = (closing < length2) & (miss * miss < gap * gap * length2)
+    return (closing > 0.0) & (passes | (norm2(end) < gap * gap))
 
 
 @compiled

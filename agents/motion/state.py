@@ -60,3 +60,4 @@ class Course(Record):
     time: float  # s along the path, at the end of the tick
     facing: complex
     max_spin: float
+    dribbler: float  # rpm

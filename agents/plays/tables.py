@@ -17,6 +17,7 @@ ALWAYS_ON = ("honest_odds", "space_pass", "chip_over", "sidestep", "next_touch",
 ACTIONS = ("one_touch", "rank_threats", "close_down", *ALWAYS_ON)
 CONDITIONS = tuple(condition.name.lower() for condition in Condition)
 SET_PIECES = ("kickoff", "corner", "free_kick")
+PHASE_SECONDS = 5.0
 THEIRS = ("their_ball", "back_pass", "their_corner")
 SETTING_UP, OVERRUN = 2.5, 1.5  # s that a routine has to take its places, and after its run begins
 
@@ -91,7 +92,7 @@ class PhaseTable(Table):
     carry_to: Spot | None = None
     press: Coordinate | None = None
     until: Conditions = []
-    seconds: float = Field(default=5.0, ge=0.1, le=60)
+    seconds: float = Field(default=PHASE_SECONDS, ge=0.1, le=60)
     min_chance: Chance | None = None
 
     @property
@@ -108,6 +109,8 @@ class PhaseTable(Table):
         owners = {"their_ball" if one == "back_pass" else one for one in self.when}
         if len(owners := owners & {"our_ball", *THEIRS, *SET_PIECES}) > 1:
             raise InputError(f"when: {' and '.join(sorted(owners))} never hold together")
+        if "their_corner" in self.when and (self.until or self.seconds != PHASE_SECONDS):
+            raise InputError("their_corner lasts until the kick, and takes no seconds or until")
         return self
 
 

@@ -25,8 +25,7 @@ TRAVEL_SPIN = 6.0  # rad/s; spinning faster would spoil a real robot's course
 ON_TRACK = 0.04  # m and
 ON_PACE = 0.3  # m/s: within these a new path starts where the old one is, not at the noisy robot
 SAME_PLACE = 0.01  # m
-STATION_SLACK = 0.1  # of the way that is left, and
-BEARING_SLACK = 0.015  # of the distance to the ball, by which a robot's station may have moved
+STATION_SLACK = 0.1  # of the way that is left, by which a robot's station may have moved
 KEPT_TICKS = 18  # for which a path may stand; it was checked for twice as long
 STANDING_TICKS = 15  # between the thoughts of a robot that stands
 
@@ -55,11 +54,10 @@ def move_to(team: Team, robot: Robot, target: complex) -> None:
 
 
 @compiled
-def keep_station(team: Team, robot: Robot, target: complex) -> None:
-    """`move_to`, for a robot off the ball. A recent path to nearly the same place stands."""
+def keep_station(team: Team, robot: Robot, target: complex, leeway: float) -> None:
+    """`move_to`; but a recent path stands if it led within about `leeway` metres of there."""
     player = team.players[robot.id]
-    slack2 = SAME_PLACE**2 + STATION_SLACK**2 * norm2(player.station - robot.pos)
-    slack2 += BEARING_SLACK**2 * norm2(team.ball.pos - robot.pos)
+    slack2 = SAME_PLACE**2 + leeway**2 + STATION_SLACK**2 * norm2(player.station - robot.pos)
     recent = team.tick - player.path_tick < KEPT_TICKS and player.path_tick == player.station_tick
     calm = not player.has_via and not team.held_back_mask & only(robot.id)
     calm &= not waits_in_place(team)  # a kept path would swing the robot about that place

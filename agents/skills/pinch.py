@@ -17,6 +17,7 @@ TWIST_SPIN = 10.0  # rad/s
 LEAN_SPEED = 0.35  # m/s into the opponent
 BACK_OFF_SPEED = 0.65  # m/s
 BACK_OFF_GAP = 0.03  # m from the hull
+CLOSING_SHARE = 0.5  # of that speed, with which it closes a wider gap
 INWARD = 0.25  # per metre from the centre line: how much the middle counts against up the field
 
 
@@ -57,5 +58,5 @@ def back_off(team: Team, robot: Robot) -> None:
     """Let the ball go, and follow it with just enough of a gap for a referee to see."""
     turn_to(team, robot, robot.facing)
     away = robot.pos - team.ball.pos
-    too_near = clamp(1.0 - (norm(away) - REACH) / BACK_OFF_GAP, -0.5, 1.0)
+    too_near = clamp(1.0 - (norm(away) - REACH) / BACK_OFF_GAP, -CLOSING_SHARE, 1.0)
     steer(team, robot, team.ball.vel + unit(away) * (BACK_OFF_SPEED * too_near))

@@ -7,11 +7,12 @@ from agents.tactics.answers import follow_answer, may_kick
 from agents.tactics.table import FIRST_PYTHON, run_tactic
 from sim.jit import compiled
 from sim.robot import Robot
-from sim.vec import dot, unit, within
+from sim.vec import dot, norm, unit, within
 
 ALERT_TICKS = 6  # between thoughts, near the ball
 CALM_TICKS = 15  # far from it, or in a stoppage
 ALERT_RANGE = 3.0  # m
+BEARING_SLACK = 0.015  # of its distance to the ball, by which a robot may be off its place
 ARMED_TICKS = 2  # for a robot that is to kick
 ON_HEADING = 0.99  # cosine of the 8 degrees from its heading within which it does
 
@@ -35,7 +36,7 @@ def do_job(team: Team, robot: Robot) -> None:
     order = turn_to(
         team, robot, job.facing if job.facing != 0j else unit(team.ball.pos - robot.pos)
     )
-    keep_station(team, robot, job.pos)
+    keep_station(team, robot, job.pos, BEARING_SLACK * norm(team.ball.pos - robot.pos))
     near = in_play(team) and within(robot.pos, team.reading.threat, ALERT_RANGE)
     player.think_tick = team.tick + (ALERT_TICKS if near else CALM_TICKS)
     if job.kick_speed > 0.0 and may_kick(team, robot):

@@ -11,7 +11,7 @@ from agents.belief.situation import lining_up_for
 from agents.motion.overshoot import plan_timed
 from agents.motion.trajectory import Limits, duration, plan, state_at
 from agents.motion.wheel_limits import within_wheels
-from agents.skills.move import follow_path, move_to, path_start, turn_to
+from agents.skills.move import follow_path, keep_station, path_start, turn_to
 from agents.state import OUR_END, Team, spec_of
 from sim.ball import airborne, time_to_distance, travel
 from sim.field import area_intrusion, goal_centre
@@ -52,7 +52,7 @@ def play_keeper(team: Team, robot: Robot) -> None:
         player.think_tick = team.tick + (LEISURE_TICKS if distant else SAVE_TICKS)
         return
     turn_to(team, robot, unit(team.ball.pos - robot.pos))
-    move_to(team, robot, _cover_point(team))
+    keep_station(team, robot, _cover_point(team), 0.0)
     far = team.reading.threat.real > 0.0
     player.think_tick = team.tick + (3 * COVER_TICKS if far else COVER_TICKS)
 
@@ -95,7 +95,7 @@ def _save(team: Team, robot: Robot) -> None:
         save = _try_save(team, robot, first + step * sample)
         if _is_better(save, best_save):
             best, best_save = first + step * sample, save
-    while step > 2.0 * FINEST_STEP:
+    while step > 2.0 * FINEST_STEP and not _is_sure(best_save):
         step, centre = step / 3.0, best
         for side in range(-1, 2, 2):
             along = clamp(centre + side * step, first, last)
@@ -130,6 +130,12 @@ def _try_save(team: Team, robot: Robot, along: float) -> Save:
     miss = greater(norm(there - point), REACHED) if playable else NEVER
     nearness = greater(SAFE_DEPTH - (point.real + field.half_length), 0.0)
     return Save(miss, greater(norm(speed), STOPPED), nearness, duration(team.trial) - time)
+
+
+@compiled
+def _is_sure(save: Save) -> bool:
+    """Whether the keeper would be waiting there."""
+    return save.miss == REACHED and save.speed == STOPPED and save.nearness == 0.0
 
 
 @compiled

@@ -7,7 +7,7 @@ from sim.lanes import each, ids_where, lanes
 from sim.lineup import Lineup, near
 from sim.robot import ROBOT_RADIUS, Robot, Squad
 from sim.vec import dot, norm, unit, vector_at, within
-from sim.world import World
+from sim.world import World, line_up_teams
 
 SPACING = 2 * ROBOT_RADIUS  # m between the centres of robots that touch
 TOLERANCE = 2e-4  # m of overlap that is left alone
@@ -37,12 +37,17 @@ def _crowded(field: Field, team: Lineup) -> int:
 def separate_robots(world: World) -> None:
     """Push robots out of the walls and out of each other, and record the hardest crash."""
     for _ in range(MAX_PASSES):
-        for team in range(2):
-            for index in range(world.squads[team].count):
-                keep_robot_in(world.field, world.squads[team].robots[index])
+        _keep_robots_in(world)
         pushes = _part_team(world.squads[0]) + _part_team(world.squads[1])
         if pushes + _part_opponents(world) == 0:
-            return
+            break
+    else:
+        _keep_robots_in(world)
+    line_up_teams(world)
+
+
+@compiled
+def _keep_robots_in(world: World) -> None:
     for team in range(2):
         for index in range(world.squads[team].count):
             keep_robot_in(world.field, world.squads[team].robots[index])

@@ -38,18 +38,19 @@ SMOTHERING_COSINE = 0.8  # a robot that touches the ball this squarely ahead tak
 @compiled
 def kick(world: World, team: int, robot: Robot) -> bool:
     """Kick the ball at the robot's mouth if its Command says so. Returns whether it did."""
-    command, spec = world.commands[team].by_id[robot.id], true_spec(world, team, robot)
+    commands, spec = world.commands[team], true_spec(world, team, robot)
+    asked, angle = float(commands.kick_speed[robot.id]), float(commands.kick_angle[robot.id])
     kickers, ball = world.kickers[team], world.ball
     ready = spec.kick_speed > 0.0 and world.tick >= kickers.charged_ticks[robot.id]
-    if command.kick_speed <= 0.0 or not ready or _is_smothered(world, robot):
+    if asked <= 0.0 or not ready or _is_smothered(world, robot):
         return False
     kickers.charged_ticks[robot.id] = world.tick + int(spec.recharge / TICK + 0.5)
-    chips = command.kick_angle > 0.0 and spec.chip_speed > 0.0
-    elevation = math.radians(command.kick_angle) if chips else 0.0
+    chips = angle > 0.0 and spec.chip_speed > 0.0
+    elevation = math.radians(angle) if chips else 0.0
     error = noise(world.rng)
     least, most = kicker_range(spec, chips)
     scatter = 1.0 + error.real * world.realism.kick_speed_error
-    speed = lesser(clamp(float(command.kick_speed), least, most) * scatter, most)
+    speed = lesser(clamp(asked, least, most) * scatter, most)
     bias = spec.kick_bias + kickers.unknown_biases[robot.id]
     aim = turned(robot.facing, bias + error.imag * world.realism.kick_angle_error)
     velocity = aim * (speed * math.cos(elevation) + kick_bonus(robot, spec, ball.vel, chips))
@@ -75,7 +76,7 @@ def _is_smothered(world: World, kicker: Robot) -> bool:
 @compiled
 def is_dribbling(world: World, team: int, robot: Robot) -> bool:
     """Whether a robot has a dribbler, and runs it."""
-    asked = world.commands[team].by_id[robot.id].dribbler > 0.0
+    asked = world.commands[team].dribbler[robot.id] > 0.0
     return asked and true_spec(world, team, robot).grip > 0.0
 
 
@@ -149,7 +150,7 @@ def carry(world: World) -> None:
     if world.tick - hold.bumped_tick <= RECOVERY_TICKS:
         acceleration = 0j
     hold.strain += (acceleration - hold.strain) * STRAIN_RATE
-    if world.commands[team].by_id[robot.id].dribbler <= 0.0:
+    if world.commands[team].dribbler[robot.id] <= 0.0:
         let_go(world)
     elif _grip_fails(world, robot):
         squeezed = SPILL_SPEED * sign(robot.spin) if world.pinch.rival_id != NOBODY else 0.0

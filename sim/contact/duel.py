@@ -11,14 +11,16 @@ from sim.contact.crowd import SPACING, TOLERANCE, separate_robots
 from sim.contact.dribbler import SPILL_SPEED, is_dribbling, spill, take
 from sim.contact.hull import REACH, penetration
 from sim.jit import compiled
+from sim.lineup import near, only
 from sim.rng import chance, noise, uniform
 from sim.robot import NOBODY, Robot, index_of, mouth, mouth_velocity
 from sim.vec import cross, dot, greater, lesser, local, norm, sign, unit, within
-from sim.world import Contact, World, note_touch, true_spec
+from sim.world import Contact, World, line_up_teams, note_touch, true_spec
 
 GRIP_DEPTH = 0.01  # m before its mouth, within which a second dribbler gets hold of the ball,
 GRIP_WIDTH = 0.052  # and m to either side,
 EVADING = 0.013  # less for each rad/s and m/s at which the holder turns and draws away
+PRESSING_RANGE = REACH + GRIP_WIDTH  # m from the ball to a robot's centre
 PINCH_FRICTION = 0.34  # a tick: the share of two robots' sliding past each other that each takes up
 HULL_FRICTION = 0.47  # the same with the ball against a hull,
 BODY_FRICTION = 0.05  # and with the two hulls against each other
@@ -52,6 +54,19 @@ def contest(world: World) -> None:
     """Let the other robots brace against the held ball, pinch it, take it or shake it loose."""
     hold, pinch = world.hold, world.pinch
     holder = world.squads[hold.team].robots[hold.index]
+    mates = near(world.lineups[hold.team], world.ball.pos, PRESSING_RANGE) & ~only(holder.id)
+    rivals = near(world.lineups[1 - hold.team], world.ball.pos, PRESSING_RANGE)
+    if mates | rivals or hold.bump != 0j:
+        _meet_holder(world, holder)
+    if pinch.rival_id != NOBODY:
+        _follow_pinch(world, holder)
+    elif hold.bump != 0j and chance(world.rng, _shake_chance(world, holder)):
+        spill(world, world.ball.vel - hold.bump + holder.facing * SHAKEN_SPEED)
+
+
+@compiled
+def _meet_holder(world: World, holder: Robot) -> None:
+    hold = world.hold
     for team in range(2):
         for index in range(world.squads[team].count):
             other = world.squads[team].robots[index]
@@ -59,12 +74,9 @@ def contest(world: World) -> None:
                 continue
             if hold.bump != 0j and within(other.pos, holder.pos, SPACING + TOLERANCE):
                 _rub(holder, other, BODY_FRICTION)
-            if within(other.pos, world.ball.pos, REACH + GRIP_WIDTH):
+            if within(other.pos, world.ball.pos, PRESSING_RANGE):
                 _press(world, holder, team, other)
-    if pinch.rival_id != NOBODY:
-        _follow_pinch(world, holder)
-    elif hold.bump != 0j and chance(world.rng, _shake_chance(world, holder)):
-        spill(world, world.ball.vel - hold.bump + holder.facing * SHAKEN_SPEED)
+    line_up_teams(world)
 
 
 @compiled

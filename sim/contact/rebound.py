@@ -5,6 +5,7 @@ from sim.clock import TICK
 from sim.contact.dribbler import catch, kick
 from sim.contact.hull import MOUTH_DEPTH, REACH, entry, in_mouth, penetration
 from sim.jit import compiled
+from sim.lineup import near
 from sim.robot import NOBODY, ROBOT_HEIGHT, Robot
 from sim.vec import NEVER, TINY, clamp, dot, greater, local, norm, unit, within
 from sim.world import Contact, World, note_touch, true_spec
@@ -21,15 +22,16 @@ ROBOT_TRAVEL = 0.1  # m; more than any robot moves in a tick
 def meet_robots(world: World, start: complex, start_z: float) -> None:
     """Resolve the first robot that the ball met on its way from `start` in this tick."""
     ball = world.ball
-    if ball.z >= ROBOT_HEIGHT:
+    reach = REACH + ROBOT_TRAVEL + norm(ball.pos - start)
+    around = near(world.lineups[0], ball.pos, reach) | near(world.lineups[1], ball.pos, reach)
+    if ball.z >= ROBOT_HEIGHT or not around:
         return
-    near = REACH + ROBOT_TRAVEL + norm(ball.pos - start)
     first, first_team, first_index = NEVER, NOBODY, NOBODY
     for turn in range(2):
         team = (turn + world.tick) & 1  # neither colour wins every dead heat
         for index in range(world.squads[team].count):
             robot = world.squads[team].robots[index]
-            if within(robot.pos, ball.pos, near):
+            if within(robot.pos, ball.pos, reach):
                 when = _meeting(world, team, robot, start)
                 if when < first:
                     first, first_team, first_index = when, team, index

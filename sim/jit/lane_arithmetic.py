@@ -188,4 +188,5 @@ teach(lanes.pick, lambda *_: types.float64(FLOATS, _INT), _pick, FloatLanes, typ
 teach(lanes.among, lambda _: BOOLS(_INT), _among, types.Integer)
 teach(lanes.ids_where, lambda _: _INT(BOOLS), _ids_where, BoolLanes)
 teach(lanes.first_of, lambda _: _INT(_INT), _first_of, types.Integer)
+teach(lanes.count_of, lambda _: _INT(_INT), ir.IRBuilder.ctpop, types.Integer)
 teach(lanes.each, lambda _: IDS(_INT), cgutils.alloca_once_value, types.Integer)

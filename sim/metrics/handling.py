@@ -2,7 +2,9 @@
 
 from sim.clock import ticks
 from sim.jit import compiled
+from sim.lanes import each, ids_where, lanes
 from sim.metrics.state import REBOUND_BIN, REBOUND_BINS, Attempt, Metrics
+from sim.record import Rows
 from sim.referee.distances import team_near
 from sim.robot import NOBODY, Command, index_of, mouth
 from sim.vec import greater, lesser, local, norm, within
@@ -58,7 +60,7 @@ def follow_attempt(metrics: Metrics, world: World, team: int, in_play: bool) -> 
     """Notice a team's command to kick, and count it once the ball has got away or has not."""
     attempt, tally = metrics.attempts[team], metrics.tallies[team]
     if attempt.under_way:
-        _note_command(attempt, world.commands[team].by_id[attempt.id])
+        _note_command(attempt, world.commands[team])
         away = _is_away(attempt, world, team)
         if away or world.tick - attempt.tick >= ATTEMPT_TICKS:
             attempt.under_way = False
@@ -78,17 +80,18 @@ def _is_away(attempt: Attempt, world: World, team: int) -> bool:
 
 
 @compiled
-def _note_command(attempt: Attempt, command: Command) -> None:
-    if command.kick_speed > 0.0:
-        attempt.speed, attempt.chip = float(command.kick_speed), command.kick_angle > 0.0
+def _note_command(attempt: Attempt, commands: Rows[Command]) -> None:
+    if commands.kick_speed[attempt.id] > 0.0:
+        attempt.speed = float(commands.kick_speed[attempt.id])
+        attempt.chip = commands.kick_angle[attempt.id] > 0.0
 
 
 @compiled
 def _look_for_attempt(attempt: Attempt, world: World, team: int) -> None:
-    for index in range(world.squads[team].count):
-        robot = world.squads[team].robots[index]
-        command, spec = world.commands[team].by_id[robot.id], true_spec(world, team, robot)
-        if command.kick_speed > 0.0 and within(mouth(robot, spec), world.ball.pos, AT_MOUTH):
-            _note_command(attempt, command)
-            attempt.under_way, attempt.id = True, robot.id
+    squad, armed = world.squads[team], ids_where(lanes(world.commands[team]).kick_speed > 0.0)
+    for robot_id in each(armed & world.lineups[team].present):
+        robot = squad.robots[index_of(squad, robot_id)]
+        if within(mouth(robot, true_spec(world, team, robot)), world.ball.pos, AT_MOUTH):
+            attempt.under_way, attempt.id = True, robot_id
             attempt.tick, attempt.pos = world.tick, world.ball.pos
+            _note_command(attempt, world.commands[team])

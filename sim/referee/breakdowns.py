@@ -4,10 +4,9 @@ from sim.clock import TICK
 from sim.field import goal_centre
 from sim.jit import compiled
 from sim.lanes import each, ids_where, lanes
-from sim.record import clear
 from sim.referee.repositioning import lift_off
 from sim.referee.state import Referee, clock_runs, own_end
-from sim.robot import NOBODY, index_of
+from sim.robot import NOBODY, index_of, stop_robot
 from sim.vec import NEVER, norm2
 from sim.world import World
 
@@ -23,7 +22,7 @@ def broken_ids(referee: Referee, world: World, team: int) -> int:
 def break_down(referee: Referee, world: World, team: int) -> None:
     """Make a team's broken robots deaf to their Commands, or in a stoppage take them off."""
     for robot_id in each(broken_ids(referee, world, team)):
-        clear(world.commands[team].by_id[robot_id])
+        stop_robot(world.commands[team], robot_id)
         if not clock_runs(referee):
             _retire(referee, world, team, robot_id)
 

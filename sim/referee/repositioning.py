@@ -9,7 +9,7 @@ from sim.lanes import first_of
 from sim.referee.state import Referee, own_end
 from sim.robot import NOBODY, ROBOT_RADIUS, Robot, add_robot, remove_robot
 from sim.vec import pushed_out, sign, within
-from sim.world import World, let_go
+from sim.world import World, let_go, line_up_teams
 
 BENCH_SPACING = 0.25  # m between the places at which robots come on
 BENCH_PLACES = 4  # to each side of the halfway line
@@ -47,6 +47,7 @@ def change_ends(referee: Referee, world: World) -> None:
             robot = world.squads[team].robots[index]
             set_down(world, robot, -robot.pos)
             robot.facing = -robot.facing
+    line_up_teams(world)
 
 
 @compiled
@@ -63,6 +64,7 @@ def lift_off(world: World, team: int, index: int) -> None:
         world.hold.team = NOBODY if world.hold.index == index else team
         world.hold.index -= 1
     remove_robot(world.squads[team], index)
+    line_up_teams(world)
 
 
 @compiled
@@ -76,6 +78,7 @@ def put_on(referee: Referee, world: World, team: int) -> None:
             robot_id = first_of(sheet.bench_mask)
             sheet.bench_mask &= ~(1 << robot_id)
             add_robot(world.squads[team], robot_id, pos, complex(0.0, -side))
+            line_up_teams(world)
             return
 
 

@@ -17,7 +17,7 @@ from sim.robot import NOBODY, Squad, index_of
 from sim.spectator.state import Spectator, frame_at
 from sim.spectator.touches import find_touch
 from sim.vec import norm, unit, vector_at, within
-from sim.world import Contact, World, just_touched
+from sim.world import Contact, World, just_touched, line_up_teams
 
 CHIP_TICKS = ticks(0.4)  # within which a tracker tells a chip
 BEYOND_WALL = 0.05  # m behind the outer wall, where a ball cannot be unless it has gone over it
@@ -100,6 +100,7 @@ def _take_frame(game: Game, spectator: Spectator, anyone: bool) -> None:
     launch(ball, world.ball_model, frame.ball_vel, frame.ball_vz)
     for team in range(2):
         _take_squad(frame.squads[team], world.squads[team], anyone)
+    line_up_teams(world)
     find_touch(game, spectator)
     spectator.earlier_vel, spectator.last_vel = spectator.last_vel, frame.ball_vel
 

@@ -7,6 +7,7 @@ from typing import Any
 from sim.sensing import VISION_FRAMES
 from sim.spectator.state import HINDSIGHT
 from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.commands import CommandTable
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.lineups import LineupWriter
 from ssl_gym.wire.frames import Frame
@@ -23,7 +24,7 @@ class Spectator:
         game: Any = batch.matches["game"]
         self._tick, self._frames = game["world"]["tick"], game["sensing"]["frames"][0]
         self._squads = [list(map(LineupWriter, frame["squads"])) for frame in self._frames]
-        self._commands = game["world"]["commands"]["by_id"][0]
+        self._commands = list(map(CommandTable, game["world"]["commands"][0]))
         self._kicking = False  # some robot's Command asks for a kick
         self._orders: deque[Orders] = deque(maxlen=HINDSIGHT + latency + 1)
 
@@ -42,11 +43,13 @@ class Spectator:
 
     def _note_kicks(self, orders: Orders) -> None:
         if self._kicking:
-            self._commands["kick_speed"], self._kicking = 0.0, False
+            self._kicking = False
+            for commands in self._commands:
+                commands.clear()
         for colour, drives in enumerate(orders):
             for number, drive in drives.items():
                 if drive.kick_speed:
-                    self._commands[colour, number], self._kicking = drive, True
+                    self._commands[colour][number], self._kicking = drive, True
 
     def _write(self, frame: Frame, slot: int) -> None:
         """A frame with no ball leaves it where it was last seen."""

@@ -69,7 +69,7 @@ def test_one_wild_reading_does_not_stick(detector):
 def test_a_motor_that_has_got_slower_is_learnt_anew_while_the_ball_is_far():
     team = new(Team)
     team.seen.ours.present, team.seen.ours.robots.pos.x[0] = 1, 2
-    team.commands.by_id[0].dribbler, said = FULL, []
+    team.commands.dribbler[0], said = FULL, []
     for speed in [9000] * 30 + [7500] * 60:
         team.seen.dribbler_speeds[0] = speed
         sense_ball(team)

@@ -24,7 +24,7 @@ def test_halt_stops_every_robot(tmp_path, coach):
     announce(stage.referee, Phase.HALTED, RefereeCommand.HALT, 0)
     stage.run(1.5)
     assert max(speeds(stage)) == 0
-    assert not np.asarray(stage.team.commands).tobytes().strip(b"\0")
+    assert not np.asarray(stage.team.commands).reshape(1).view(np.float32).any()
 
 
 @every_play

@@ -22,7 +22,6 @@ from sim.record import new
 from sim.robot import RobotSpec
 from ssl_gym import PlaySelectionEnv
 from ssl_gym.coaches.policy import Policy
-from ssl_gym.engine.compiled.briefing import expect_opponent
 from ssl_gym.engine.lineups import LineupWriter
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.wire.frames import SeenRobot
@@ -46,7 +45,7 @@ def briefed(told, referee):
     wake(team)
     team.field, team.ball_model = new(Field, **told["field"]), new(BallModel, **told["ball_model"])
     team.hardware = expected_hardware(load_settings(robots=told["spec"]).robots)
-    expect_opponent(team, new(RobotSpec, **told["their_spec"]))
+    team.their_spec = new(RobotSpec, **told["their_spec"])
     for key, value in referee.items():
         team.seen.referee[key] = value
     return team

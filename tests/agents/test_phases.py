@@ -174,6 +174,7 @@ def test_a_defence_lines_up_for_their_corner_until_it_is_kicked(tmp_path, x, tri
         ('{pass_to = "pivot", shoot = true}', "pass_to and shoot each need a phase"),
         ('{when = "back_pass"}, {shoot = true}', r"phases.1: shoot needs the ball"),
         ('{when = ["their_corner", "their_ball"]}', "never hold together"),
+        ('{when = "their_corner", seconds = 2}', "lasts until the kick"),
         ('{runs = "pivot"}', "pivot is a supporter; only a runner runs"),
         ("{places = {nine = [0, 0]}}", r"phases.0: .*'nine'.*pivot, wall"),
         ('{when = ["corner", "our_ball"]}', "never hold together"),

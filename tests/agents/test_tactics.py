@@ -281,7 +281,7 @@ def test_a_robot_off_the_ball_plans_again_only_if_its_place_has_moved(tmp_path):
 
     def plans_for(target):
         team.tick += 1
-        keep_station(team, robot, target)
+        keep_station(team, robot, target, 0.0)
         return team.players[2].path_tick == team.tick
 
     assert [plans_for(target) for target in (-1 + 2j, -1.05 + 2j, -1 + 1j)] == [True, False, True]

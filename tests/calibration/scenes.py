@@ -13,7 +13,7 @@ from sim.motion import move_world
 from sim.record import new
 from sim.robot import Robot, RobotSpec, WheelLayout, add_robot, drive
 from sim.view import RefereeCommand
-from sim.world import World, let_go
+from sim.world import World, let_go, line_up_teams
 from ssl_gym.calibration.estimate import Estimate
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.wire import frames
@@ -80,14 +80,15 @@ def balls_at_a_robot(throws, handling=HANDLING):
     settings = load_settings({"ball": CARPET, "robots": handling, "realism": "none"})
     draw_conditions(world, conditions_of(settings), 0)
     add_robot(world.squads[0], 3, 0j, np.exp(0.7j))
-    robot, command = world.squads[0].robots[0], world.commands[0].by_id[3]
+    line_up_teams(world)
+    robot, commands = world.squads[0].robots[0], world.commands[0]
     for vel, offset, kick_speed in throws:
         let_go(world)
         target = complex(handling["front"] + BALL_RADIUS, offset)
         put_down(world.ball, (target - 0.3 * vel * (1 + 0.08 / abs(vel))) * robot.facing)
         world.ball.vel = vel * (1 + 0.16 / abs(vel)) * robot.facing
         world.ball.roll_speed = abs(world.ball.vel)
-        command.dribbler, command.kick_speed = 1000.0, kick_speed
+        commands.dribbler[3], commands.kick_speed[3] = 1000.0, kick_speed
         for _ in range(33):
             move_world(world)
             blue = [frames.SeenRobot(3, complex(robot.pos), float(np.angle(robot.facing)))]

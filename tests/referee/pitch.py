@@ -10,11 +10,13 @@ from sim.referee.state import Foul, Phase, Restart, for_team
 from sim.referee.stoppage import award_penalty, stop_for
 from sim.robot import NOBODY, add_robot, index_of
 from sim.view import BLUE, YELLOW, Stage
-from sim.world import Contact, let_go, note_touch
+from sim.world import Contact, let_go, line_up_teams, note_touch
 from ssl_gym.engine.batch import UNLIMITED, Batch
 from ssl_gym.engine.coach import remote_coach
+from ssl_gym.engine.commands import CommandTable
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.settings import load_settings
+from ssl_gym.wire.simulation import DriveCommand
 
 SIDES = {
     "blue-left": (BLUE, -1.0),
@@ -76,10 +78,7 @@ class Pitch:
         self.sheet(team).score = tally.score = tally.opening_score = score
 
     def order(self, team, robot_id=PLAYER, **fields):
-        command = self.match.teams[team].commands.by_id[robot_id]
-        clear(command)
-        for name, value in fields.items():
-            command[name] = value
+        CommandTable(self.match.teams[team].commands)[robot_id] = DriveCommand(**fields)
 
     def kick(self, team, pos, direction, speed, angle=0.0, robot_id=PLAYER):
         """Stand a robot behind the ball at `pos`, and make the tick in which it kicks."""
@@ -95,6 +94,7 @@ class Pitch:
         self.put_ball(pos, vel)
         robot = self.put(team, robot_id, pos - 0.11 if robot_pos is None else robot_pos)
         self.world.tick += 1
+        line_up_teams(self.world)
         note_touch(self.world, team, robot, kind)
         judge(self.referee, self.world)
         count(self.game.metrics, self.world, self.referee)

@@ -49,7 +49,7 @@ def test_a_lost_packet_leaves_the_last_command_in_force():
     for number in range(1, 501):
         pitch.order(pitch.us, dribbler=number)
         pitch.tick()
-        received.append(pitch.world.commands[pitch.us].by_id[PLAYER].dribbler)
+        received.append(pitch.world.commands[pitch.us].dribbler[PLAYER])
     assert np.mean(received != np.arange(1, 501)) == pytest.approx(0.3, abs=0.06)
     assert received == sorted(received)
 

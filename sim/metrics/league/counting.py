@@ -2,13 +2,14 @@
 
 from sim.clock import ticks
 from sim.jit import compiled
+from sim.lineup import only
 from sim.metrics.league.passes import count_passes
 from sim.metrics.league.shots import ABSENT, count_score, count_shots
 from sim.metrics.league.state import KICK_TICKS, TRAIL_TICKS, Glimpse, League, glimpse_at
 from sim.metrics.league.touches import least_square_distance
 from sim.referee.state import IN_PLAY_DISTANCE, Referee
-from sim.robot import NOBODY, ROBOT_HEIGHT, index_of
-from sim.vec import NEVER, within
+from sim.robot import NOBODY, ROBOT_HEIGHT
+from sim.vec import NEVER, vector_at, within
 from sim.view import BLUE, YELLOW, RefereeCommand, Stage
 from sim.world import LONG_AGO, World
 
@@ -78,8 +79,9 @@ def _resume(league: League, world: World) -> None:
 def _glimpse(glimpse: Glimpse, world: World, referee: Referee) -> None:
     glimpse.ball_pos, glimpse.ball_vel = world.ball.pos, world.ball.vel
     for team in range(2):
-        index = index_of(world.squads[team], referee.sheets[team].keeper_id)
-        glimpse.keepers[team] = ABSENT if index == NOBODY else world.squads[team].robots[index].pos
+        lineup, keeper_id = world.lineups[team], referee.sheets[team].keeper_id
+        plays = lineup.present & only(keeper_id)
+        glimpse.keepers[team] = vector_at(lineup.robots.pos, keeper_id) if plays else ABSENT
 
 
 @compiled
@@ -98,8 +100,8 @@ def _count_play(league: League, world: World, referee: Referee) -> None:
 
 @compiled
 def _look_for_holder(league: League, world: World) -> None:
-    blue = least_square_distance(world.squads[BLUE], world.ball.pos)
-    yellow = least_square_distance(world.squads[YELLOW], world.ball.pos)
+    blue = least_square_distance(world.lineups[BLUE], world.ball.pos)
+    yellow = least_square_distance(world.lineups[YELLOW], world.ball.pos)
     if min(blue, yellow) > LOST_RANGE * LOST_RANGE:
         return
     nearer = BLUE if blue < yellow else YELLOW

@@ -1,9 +1,11 @@
 """Who is at the ball, and who kicked it, as far as tracks can tell."""
 
 from sim.jit import compiled
+from sim.lanes import among, lanes, least, where
+from sim.lineup import Lineup
 from sim.metrics.league.state import KICK_TICKS, SETTLE_TICKS, Kick, League, glimpse_at
-from sim.robot import NOBODY, ROBOT_HEIGHT, Squad
-from sim.vec import NEVER, lesser, norm2
+from sim.robot import NOBODY, ROBOT_HEIGHT
+from sim.vec import NEVER, norm2
 from sim.world import World, just_touched
 
 TOUCH_RANGE = 0.14  # m between the centres of robot and ball
@@ -11,22 +13,19 @@ KICKER_RANGE = 0.3
 
 
 @compiled
-def least_square_distance(squad: Squad, point: complex) -> float:
-    """From `point` to the squad's nearest robot, in m^2."""
-    least = NEVER
-    for index in range(squad.count):
-        least = lesser(least, norm2(squad.robots[index].pos - point))
-    return least
+def least_square_distance(lineup: Lineup, point: complex) -> float:
+    """From `point` to a team's nearest robot, in m^2."""
+    return least(where(among(lineup.present), norm2(lanes(lineup.robots).pos - point), NEVER))
 
 
 @compiled
 def _nearest(world: World, point: complex, reach: float) -> tuple[int, int]:
-    least, nearest = reach * reach, (NOBODY, NOBODY)
+    best, nearest = reach * reach, (NOBODY, NOBODY)
     for team in range(2):
         for index in range(world.squads[team].count):
             robot = world.squads[team].robots[index]
-            if norm2(robot.pos - point) < least:
-                least, nearest = norm2(robot.pos - point), (team, robot.id)
+            if norm2(robot.pos - point) < best:
+                best, nearest = norm2(robot.pos - point), (team, robot.id)
     return nearest
 
 

@@ -5,10 +5,9 @@ from sim.ball import BallModel
 from sim.conditions import Conditions
 from sim.hardware import Hardware, fit_together
 from sim.jit import compiled
-from sim.lanes import put
 from sim.record import copy_into
 from sim.rng import Rng, noise
-from sim.robot import MAX_ROBOTS, RobotSpec
+from sim.robot import MAX_ROBOTS
 from sim.vec import clamp, lesser, norm
 from sim.world import World
 
@@ -25,17 +24,9 @@ def brief(team: Team, world: World, conditions: Conditions, us: int, side: int) 
     _mismeasure_ball(team.ball_model, team.rng, error)
     copy_into(team.hardware, world.hardware[us ^ side])
     _mismeasure_robots(team.hardware, team.rng, error)
-    expect_opponent(team, conditions.expected[1 - side])
+    copy_into(team.their_spec, conditions.expected[1 - side])  # the usual, not this episode's
     team.kick_error = norm(complex(world.realism.kick_angle_error, world.realism.kick_bias_error))
     team.latency = world.realism.vision_delay + world.realism.command_delay
-
-
-@compiled
-def expect_opponent(team: Team, usual: RobotSpec) -> None:
-    """Of the opponent a team knows what is usual, and not what was drawn for this episode."""
-    copy_into(team.their_spec, usual)
-    for robot_id in range(MAX_ROBOTS):
-        put(team.their_rows, robot_id, usual)
 
 
 @compiled

@@ -24,6 +24,7 @@ from sim.robot import NOBODY
 from sim.scenario import OURS
 from sim.sensing import start_afresh
 from sim.spectator.following import referee_tick, watch_tick
+from sim.world import line_up_teams
 from ssl_gym.engine.compiled.filming import film
 from ssl_gym.engine.compiled.match import (
     STEP_TICKS,
@@ -145,6 +146,7 @@ def _serve(match: Match, setup: Setup, request: Request, report: Report, rows: A
 @compiled
 def _play(match: Match, setup: Setup, request: Request, report: Report, rows: Any) -> None:
     last_step = match.steps + request.steps
+    line_up_teams(match.game.world)  # the caller may have moved a robot
     for tick in range(request.ticks):
         if match.steps == last_step or (match.step_ticks_left == 0 and is_over(match)):
             return

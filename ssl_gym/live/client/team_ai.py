@@ -1,7 +1,6 @@
 """The team that training used, driven by tracked frames and referee packets instead of a World."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from sim.scenario import OURS
 from sim.view import BLUE, RefereeCommand
 from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.coach import Coach
-from ssl_gym.engine.compiled.briefing import expect_opponent
+from ssl_gym.engine.commands import CommandTable
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.compiled.match import STEP_TICKS, PlayCounts
 from ssl_gym.engine.lineups import LineupWriter
@@ -40,9 +39,6 @@ MAX_LATENCY = 0.25  # s that the team can make up for
 USUAL_ACTION_TIME = 10.0  # s for a restart, where the referee's packet does not say
 UNTIMED = 150.0  # s left in the stage, likewise
 PARTS = {"kicker": "kick_speed", "dribbler": "grip"}  # that can break, and what is 0 then
-_new_drive = partial(
-    tuple.__new__, DriveCommand
-)  # from a Command's fields, with no Python code run
 
 
 class TeamAI:
@@ -77,7 +73,7 @@ class TeamAI:
         self._ball, self._message = self._view.ball, self._view.referee
         self._ours, self._theirs = LineupWriter(self._view.ours), LineupWriter(self._view.theirs)
         self._phase: Any = np.asarray(self.team.situation)["phase"]
-        self._commands: Any = self.team.commands.by_id
+        self._commands = CommandTable(self.team.commands)
         self._ids: list[int] = []
         self._geometry: Geometry | None = None
         self._coach_ticks_left = self._action_ticks_left = 0
@@ -238,8 +234,7 @@ class TeamAI:
         if halted:  # or robots that stand would be taken for dead
             np.asarray(self.team.players)["deaf_ticks"] = 0
         self._batch.perform(Task.STAND_STILL if halted else Task.ACT)
-        commands = self._commands.tolist()
-        drives = {number: _new_drive(commands[number]) for number in self._ids}
+        drives = {number: self._commands[number] for number in self._ids}
         if self._max_speed is None:
             return drives
         return {number: _capped(drive, self._max_speed) for number, drive in drives.items()}
@@ -291,7 +286,7 @@ class TeamAI:
             realism = there.realism if realism == usual.realism else realism
         latency = ticks(sum(realism.vision_delay) / 2) + ticks(sum(realism.command_delay) / 2)
         self._sound = expected_hardware(robots)
-        expect_opponent(team, expected_spec(self._settings.opponent_robots or robots))
+        copy_into(team.their_spec, expected_spec(self._settings.opponent_robots or robots))
         if self._max_speed is not None:
             _slow_down(self._sound, self._max_speed)
         team.hardware = self._sound

@@ -10,6 +10,7 @@ from sim.view import TEAM_NAMES
 from sim.wheels import FOUR_WHEELS
 from sim.world import Contact
 from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.commands import CommandTable
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.live.server.broadcast import listed
 from ssl_gym.live.server.teleports import move_ball, move_robot
@@ -30,11 +31,11 @@ class Steering:
         self.remote = [n for n, coach in enumerate(self.coaches) if coach.driven_outside]
         self._wheels = [batch.settings.sides[side].wheels or FOUR_WHEELS for side in sides]
         self._squads = list(self.match.game.world.squads)
-        self._commands = [team.commands.by_id for team in self.match.teams]
+        self._commands = [CommandTable(team.commands) for team in self.match.teams]
         self._expiry: list[dict[int, int]] = [{}, {}]  # by id, the tick
         self._tick = 0
         for colour in self.remote:
-            self._commands[colour][:] = STOP
+            self._commands[colour].clear()
 
     def decode(self, colour: int, data: bytes) -> dict[int, DriveCommand]:
         """A `RobotControl` of one team."""

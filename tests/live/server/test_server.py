@@ -8,6 +8,7 @@ from sim.view import BLUE, YELLOW, RefereeCommand
 from sim.wheels import FOUR_WHEELS
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
+from ssl_gym.engine.commands import CommandTable
 from ssl_gym.engine.compiled.kernel import Task
 from ssl_gym.engine.settings import load_settings
 from ssl_gym.engine.statistics import team_metrics
@@ -27,13 +28,14 @@ def test_a_match_whose_commands_pass_through_protobuf_is_bit_identical():
     direct.play_out()
     wired.reset(7)
     wired.prepare_step(ticks=1)
-    teams = [team.commands.by_id for team in wired.matches[0].teams]
+    teams = [CommandTable(team.commands) for team in wired.matches[0].teams]
     while not wired.done[0]:
         wired.perform(Task.THINK)
         for commands in teams:
-            data = wire.encode_control(dict(enumerate(map(DriveCommand._make, commands.tolist()))))
-            commands[:] = DriveCommand(9j, 9, 9, 9, 9)
-            commands[:] = list(wire.decode_control(data).values())
+            data = wire.encode_control({number: commands[number] for number in range(16)})
+            commands.clear()
+            for number, drive in wire.decode_control(data).items():
+                commands[number] = drive
         wired.perform(Task.PLAY)
     assert team_metrics(direct.matches[0], 0, ())["passes"] > 0
     assert wired.matches.tobytes() == direct.matches.tobytes()
