@@ -31,6 +31,19 @@ class Record:
     """Base of the record declarations. A subclass inherits its parent's fields."""
 
 
+class _Value(np.record):  # type: ignore[misc]
+    """NumPy's own record checks its whole layout for each field that is read, which is slow."""
+
+    __getattribute__ = np.void.__getattribute__
+    __getitem__ = np.void.__getitem__  # type: ignore[assignment]
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except ValueError:
+            raise AttributeError(f"the record has no field {name!r}") from None
+
+
 class Array(Protocol[T]):
     """A fixed-length array. Declare one as `Annotated[Array[Robot], LENGTH]`."""
 
@@ -65,7 +78,7 @@ def dtype_of(declaration: Any) -> np.dtype[Any]:
         end = offsets[-1] + np.dtype(field).itemsize
     size = _rounded_up(end, _alignment(declaration))
     layout: Any = {"names": list(hints), "formats": formats, "offsets": offsets, "itemsize": size}
-    return np.dtype((np.record, np.dtype(layout)))
+    return np.dtype((_Value, np.dtype(layout)))
 
 
 def _rounded_up(size: int, multiple: int) -> int:
