@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 
 from agents.belief.timing import dash_time, stop_time
+from sim.clock import ticks
 from sim.config.hardware import expected_hardware
 from sim.jit import compiled, kernel
 from sim.lanes import among, each, first_of, ids_where, lanes, least, pick, where
-from sim.lineup import Lineup, line_up, list_robots, near
+from sim.lineup import Lineup, line_up, list_robots, listed_at, near
 from sim.record import CACHE_LINE, LANES, copy_into, new, new_array
-from sim.robot import Robot, RobotSpec, Squad, add_robot, drive
+from sim.robot import NOBODY, Robot, RobotSpec, Squad, add_robot, drive, index_of
 from sim.vec import NEVER, angle_between, vector_at
+from ssl_gym.coaches.loading import load_coach
+from ssl_gym.engine.batch import Batch
 from ssl_gym.engine.compiled.match import Match
 from ssl_gym.engine.lineups import LineupWriter, robots_in
 from ssl_gym.engine.settings import load_settings
@@ -81,3 +84,28 @@ def test_tracked_robots_go_into_a_lineup_and_come_back():
 def test_rows_begin_on_a_cache_line():
     rows = new_array(Match, 3)["teams"]["our_lineup"]["robots"]["pos"]
     assert rows.ctypes.data % CACHE_LINE == rows.strides[0] % CACHE_LINE == 0
+
+
+def test_a_robot_is_listed_after_those_with_lower_ids():
+    rng, lineup = np.random.default_rng(1), new(Lineup)
+    for _ in range(20):
+        line_up(squad := random_squad(rng), lineup)
+        for number in range(NOBODY, LANES):
+            assert listed_at(lineup, number) == index_of(squad, number)
+
+
+@pytest.mark.slow
+def test_the_worlds_lineups_follow_every_change_to_its_squads():
+    """Duels, crashes, changing ends, a breakdown and cards all move robots."""
+    settings = load_settings({"rules": {"half_seconds": 40}}, robots={"3": {"breakdown_after": 9}})
+    batch, fresh = Batch(settings, [load_coach("pressing")] * 2), new(Lineup)
+    batch.reset(0)
+    game, counts = batch.matches[0].game, set()
+    game.referee.sheets[1].card_ticks[0] = ticks(30)
+    while not batch.done[0]:
+        batch.step(ticks=1)
+        for squad, lineup in zip(game.world.squads, game.world.lineups, strict=True):
+            line_up(squad, fresh)
+            assert (robots_in(lineup), lineup.holders) == (robots_in(fresh), fresh.holders)
+        counts.add(tuple(game.world.squads["count"].tolist()))
+    assert counts >= {(6, 6), (5, 5), (5, 6)}
