@@ -153,9 +153,9 @@ class PpoSettings(OnPolicySettings):
 
     sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
     steps: Steps = 5_000_000
-    gae_lambda: Share = 0.6
-    entropy: Share = 0.05
-    final_entropy: Share = 0.006
+    gae_lambda: Share = 0.5
+    entropy: Share = 0.025
+    final_entropy: Share = 0.002
     rollout: Count = 32
     batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
     epochs: int = Field(default=4, ge=1, le=100)
