@@ -78,6 +78,8 @@ def test_after_a_hang_a_halt_is_believed_and_a_resume_is_not(window, field, monk
 
 @pytest.mark.parametrize("key", [pygame.K_1, pygame.K_2])
 def test_the_teams_plans_are_drawn_on_its_own_side(key, window, field):
+    click(window, field, "play deep_block")  # which sends no one forward
+    field.run(40)
     window.overlays.clear()
     before = show(window, field)
     post_key(key)
