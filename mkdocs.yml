@@ -81,5 +81,6 @@ nav:
       - team.md
       - planners.md
       - architecture.md
+      - performance.md
       - papers.md
       - glossary.md
