@@ -83,7 +83,7 @@ def test_the_shipped_routines_are_played(tmp_path, scenario, play, division):
 def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
     kicked = 0
     for seed in range(20):
-        stage = Stage(tmp_path, scenario, "play:wing_attack", "scripted", seed, division="A")
+        stage = Stage(tmp_path, scenario, "play:long_chip", "scripted", seed, division="A")
         assert stage.reaches(Phase.RUNNING, 15) and stage.referee.action_ticks > 0
         assert stage.fouls == 0
         kicked += stage.tally.kicks == 1
