@@ -14,8 +14,7 @@ from sim.ball import Ball, BallModel
 from sim.field import Field
 from sim.hardware import Hardware
 from sim.jit import compiled
-from sim.lanes import count_of
-from sim.lineup import Lineup
+from sim.lineup import Lineup, listed_at
 from sim.record import Array, Record, Rows
 from sim.rng import Rng
 from sim.robot import MAX_ROBOTS, NOBODY, Command, Robot, RobotSpec, Squad
@@ -153,7 +152,7 @@ def is_driven(team: Team, robot: Robot) -> bool:
 @compiled
 def our_robot(team: Team, robot_id: int) -> Robot:
     """Our robot of this id, which must be on the field."""
-    return team.ours.robots[count_of(team.our_lineup.present & (1 << robot_id) - 1)]
+    return team.ours.robots[listed_at(team.our_lineup, robot_id)]
 
 
 @compiled

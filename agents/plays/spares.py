@@ -10,7 +10,7 @@ from agents.skills.move import move_to, stand, turn_to
 from agents.state import OUR_END, Team, is_keeper, is_spare
 from sim.field import in_substitution_area, onto_carpet
 from sim.jit import compiled
-from sim.lanes import each
+from sim.lanes import count_of
 from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, ROBOT_RADIUS, Robot
 from sim.vec import NEVER, norm, segment_distance, sign
@@ -28,9 +28,7 @@ STRIKER_COST, KEEPER_COST = 100.0, 200.0  # m; they leave last
 def choose_spares(team: Team) -> bool:
     """Pick the benched, and as many more as are too many. Returns whether that has changed."""
     mask = team.bench_mask & team.our_lineup.present
-    too_many = team.ours.count - team.seen.referee.robot_limit
-    for _ in each(mask):
-        too_many -= 1
+    too_many = team.ours.count - count_of(mask) - team.seen.referee.robot_limit
     for _ in range(too_many):
         least, chosen = NEVER, 0
         for index in range(team.ours.count):

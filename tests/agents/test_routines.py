@@ -81,13 +81,10 @@ def test_the_shipped_routines_are_played(tmp_path, scenario, play, division):
 
 @pytest.mark.parametrize("scenario", ["kickoff_for", "corner_for", "free_kick_for"])
 def test_they_fit_into_division_as_shorter_time(tmp_path, scenario):
-    kicked = 0
     for seed in range(20):
         stage = Stage(tmp_path, scenario, "play:long_chip", "scripted", seed, division="A")
         assert stage.reaches(Phase.RUNNING, 15) and stage.referee.action_ticks > 0
-        assert stage.fouls == 0
-        kicked += stage.tally.kicks == 1
-    assert kicked >= 18  # now and then the taker brushes the ball on its way round it
+        assert stage.tally.kicks == 1 and stage.fouls == 0
 
 
 def goals_a_corner(playbook):

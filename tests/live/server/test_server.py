@@ -33,7 +33,8 @@ def test_a_match_whose_commands_pass_through_protobuf_is_bit_identical():
         wired.perform(Task.THINK)
         for commands in teams:
             data = wire.encode_control({number: commands[number] for number in range(16)})
-            commands.clear()
+            for number in range(16):
+                commands[number] = DriveCommand(9j, 9, 9, 9, 9)
             for number, drive in wire.decode_control(data).items():
                 commands[number] = drive
         wired.perform(Task.PLAY)
