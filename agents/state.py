@@ -15,7 +15,7 @@ from sim.field import Field
 from sim.hardware import Hardware
 from sim.jit import compiled
 from sim.lineup import Lineup, listed_at
-from sim.record import Array, Record, Rows
+from sim.record import Array, Float32, Int32, Record, Rows, Vec32
 from sim.rng import Rng
 from sim.robot import MAX_ROBOTS, NOBODY, Command, Robot, RobotSpec, Squad
 from sim.view import View
@@ -43,24 +43,23 @@ class Player(Record):
     """What the team keeps for one of its robots."""
 
     order: Order
-    path: Trajectory
-    path_tick: int  # when the path starts
+    path_tick: Int32  # when the path that its Course holds starts
     target: complex  # where the path finally leads
-    station: complex  # the place that its job asked for,
-    station_tick: int  # when it last planned a path there
+    station: Vec32  # the place that its job asked for,
+    station_tick: Int32  # when it last planned a path there
     via: complex  # the intermediate target of the latest detour
     has_via: bool
-    area_margins: Annotated[Array[float], 2]  # m to keep from our defense area, and theirs
-    ball_gap: float  # m to keep from the ball
-    think_tick: int  # when it next thinks
-    job: int  # index into the team's jobs; NOBODY for a robot that has none
-    role: int  # index into its playbook's `role_names`; NOBODY before it has had one
-    felt_tick: int  # when its ball sensor last fired
-    charged_tick: int  # from when its kicker is ready again
-    deaf_ticks: int  # for which it has been asked to move, and has not
-    claim_until: int  # tick; until then teammates leave the ball to it, if a policy drives it
+    area_margins: Annotated[Array[Float32], 2]  # m to keep from our defense area, and theirs
+    ball_gap: Float32  # m to keep from the ball
+    think_tick: Int32  # when it next thinks
+    job: Int32  # index into the team's jobs; NOBODY for a robot that has none
+    role: Int32  # index into its playbook's `role_names`; NOBODY before it has had one
+    felt_tick: Int32  # when its ball sensor last fired
+    charged_tick: Int32  # from when its kicker is ready again
+    deaf_ticks: Int32  # for which it has been asked to move, and has not
+    claim_until: Int32  # tick; until then teammates leave the ball to it, if a policy drives it
     asked: Motion  # of it by the latest MANUAL Command,
-    asked_tick: int  # and when
+    asked_tick: Int32  # and when
     reference: Reference
     detector: Detector
 
@@ -121,7 +120,8 @@ class Team(Record):
     sent: Annotated[Array[Rows[Motion]], SENT_FRAMES]  # what was expected of each tick's
     # Scratch.
     rng: Rng
-    trial: Trajectory
+    path: Trajectory  # as planned for the robot that is thinking,
+    trial: Trajectory  # and one that may be better
     wanted: Rows[Motion]
 
 

@@ -5,6 +5,7 @@ from agents.attack.handler import handle_ball
 from agents.attack.passing import called_receiver, follow_kick
 from agents.attack.restarts import play_restart
 from agents.attack.support import await_pass, seek_gap
+from agents.beat import BEAT
 from agents.belief.ball_sensor import sense_ball
 from agents.belief.health import CHECK_TICKS, check_health
 from agents.belief.prediction import predict
@@ -32,8 +33,6 @@ from sim.referee.state import Phase
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
 from sim.view import Behaviour, Success
 
-READING_TICKS = 6
-STOPPAGE_READING_TICKS = 15
 SCOUTING_TICKS = 30
 FIRST_TICK = 1000  # so that a zeroed memory of a tick lies well in the past
 
@@ -77,8 +76,10 @@ def perceive(team: Team) -> None:
     changed |= _squads_changed(team) | choose_spares(team)
     if team.options.driven_count > 0:
         changed |= choose_driven(team)
-    period = READING_TICKS if team.situation.phase >= Phase.RUNNING else STOPPAGE_READING_TICKS
-    if changed or team.struck or team.tick - team.reading.tick >= period:
+    on_beat = team.tick % BEAT == 0 and (
+        team.situation.phase >= Phase.RUNNING or team.tick % (2 * BEAT) == 0
+    )
+    if changed or team.struck or on_beat:
         read_game(team)
         choose_striker(team)
     if changed or team.struck:

@@ -116,6 +116,11 @@ def ids_where(condition: bool) -> int:
     return int(_BITS[condition].sum())
 
 
+def anywhere(condition: bool) -> bool:
+    """Whether `condition` holds in any lane. Branching on it can spare all lanes some work."""
+    return bool(np.any(condition))
+
+
 def first_of(ids: int) -> int:
     """The lowest of one or more ids."""
     return int(ids & -ids).bit_length() - 1

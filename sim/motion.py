@@ -2,7 +2,7 @@
 
 from sim.ball import advance
 from sim.clock import TICK
-from sim.contact.crowd import may_touch, separate_robots
+from sim.contact.crowd import keep_apart, separate_robots
 from sim.contact.dribbler import carry, is_flickering
 from sim.contact.duel import contest
 from sim.contact.hull import REACH, in_mouth
@@ -21,15 +21,14 @@ def move_world(world: World) -> None:
     """Advance the World by one tick."""
     world.tick += 1
     world.hold.bump = 0j
-    if _drive_robots(world):
-        _collide(world)
+    _drive_robots(world)
+    _collide(world)
     _move_ball(world)
     _sense_ball(world)
 
 
 @compiled
-def _drive_robots(world: World) -> bool:
-    """Returns whether any robot may now be touching another, or a wall."""
+def _drive_robots(world: World) -> None:
     for team in range(2):
         robots, asked = lanes(world.lineups[team].robots), lanes(world.commands[team])
         hardware = world.hardware[team]
@@ -40,7 +39,6 @@ def _drive_robots(world: World) -> bool:
             robot = world.squads[team].robots[index]
             take(world.lineups[team].robots, robot.id, robot)
             robot.has_ball = False
-    return may_touch(world.field, world.lineups[0], world.lineups[1])
 
 
 @compiled
@@ -48,11 +46,11 @@ def _collide(world: World) -> None:
     """Part the robots, and note what that does to the one that holds the ball."""
     hold = world.hold
     if hold.team == NOBODY:
-        separate_robots(world)
+        keep_apart(world)
         return
     holder = world.squads[hold.team].robots[hold.index]
     before = holder.vel
-    separate_robots(world)
+    keep_apart(world)
     if holder.vel != before:
         hold.bump, hold.bumped_tick = holder.vel - before, world.tick
 

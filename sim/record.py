@@ -9,19 +9,22 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import lower_builtin, type_callable
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 LANES = 16
 CACHE_LINE = 64  # bytes
+_FOR_READING, _SECOND_LEVEL, _OF_DATA = 0, 2, 1  # the hints of `llvm.prefetch`
 
 # Narrow fields, for what is stored many times over or must match the wire's precision.
 Float32 = Annotated[float, np.float32]
 Vec32 = Annotated[complex, np.complex64]
 Int16 = Annotated[int, np.int16]
+Int32 = Annotated[int, np.int32]
 UInt64 = Annotated[np.uint64, np.uint64]
 
 _SCALARS = {float: np.float64, complex: np.complex128, int: np.int64, bool: np.bool_}
@@ -148,25 +151,41 @@ def clear(record: object) -> None:
     _bytes_of(record)[:] = 0
 
 
+def prefetch(record: object, line: int) -> None:
+    """Have the processor fetch one cache line of a record. In plain Python there is no gain."""
+
+
 def _bytes_of(record: Any) -> np.ndarray[Any, Any]:
     return np.asarray(record).reshape(1).view(np.uint8)
 
 
-@intrinsic
-def _move_bytes(_: Any, target: Any, source: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
-        cgutils.raw_memmove(builder, *args, context.get_constant(types.intp, target.size), 1)
-
-    return (types.void(target, source), generate) if target == source else None
+@type_callable(copy_into)
+def _copy_types(_: Any) -> Any:
+    return lambda target, source: types.void if target == source else None
 
 
-@intrinsic
-def _zero_bytes(_: Any, record: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
-        cgutils.memset(builder, args[0], context.get_constant(types.intp, record.size), 0)
-
-    return types.void(record), generate
+@lower_builtin(copy_into, types.Record, types.Record)
+def _move_bytes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    cgutils.raw_memmove(builder, *values, cgutils.intp_t(signature.args[0].size), 1)
+    return context.get_dummy_value()
 
 
-overload(copy_into, strict=False)(lambda *_: lambda target, source: _move_bytes(target, source))
-overload(clear, strict=False)(lambda *_: lambda record: _zero_bytes(record))
+@lower_builtin(clear, types.Record)
+def _zero_bytes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    cgutils.memset(builder, values[0], cgutils.intp_t(signature.args[0].size), 0)
+    return context.get_dummy_value()
+
+
+@lower_builtin(prefetch, types.Record, types.Integer)
+def _fetch_line(context: Any, builder: Any, _: Any, values: Any) -> Any:
+    start = builder.bitcast(values[0], cgutils.voidptr_t)
+    address = builder.gep(start, [builder.mul(values[1], cgutils.intp_t(CACHE_LINE))])
+    hints = [cgutils.int32_t(hint) for hint in (_FOR_READING, _SECOND_LEVEL, _OF_DATA)]
+    kind = ir.FunctionType(ir.VoidType(), [address.type, *(hint.type for hint in hints)])
+    fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(fetch, [address, *hints])
+    return context.get_dummy_value()
+
+
+type_callable(clear)(lambda _: lambda record: types.void)
+type_callable(prefetch)(lambda _: lambda record, line: types.void)

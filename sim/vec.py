@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from sim.jit import compiled
-from sim.lanes import sqrt, vector, where
+from sim.lanes import anywhere, sqrt, vector, where
 from sim.record import VectorRow
 
 NEVER = 1e9  # stands for an infinite time or distance; compiled code assumes finite numbers
@@ -69,7 +69,10 @@ def unit(v: complex) -> complex:
 def capped(v: complex, limit: float) -> complex:
     """`v`, shortened to `limit` if it is longer."""
     square = norm2(v)
-    return v * where(square > limit * limit, limit / sqrt(square + TINY * TINY), 1.0)
+    too_long = square > limit * limit
+    if not anywhere(too_long):
+        return v
+    return v * where(too_long, limit / sqrt(square + TINY * TINY), 1.0)
 
 
 @compiled
@@ -111,7 +114,7 @@ def clamp_box(point: complex, half_x: float, half_y: float) -> complex:
 @compiled
 def ramp(value: float, zero_at: float, one_at: float) -> float:
     """0 at `zero_at`, 1 at `one_at`, linear between and flat beyond."""
-    return clamp((value - zero_at) / (one_at - zero_at), 0.0, 1.0)
+    return clamp((value - zero_at) * (1.0 / (one_at - zero_at)), 0.0, 1.0)
 
 
 @compiled

@@ -19,6 +19,7 @@ from agents.attack.moves import (
 from agents.attack.outlook import look_ahead
 from agents.attack.passing import called_receiver, is_armed
 from agents.attack.state import Choice, Handling
+from agents.beat import BEAT, beat_after
 from agents.skills.carry import dribble_is_spent, note_contact, note_possession
 from agents.skills.pinch import back_off, is_stuck, twist, twist_side
 from agents.skills.receive import is_incoming
@@ -29,9 +30,8 @@ from sim.jit import compiled
 from sim.rng import chance
 from sim.robot import NOBODY, Robot
 
-RETHINK_TICKS = 8  # between choices of what to do with the ball
 COMMITTED_TICKS = ticks(0.75)  # at most, for which an armed kick is not thought over
-TRAVEL_TICKS = 4  # between plans on the way to the ball
+TRAVEL_TICKS = BEAT // 2  # between plans on the way to the ball
 PLAN_AHEAD = 0.9  # s before having the ball at which choosing begins
 COMMIT_TIME = 0.25  # s before a pass arrives, from which its receiver keeps to its choice
 LOST_RACE = 0.1  # s
@@ -46,7 +46,7 @@ ROW_TICKS = ticks(1.5)  # in one state, after which a struggle is over
 def handle_ball(team: Team, robot: Robot) -> None:
     """Think for the striker in open play."""
     handler = team.attack.handler
-    team.players[robot.id].think_tick = team.tick + TRAVEL_TICKS
+    team.players[robot.id].think_tick = beat_after(team.tick, TRAVEL_TICKS)
     note_contact(team, robot)
     if robot.has_ball:
         note_possession(team, robot)
@@ -115,10 +115,16 @@ def _plan(team: Team, robot: Robot, state: int) -> None:
     )
     committed = (is_armed(team) or first_time) and age < COMMITTED_TICKS
     just_taken = team.dribble.first_tick == team.tick
-    if arrival < PLAN_AHEAD and (age >= RETHINK_TICKS or just_taken) and not committed:
+    if arrival < PLAN_AHEAD and (is_time_to_choose(team) or just_taken) and not committed:
         rethink(team)
     if has_chosen(team) and attack.choice >= Choice.SHOOT:
         attack.handler.aim = aim_for_kick(team, robot, state)
+
+
+@compiled
+def is_time_to_choose(team: Team) -> bool:
+    """Whether a beat has come since the last choice."""
+    return team.tick >= beat_after(team.attack.choice_tick, BEAT)
 
 
 @compiled

@@ -1,11 +1,12 @@
 """The striker while the ball is out of play: lining up, taking restarts and penalties."""
 
 from agents.attack.choice import has_chosen, intent
-from agents.attack.handler import RETHINK_TICKS, rethink
+from agents.attack.handler import is_time_to_choose, rethink
 from agents.attack.moves import aim_for_kick, is_ready_to_kick, run_at_ball, strike
 from agents.attack.outlook import look_ahead, look_at_restart
 from agents.attack.placer import place_ball
 from agents.attack.state import Choice, Handling
+from agents.beat import BEAT, beat_after
 from agents.motion.keepout import STOP_BALL_GAP
 from agents.skills.approach import TOUCH_SPEED, approach
 from agents.skills.block import block
@@ -21,7 +22,6 @@ from sim.referee.state import Phase, Restart
 from sim.robot import Robot
 from sim.vec import dot, norm, unit, within
 
-THINK_TICKS = 6
 WAITING_GAP = 0.27  # m behind the ball
 SETTLE_TIME = 0.6  # s for the others to find their places
 CHOOSY_TIME = 2.5  # s after which any kick will do; until then the chance asked for falls
@@ -43,7 +43,7 @@ PENALTY_TAP = 0.6  # m of dribbling after which the ball is knocked on
 def play_restart(team: Team, robot: Robot) -> None:
     """Think for the striker in any phase but open play."""
     situation = team.situation
-    team.players[robot.id].think_tick = team.tick + THINK_TICKS
+    team.players[robot.id].think_tick = beat_after(team.tick, BEAT)
     team.attack.handler.state = Handling.FETCH if situation.ours else Handling.CHALLENGE
     if situation.phase == Phase.PLACING and situation.placing:
         place_ball(team, robot)
@@ -83,7 +83,7 @@ def _take_kick(team: Team, robot: Robot) -> None:
     attack.instruction.holds &= not hurry
     if (is_committed(team, robot) or (hurry and has_chosen(team))) and not attack.instruction.holds:
         attack.choice_tick, intent(team).delay = team.tick, 0.0
-    elif team.tick - attack.choice_tick >= RETHINK_TICKS:
+    elif is_time_to_choose(team):
         rethink(team)
         wanted = GOOD_CHANCE * (CHOOSY_TIME - waited) / (CHOOSY_TIME - SETTLE_TIME)
         if not attack.obeys and (waited < SETTLE_TIME or intent(team).chance < wanted):
@@ -137,10 +137,7 @@ def _aim_penalty(team: Team, robot: Robot, state: int) -> None:
     attack = team.attack
     look_ahead(team, robot, state, attack.outlook)
     attack.outlook.challenged, attack.outlook.challenger_bearing = False, 0.0
-    if (
-        team.tick - attack.choice_tick >= RETHINK_TICKS
-        and team.tick - attack.armed_tick > RETHINK_TICKS
-    ):
+    if is_time_to_choose(team) and team.tick - attack.armed_tick > BEAT:
         attack.instruction.kinds = only(Choice.SHOOT.value)
         rethink(team)
     attack.handler.aim = aim_for_kick(team, robot, state)

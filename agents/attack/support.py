@@ -9,12 +9,12 @@ from agents.attack.rating import rate_passes
 from agents.attack.state import Choice, Option, Outlook
 from agents.attack.targets import USUAL_ARRIVAL
 from agents.attack.terms import room_at
+from agents.beat import BEAT, beat_after
 from agents.belief.situation import in_play
 from agents.belief.timing import stop_time
 from agents.motion.control import ball_turn_limits
 from agents.skills.move import move_to, turn_to
 from agents.state import THEIR_END, Job, Team, has_dribbler, spec_of
-from agents.tactics.jobs import ALERT_TICKS
 from agents.tactics.places import next_touch
 from sim.ball import BALL_RADIUS
 from sim.clock import ticks
@@ -122,7 +122,7 @@ def _cost(team: Team, robot: Robot, job: Job, options: Option) -> float:
 @compiled
 def await_pass(team: Team, robot: Robot) -> None:
     """Run to the chosen pass's target, half turned to the goal if a first-time shot may be on."""
-    team.players[robot.id].think_tick = team.tick + ALERT_TICKS
+    team.players[robot.id].think_tick = beat_after(team.tick, BEAT)
     target = complex(intent(team).target)
     to_ball = unit(team.attack.outlook.origin - target)
     to_goal = unit(goal_centre(team.field, THEIR_END) - target)

@@ -9,7 +9,7 @@ from agents.state import Team, our_robot, spec_of
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
-from sim.lanes import among, each, lanes, put, sqrt, where
+from sim.lanes import among, each, lanes, sqrt, where
 from sim.lineup import marked
 from sim.robot import Robot, RobotSpec, next_spin, next_velocity
 from sim.vec import angle_between, capped, clamp, cross, dot, lesser, set_vector, sign, vector_at
@@ -35,7 +35,9 @@ def want_motion(team: Team, ids: int) -> None:
     """
     robots, courses, wanted = lanes(team.our_lineup.robots), lanes(team.courses), lanes(team.wanted)
     courses.time += TICK
-    wanted.velocity = where(among(ids), _path_velocity(robots, courses), 0j)
+    courses.pos, courses.vel = state_at(courses.path, courses.time)
+    following = among(ids & ~team.steering_mask)
+    wanted.velocity = where(following, _path_velocity(robots, courses, following), 0j)
     wanted.spin = where(among(ids), _turn_rate(lanes(team.hardware.rows), robots, courses), 0.0)
     for robot_id in each(ids & (team.steering_mask | needing_a_look(team))):
         velocity, spin = _own_motion(team, our_robot(team, robot_id))
@@ -46,10 +48,7 @@ def want_motion(team: Team, ids: int) -> None:
 @compiled
 def note_course(team: Team, robot_id: int) -> None:
     """Take in the Order of a robot that has just thought."""
-    player, order, courses = team.players[robot_id], team.players[robot_id].order, team.courses
-    if player.path_tick == team.tick:
-        put(courses.path, robot_id, player.path)
-        courses.time[robot_id] = 0.0
+    order, courses = team.players[robot_id].order, team.courses
     set_vector(courses.facing, robot_id, order.facing)
     courses.max_spin[robot_id] = order.max_spin
     courses.dribbler[robot_id] = DRIBBLER_RPM * order.dribble
@@ -58,10 +57,9 @@ def note_course(team: Team, robot_id: int) -> None:
 
 
 @compiled
-def _path_velocity(robot: Robot, course: Course) -> complex:
-    pos, velocity = state_at(course.path, course.time)
-    lag = pos - (robot.pos + (robot.vel + velocity) * (0.5 * TICK))
-    return velocity + capped(lag * POSITION_GAIN, MAX_CORRECTION)
+def _path_velocity(robot: Robot, course: Course, following: bool) -> complex:
+    lag = course.pos - (robot.pos + (robot.vel + course.vel) * (0.5 * TICK))
+    return course.vel + capped(where(following, lag * POSITION_GAIN, 0j), MAX_CORRECTION)
 
 
 @compiled

@@ -12,7 +12,7 @@ from sim.axis import Axis, axis_state, plan_axis
 from sim.jit import compiled
 from sim.vec import NEVER, greater, local, norm, sign, unit
 
-SEARCH_STEPS = 12
+SEARCH_STEPS = 9
 HIT_DISTANCE = 0.002  # m
 TIME_TOLERANCE = 0.1  # s by which the axes may finish apart
 

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from agents.motion.trajectory import Trajectory
-from sim.record import Float32, Record, Vec32
+from sim.record import Float32, Int16, Record, Vec32
 
 
 class Planner(IntEnum):
@@ -26,15 +26,15 @@ class Drive(IntEnum):
 class Order(Record):
     """What a skill asks of one robot. It stands until the robot next thinks."""
 
-    drive: int
+    drive: Int16
     velocity: complex  # m/s, for STEER and MANUAL
-    spin: float  # rad/s, for MANUAL
+    spin: Float32  # rad/s, for MANUAL
     facing: complex
-    max_spin: float  # rad/s
+    max_spin: Float32  # rad/s
     with_ball: bool  # turn gently, and about the ball
     dribble: bool
     chip: bool
-    kick_speed: float
+    kick_speed: Float32
 
 
 class Reference(Record):
@@ -57,7 +57,9 @@ class Course(Record):
     """What a robot's Order and path ask of it in this tick."""
 
     path: Trajectory
-    time: float  # s along the path, at the end of the tick
+    time: float  # s along the path, at the end of the tick,
+    pos: complex  # and where the path is then
+    vel: complex
     facing: complex
     max_spin: float
     dribbler: float  # rpm

@@ -10,14 +10,14 @@ from agents.motion.keepout import (
 )
 from agents.motion.planners.choice import plan_path
 from agents.motion.state import Drive, Order
-from agents.motion.trajectory import Limits, destination, state_at
+from agents.motion.trajectory import Limits
 from agents.motion.wheel_limits import within_wheels
 from agents.state import Player, Team, order_of, spec_of
-from sim.clock import TICK
 from sim.jit import compiled
+from sim.lanes import put
 from sim.lineup import only
 from sim.robot import Robot
-from sim.vec import norm2, within
+from sim.vec import norm2, vector_at, within
 
 PLANNED_SHARE = 0.92  # of the robot's acceleration; the rest corrects errors
 PLANNED_SPEED_SHARE = 0.97
@@ -75,18 +75,28 @@ def travel(team: Team, robot: Robot, target: complex, limits: Limits, keepout: K
     player.target = legal_target(team, robot, target, keepout)
     pos, vel = path_start(team, robot)
     arrived = vel == 0j and within(pos, player.target, SAME_PLACE)
-    if arrived and player.order.drive == Drive.FOLLOW and destination(player.path) == pos:
+    on_path = player.order.drive == Drive.FOLLOW and vector_at(team.courses.pos, robot.id) == pos
+    if arrived and on_path:
         return
     plan_path(team, robot, (pos, vel), within_wheels(team, robot, player.target, limits), keepout)
-    player.order.drive, player.path_tick = Drive.FOLLOW, team.tick
+    _set_off(team, robot)
 
 
 @compiled
 def follow_path(team: Team, robot: Robot, target: complex) -> None:
-    """Set off along a path to `target` that the caller has planned."""
+    """Set off along `team.path`, which the caller has planned to `target`."""
     player = team.players[robot.id]
     _set_margins(player, keepout_for(team, robot))
-    player.target, player.path_tick, player.order.drive = target, team.tick, Drive.FOLLOW
+    player.target = target
+    _set_off(team, robot)
+
+
+@compiled
+def _set_off(team: Team, robot: Robot) -> None:
+    player = team.players[robot.id]
+    player.order.drive, player.path_tick = Drive.FOLLOW, team.tick
+    put(team.courses.path, robot.id, team.path)
+    team.courses.time[robot.id] = 0.0
 
 
 @compiled
@@ -94,7 +104,7 @@ def path_start(team: Team, robot: Robot) -> tuple[complex, complex]:
     """The position and velocity from which to plan."""
     player = team.players[robot.id]
     if player.order.drive == Drive.FOLLOW:
-        pos, vel = state_at(player.path, (team.tick - player.path_tick) * TICK)
+        pos, vel = vector_at(team.courses.pos, robot.id), vector_at(team.courses.vel, robot.id)
         if within(pos, robot.pos, ON_TRACK) and within(vel, robot.vel, ON_PACE):
             return pos, vel
     return robot.pos, robot.vel

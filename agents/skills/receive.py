@@ -144,7 +144,7 @@ def _arrive_at(team: Team, robot: Robot, target: complex, time: float) -> None:
     """Be at `target` in `time` seconds, overshooting it if stopping would take too long."""
     pos, vel = path_start(team, robot)
     limits = within_wheels(team, robot, target, full_limits(team, robot))
-    plan_timed(team.players[robot.id].path, pos, vel, target, limits, time)
+    plan_timed(team.path, pos, vel, target, limits, time)
     follow_path(team, robot, target)
 
 

@@ -1,5 +1,6 @@
 """The robots off the ball: each goes where its job's tactic says, and watches the ball."""
 
+from agents.beat import BEAT, beat_after
 from agents.belief.situation import in_play
 from agents.skills.move import keep_station, turn_to
 from agents.state import Job, Team
@@ -9,9 +10,7 @@ from sim.jit import compiled
 from sim.robot import Robot
 from sim.vec import dot, norm, unit, within
 
-ALERT_TICKS = 6  # between thoughts, near the ball
-CALM_TICKS = 15  # far from it, or in a stoppage
-ALERT_RANGE = 3.0  # m
+ALERT_RANGE = 3.0  # m from the ball; a robot further off, or in a stoppage, skips every other beat
 BEARING_SLACK = 0.015  # of its distance to the ball, by which a robot may be off its place
 ARMED_TICKS = 2  # for a robot that is to kick
 ON_HEADING = 0.99  # cosine of the 8 degrees from its heading within which it does
@@ -38,7 +37,7 @@ def do_job(team: Team, robot: Robot) -> None:
     )
     keep_station(team, robot, job.pos, BEARING_SLACK * norm(team.ball.pos - robot.pos))
     near = in_play(team) and within(robot.pos, team.reading.threat, ALERT_RANGE)
-    player.think_tick = team.tick + (ALERT_TICKS if near else CALM_TICKS)
+    player.think_tick = beat_after(team.tick, BEAT) if near else beat_after(team.tick, 2 * BEAT)
     if job.kick_speed > 0.0 and may_kick(team, robot):
         order.kick_speed = job.kick_speed * (dot(robot.facing, order.facing) > ON_HEADING)
         player.think_tick = team.tick + ARMED_TICKS

@@ -6,10 +6,11 @@ defense area makes it the striker, which plays the ball out.
 
 from typing import NamedTuple
 
+from agents.beat import BEAT, beat_after
 from agents.belief.shots import widest_opening
 from agents.belief.situation import lining_up_for
 from agents.motion.overshoot import plan_timed
-from agents.motion.trajectory import Limits, duration, plan, state_at
+from agents.motion.trajectory import duration, limits_of, plan, state_at
 from agents.motion.wheel_limits import within_wheels
 from agents.skills.move import follow_path, keep_station, path_start, turn_to
 from agents.state import OUR_END, Team, spec_of
@@ -22,7 +23,6 @@ from sim.robot import ROBOT_HEIGHT, ROBOT_RADIUS, Robot
 from sim.vec import NEVER, clamp, greater, lesser, norm, unit, within
 
 WALL_TRUST = 0.68  # how far the keeper moves over to the part that the others leave open
-COVER_TICKS = 6
 SAVE_TICKS = 3
 LEISURE_TICKS, LEISURE = 9, 0.8  # the same, while the ball needs more than so many s to come
 COARSE_SAMPLES = 4
@@ -54,7 +54,7 @@ def play_keeper(team: Team, robot: Robot) -> None:
     turn_to(team, robot, unit(team.ball.pos - robot.pos))
     keep_station(team, robot, _cover_point(team), 0.0)
     far = team.reading.threat.real > 0.0
-    player.think_tick = team.tick + (3 * COVER_TICKS if far else COVER_TICKS)
+    player.think_tick = beat_after(team.tick, 2 * BEAT) if far else beat_after(team.tick, BEAT)
 
 
 @compiled
@@ -91,10 +91,12 @@ def _save(team: Team, robot: Robot) -> None:
     )
     step = (last - first) / COARSE_SAMPLES
     best, best_save = last, _try_save(team, robot, last)
+    copy_into(team.path, team.trial)
     for sample in range(COARSE_SAMPLES):
         save = _try_save(team, robot, first + step * sample)
         if _is_better(save, best_save):
             best, best_save = first + step * sample, save
+            copy_into(team.path, team.trial)
     while step > 2.0 * FINEST_STEP and not _is_sure(best_save):
         step, centre = step / 3.0, best
         for side in range(-1, 2, 2):
@@ -102,8 +104,7 @@ def _save(team: Team, robot: Robot) -> None:
             save = _try_save(team, robot, along)
             if _is_better(save, best_save):
                 best, best_save = along, save
-    _try_save(team, robot, best)
-    copy_into(team.players[robot.id].path, team.trial)
+                copy_into(team.path, team.trial)
     follow_path(team, robot, ball.pos + direction * best)
 
 
@@ -114,12 +115,7 @@ def _try_save(team: Team, robot: Robot, along: float) -> Save:
     point = ball.pos + unit(ball.vel) * along
     time = lesser(time_to_distance(ball, team.ball_model, along), 3.0)
     pos, vel = path_start(team, robot)
-    limits = within_wheels(
-        team,
-        robot,
-        point,
-        Limits(spec_of(team, robot).max_speed, spec_of(team, robot).acceleration),
-    )
+    limits = within_wheels(team, robot, point, limits_of(spec_of(team, robot), 1.0))
     if team.options.overshoot:
         plan_timed(team.trial, pos, vel, point, limits, time)
     else:

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from agents.plays.state import Role
-from sim.record import Array, Float32, Int16, Record, Vec32
+from sim.record import Array, Float32, Int16, Int32, Record, Vec32
 from sim.robot import MAX_ROBOTS
 
 
@@ -12,17 +12,17 @@ class Job(Record):
 
     role: Role
     awaited: bool  # its robot is to get the ball, so a phase that ends `in_place` waits for it
-    rank: int  # among the jobs of the same tactic
-    peers: int  # how many of those there are
+    rank: Int16  # among the jobs of the same tactic
+    peers: Int16  # how many of those there are
     pos: complex
-    quarry: int  # index of the opponent whom a zone defender has picked up, or NOBODY
+    quarry: Int16  # index of the opponent whom a zone defender has picked up, or NOBODY
     place: complex  # about which it roams,
-    roam: float  # and by how many m; 0 if it goes straight to `pos`
-    search_tick: int  # when it next looks for a better place, or a runner last had no signal
+    roam: Float32  # and by how many m; 0 if it goes straight to `pos`
+    search_tick: Int32  # when it next looks for a better place, or a runner last had no signal
     offset: complex
     answered: bool  # `pos` and the next two are from a tactic in Python
     facing: complex  # 0 to watch the ball
-    kick_speed: float  # m/s
+    kick_speed: Float32  # m/s
 
 
 class Answer(Record):

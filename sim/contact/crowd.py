@@ -1,12 +1,12 @@
 """Robots meeting robots: equal discs that push each other and do not bounce."""
 
 from sim.contact.walls import keep_robot_in, near_a_wall
-from sim.field import Field
 from sim.jit import compiled
-from sim.lanes import each, ids_where, lanes
+from sim.lanes import each, ids_where, lanes, put
 from sim.lineup import Lineup, near
-from sim.robot import ROBOT_RADIUS, Robot, Squad
-from sim.vec import dot, norm, unit, vector_at, within
+from sim.robot import ROBOT_RADIUS, Robot, index_of
+from sim.vec import dot, norm, unit, vector_at
+from sim.view import BLUE, YELLOW
 from sim.world import World, line_up_teams
 
 SPACING = 2 * ROBOT_RADIUS  # m between the centres of robots that touch
@@ -15,67 +15,63 @@ MAX_PASSES = 24  # only a heap of robots against a wall needs more than two
 
 
 @compiled
-def may_touch(field: Field, blue: Lineup, yellow: Lineup) -> bool:
-    """A quick test that spares most ticks `separate_robots`."""
-    touching = _crowded(field, blue) | _crowded(field, yellow)
-    for robot_id in each(blue.present):
-        touching |= near(yellow, vector_at(blue.robots.pos, robot_id), SPACING - TOLERANCE)
-    return touching != 0
-
-
-@compiled
-def _crowded(field: Field, team: Lineup) -> int:
-    """The ids that are by a wall or against a teammate."""
-    ids = ids_where(near_a_wall(field, lanes(team.robots).pos, ROBOT_RADIUS)) & team.present
-    for robot_id in each(team.present):
-        pos = vector_at(team.robots.pos, robot_id)
-        ids |= near(team, pos, SPACING - TOLERANCE) & ~(1 << robot_id)
-    return ids
-
-
-@compiled
 def separate_robots(world: World) -> None:
+    """`keep_apart`, after robots have been moved in the Squads."""
+    line_up_teams(world)
+    keep_apart(world)
+
+
+@compiled
+def keep_apart(world: World) -> None:
     """Push robots out of the walls and out of each other, and record the hardest crash."""
+    blue, yellow = world.lineups[BLUE], world.lineups[YELLOW]
     for _ in range(MAX_PASSES):
         _keep_robots_in(world)
-        pushes = _part_team(world.squads[0]) + _part_team(world.squads[1])
-        if pushes + _part_opponents(world) == 0:
-            break
-    else:
-        _keep_robots_in(world)
-    line_up_teams(world)
+        blues, yellows = _touching(blue, blue, True), _touching(yellow, yellow, True)
+        rivals = _touching(blue, yellow, False)
+        if not blues | yellows | rivals:
+            return
+        _part_from(world, BLUE, blues, BLUE)
+        _part_from(world, YELLOW, yellows, YELLOW)
+        _part_from(world, BLUE, rivals, YELLOW)
+    _keep_robots_in(world)
+
+
+@compiled
+def _touching(team: Lineup, others: Lineup, same_team: bool) -> int:
+    """The ids of the robots that touch one of the `others`."""
+    ids = 0
+    for other_id in each(others.present):
+        pos = vector_at(others.robots.pos, other_id)
+        ids |= near(team, pos, SPACING - TOLERANCE) & ~(same_team << other_id)
+    return ids
 
 
 @compiled
 def _keep_robots_in(world: World) -> None:
     for team in range(2):
-        for index in range(world.squads[team].count):
-            keep_robot_in(world.field, world.squads[team].robots[index])
+        lineup = world.lineups[team]
+        by_wall = ids_where(near_a_wall(world.field, lanes(lineup.robots).pos, ROBOT_RADIUS))
+        for robot_id in each(by_wall & lineup.present):
+            robot = world.squads[team].robots[index_of(world.squads[team], robot_id)]
+            keep_robot_in(world.field, robot)
+            put(lineup.robots, robot_id, robot)
 
 
 @compiled
-def _part_team(squad: Squad) -> int:
-    pushes = 0
-    for first in range(squad.count):
-        for second in range(first):
-            if within(squad.robots[first].pos, squad.robots[second].pos, SPACING - TOLERANCE):
-                _part(squad.robots[first], squad.robots[second])
-                pushes += 1
-    return pushes
-
-
-@compiled
-def _part_opponents(world: World) -> int:
-    pushes = 0
-    for first in range(world.squads[0].count):
-        blue = world.squads[0].robots[first]
-        for second in range(world.squads[1].count):
-            yellow = world.squads[1].robots[second]
-            if within(blue.pos, yellow.pos, SPACING - TOLERANCE):
-                note_crash(world, blue, yellow)
-                _part(blue, yellow)
-                pushes += 1
-    return pushes
+def _part_from(world: World, team: int, ids: int, other_team: int) -> None:
+    """Push these robots and those of `other_team` apart. The two teams may be the same."""
+    lineup, others = world.lineups[team], world.lineups[other_team]
+    for robot_id in each(ids):
+        robot = world.squads[team].robots[index_of(world.squads[team], robot_id)]
+        itself = (team == other_team) << robot_id
+        for other_id in each(near(others, robot.pos, SPACING) & ~itself):
+            other = world.squads[other_team].robots[index_of(world.squads[other_team], other_id)]
+            if team != other_team:
+                note_crash(world, robot, other)
+            _part(robot, other)
+            put(lineup.robots, robot_id, robot)
+            put(others.robots, other_id, other)
 
 
 @compiled

@@ -165,6 +165,12 @@ def _ids_where(builder: Any, condition: Any) -> Any:
     return builder.zext(builder.bitcast(condition, ir.IntType(LANES)), ir.IntType(64))
 
 
+def _anywhere(builder: Any, condition: Any) -> Any:
+    if not isinstance(condition.type, ir.VectorType):
+        return condition
+    return cgutils.is_true(builder, _ids_where(builder, condition))
+
+
 def _first_of(builder: Any, ids: Any) -> Any:
     return builder.cttz(ids, cgutils.false_bit)
 
@@ -187,6 +193,7 @@ teach(lanes.least, lambda _: types.float64(FLOATS), _least, FloatLanes)
 teach(lanes.pick, lambda *_: types.float64(FLOATS, _INT), _pick, FloatLanes, types.Integer)
 teach(lanes.among, lambda _: BOOLS(_INT), _among, types.Integer)
 teach(lanes.ids_where, lambda _: _INT(BOOLS), _ids_where, BoolLanes)
+teach(lanes.anywhere, types.boolean, _anywhere, types.Any)
 teach(lanes.first_of, lambda _: _INT(_INT), _first_of, types.Integer)
 teach(lanes.count_of, lambda _: _INT(_INT), ir.IRBuilder.ctpop, types.Integer)
 teach(lanes.each, lambda _: IDS(_INT), cgutils.alloca_once_value, types.Integer)

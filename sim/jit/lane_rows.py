@@ -1,8 +1,10 @@
 """Lanes in memory: reading and writing the fields of Rows, and copying one lane of them."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -89,23 +91,40 @@ def _numbers(rows: Any, record: Any) -> Iterator[tuple[int, int, Any]]:
             yield rows.offset(name) + in_rows, record.offset(name) + in_record, kind
 
 
-def _teach_copy(function: Any, into_rows: bool) -> None:
-    teach_types(function, lambda rows, _, record: types.void(rows, types.int64, record))
+def _pointer(builder: Any, record: Any, offset: int, kind: Any, index: Any = None) -> Any:
+    first = builder.bitcast(_address(builder, record, offset), kind.as_pointer())
+    return first if index is None else builder.gep(first, [index], inbounds=True)
 
-    @lower_builtin(function, types.Record, types.Integer, types.Record)
-    def copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def place(record: Any, offset: int, kind: Any, index: Any) -> tuple[Any, Any]:
-            pointer = context.get_data_type(kind).as_pointer()
-            first = builder.bitcast(_address(builder, record, offset), pointer)
-            return builder.gep(first, [index], inbounds=True), kind
 
-        for in_rows, in_record, wide in _numbers(*signature.args[::2]):
-            lane = place(values[0], in_rows, types.float32, values[1])
-            field = place(values[2], in_record, wide, cgutils.intp_t(0))
-            (source, given), (target, wanted) = (field, lane) if into_rows else (lane, field)
-            value = context.cast(builder, builder.load(source, align=4), given, wanted)
-            builder.store(value, target, align=4)
-        return context.get_dummy_value()
+@lower_builtin(lanes.put, types.Record, types.Integer, types.Record)
+def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    rows, lane, record = values
+    for in_rows, in_record, kind in _numbers(*signature.args[::2]):
+        field = _pointer(builder, record, in_record, context.get_data_type(kind))
+        value = context.cast(builder, builder.load(field, align=4), kind, types.float32)
+        builder.store(value, _pointer(builder, rows, in_rows, value.type, lane), align=4)
+    return context.get_dummy_value()
+
+
+@lower_builtin(lanes.take, types.Record, types.Integer, types.Record)
+def _take(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Numbers that follow one another in the record are widened and stored together."""
+    rows, lane, record = values
+    numbers = list(_numbers(*signature.args[::2]))
+    for (_, kind), run in groupby(enumerate(numbers), _run_of):
+        places = [place for _, place in run]
+        narrow = ir.Constant(ir.VectorType(ir.FloatType(), len(places)), ir.Undefined)
+        for index, (in_rows, _, _) in enumerate(places):
+            value = builder.load(_pointer(builder, rows, in_rows, ir.FloatType(), lane), align=4)
+            narrow = builder.insert_element(narrow, value, cgutils.int32_t(index))
+        wide = builder.fpext(narrow, ir.VectorType(context.get_data_type(kind), len(places)))
+        builder.store(wide, _pointer(builder, record, places[0][1], wide.type), align=4)
+    return context.get_dummy_value()
+
+
+def _run_of(numbered: tuple[int, tuple[int, int, Any]]) -> tuple[int, Any]:
+    index, (_, in_record, kind) = numbered
+    return in_record - index * kind.bitwidth // 8, kind
 
 
 @lower_builtin(lanes.window, types.Array, types.Integer)
@@ -118,5 +137,5 @@ def _window(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 teach(lanes.lanes, lambda rows: RecordLanes(rows)(rows), _address, types.Record)
 teach_types(lanes.window, lambda table, _: VECTORS(table, types.int64))
-_teach_copy(lanes.put, into_rows=True)
-_teach_copy(lanes.take, into_rows=False)
+for _copy in (lanes.put, lanes.take):
+    teach_types(_copy, lambda rows, _, record: types.void(rows, types.int64, record))

@@ -67,9 +67,9 @@ class _Fragment(JITCodeLibrary):
         """This function with all that it calls, which become private so that LLVM may inline."""
         module = self._final_module.clone()
         exported = {function.name for function in module.functions if not function.is_declaration}
-        for library in _callees(self, {}):
-            if isinstance(library, _Fragment):
-                module.link_in(library._final_module, preserve=True)
+        fragments = [one._final_module for one in _callees(self, {}) if isinstance(one, _Fragment)]
+        if fragments:
+            module.link_in(_linked(fragments))
         for library in _callees(self, {}):
             if not isinstance(library, _Fragment):
                 module.link_in(library._get_module_for_linking(), preserve=True)
@@ -81,6 +81,15 @@ class _Fragment(JITCodeLibrary):
                 # kernel that calls the same function would be linked to that changed copy.
                 function.linkage, function.name = llvm.Linkage.internal, f"{function.name}.private"
         return module
+
+
+def _linked(modules: list[Any]) -> Any:
+    """A copy of them all in one. Each link reads its whole target, so they are joined in halves."""
+    if len(modules) == 1:
+        return modules[0].clone()
+    whole = _linked(modules[: len(modules) // 2])
+    whole.link_in(_linked(modules[len(modules) // 2 :]))
+    return whole
 
 
 def _callees(fragment: _Fragment, found: dict[Any, None]) -> dict[Any, None]:

@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import Annotated
 
 from sim.jit import compiled
-from sim.record import Array, Record, copy_into
+from sim.record import Array, Int32, Record, copy_into
 from sim.referee.state import Referee, clock_runs
 from sim.robot import NOBODY
 from sim.world import Contact, Touch, World, just_touched
@@ -28,12 +28,12 @@ class Kind(IntEnum):
 class Incident(Record):
     """It is noted once it is sure, which can be long after it happened."""
 
-    kind: int
-    team: int
-    id: int  # NOBODY if no robot of that team had the ball
-    tick: int
+    kind: Int32
+    team: Int32
+    id: Int32  # NOBODY if no robot of that team had the ball
+    tick: Int32
     pos: complex
-    noted_tick: int
+    noted_tick: Int32
 
 
 class Incidents(Record):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from sim.metrics.incidents import Incidents
 from sim.metrics.league.state import League
-from sim.record import Array, Int16, Record
+from sim.record import Array, Int16, Int32, Record
 
 REBOUND_BINS = 32
 REBOUND_BIN = 0.01  # m
@@ -30,31 +30,31 @@ class SpeedSums(Record):
 class Tally(Record):
     """One team's counts. Goals, fouls and cards are on the referee's Sheet."""
 
-    shots: int
-    shots_on_target: int
-    saves: int
-    passes: int
-    passes_completed: int
-    chips: int  # among the passes
-    chips_completed: int
-    kicks: int
-    blocked_kicks: int  # that an opponent stopped at once
-    fast_kicks: int  # over the speed limit
+    shots: Int32
+    shots_on_target: Int32
+    saves: Int32
+    passes: Int32
+    passes_completed: Int32
+    chips: Int32  # among the passes
+    chips_completed: Int32
+    kicks: Int32
+    blocked_kicks: Int32  # that an opponent stopped at once
+    fast_kicks: Int32  # over the speed limit
     top_kick_speed: float  # m/s
-    kicks_commanded: int
-    failed_kicks: int  # of those
+    kicks_commanded: Int32
+    failed_kicks: Int32  # of those
     flat_speeds: SpeedSums
     chip_speeds: SpeedSums
-    receptions: int  # of unpressed flat passes
-    receptions_held: int
+    receptions: Int32  # of unpressed flat passes
+    receptions_held: Int32
     rebounds: Annotated[Array[Int16], REBOUND_BINS]  # well-centred receptions, by their rebound
-    turnovers: int
-    assisted_goals: int  # within 3 s of a completed pass
-    possession_ticks: int  # of play since it was the last to hold or kick the ball
-    territory_ticks: int  # of play with the ball in the other half
-    pass_tick: int  # of its latest completed pass
-    score: int  # as last seen
-    opening_score: int  # a scenario can begin at any score
+    turnovers: Int32
+    assisted_goals: Int32  # within 3 s of a completed pass
+    possession_ticks: Int32  # of play since it was the last to hold or kick the ball
+    territory_ticks: Int32  # of play with the ball in the other half
+    pass_tick: Int32  # of its latest completed pass
+    score: Int32  # as last seen
+    opening_score: Int32  # a scenario can begin at any score
 
 
 class OpenKick(Record):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from sim.clock import ticks
 from sim.jit import compiled
-from sim.record import Array, Record
+from sim.record import Array, Int32, Record
 from sim.view import BLUE
 
 STOP_DISTANCE = 0.5  # m from a robot's edge to the ball
@@ -85,11 +85,11 @@ class Ruling(IntEnum):
 class Incident(Record):
     """One call of the referee."""
 
-    kind: int  # a Foul or a Ruling
-    team: int  # NOBODY if it is neither's doing
-    robot_id: int  # NOBODY if it is not known
+    kind: Int32  # a Foul or a Ruling
+    team: Int32  # NOBODY if it is neither's doing
+    robot_id: Int32  # NOBODY if it is not known
     pos: complex
-    tick: int
+    tick: Int32
 
 
 class Rules(Record):

@@ -28,6 +28,11 @@ class PlayAgent:
         """Of the reward."""
         return self.batch.terms
 
+    @property
+    def discounted_terms(self) -> np.ndarray:
+        """The same, with each of several steps discounted from the first."""
+        return self.batch.reports["discounted"][:, np.newaxis].view(np.float64)
+
     def prepare_step(self, actions: Any, where: Selection = EVERY) -> None:
         """Check the actions, and write the Requests of the next step."""
         if actions is None:  # which a Batch would take as leaving the choice to a coach
@@ -51,6 +56,8 @@ class RobotAgent:
     def terms(self) -> np.ndarray:
         """Of the reward."""
         return self.batch.robot_terms[self.side]
+
+    discounted_terms = terms  # its actions are never held
 
     def prepare_step(self, actions: Any, where: Selection = EVERY) -> None:
         """Check the actions, and write the Requests of the next step."""

@@ -14,7 +14,7 @@ from sim.scenario import OURS, THEIRS, Scenario
 from sim.view import BLUE
 from ssl_gym.engine.coach import Coach, PlayPolicy, Program
 from ssl_gym.engine.compiled.filming import NO_ROWS
-from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
+from ssl_gym.engine.compiled.kernel import Report, Request, RobotReports, Task, run
 from ssl_gym.engine.compiled.match import STEP_TICKS, Match, Setup, Side
 from ssl_gym.engine.python_tactic import PythonTactic
 from ssl_gym.engine.settings import Settings
@@ -22,15 +22,19 @@ from ssl_gym.engine.setup import fill_scenarios, make_setup
 from ssl_gym.engine.state import State, one_of_many, read_states
 from ssl_gym.engine.tactic_jobs import holders_in, write_answers
 
-MAX_MATCHES = 100_000  # in a batch: about 5 GB
+MAX_MATCHES = 100_000  # in a batch: about 8 GB
 MAX_THREADS = 1024
 MAX_SEED = 2**64 - 1
 UNLIMITED = 2**40  # ticks or steps
 CHUNKS_PER_THREAD = 8  # steps with stoppages take long, so threads take work as they come free
 Selection = Any  # whatever indexes a NumPy array
 EVERY = slice(None)
+EXCHANGED = {"requests": Request, "reports": Report, "robot_reports": RobotReports}
 # Into records.
-VIEWS = ("observations", "terms", "robot_observations", "robot_terms", "actions", "answers")
+VIEWS = (
+    *("observations", "terms", "robot_observations", "robot_terms", "actions", "answers"),
+    *("terminated", "truncated"),
+)
 
 
 class Answerer(NamedTuple):
@@ -88,7 +92,12 @@ class Batch:
         self.setup.max_steps = max_steps
         self.answerers: dict[tuple[int, ...], Answerer] = {}  # by side, match and any tactic
         self.matches = new_array(Match, checked_count("the number of matches", count, MAX_MATCHES))
-        self.requests, self.reports = new_array(Request, count), new_array(Report, count)
+        self._make_exchange()
+
+    def _make_exchange(self) -> None:
+        self.requests, self.reports, self.robot_reports = (
+            new_array(record, len(self)) for record in EXCHANGED.values()
+        )
         self._make_views()
 
     def _make_views(self) -> None:
@@ -98,7 +107,7 @@ class Batch:
         ]
         self.terms = self.reports["terms"][:, np.newaxis].view(np.float64)  # by match and term
         counts = [coach.robot_control.count if coach.robot_control else 0 for coach in self.coaches]
-        seen, given = self.reports["robots"], self.requests["actions"]["by_slot"]
+        seen, given = self.robot_reports["by_side"], self.requests["actions"]["by_slot"]
         self.robot_terms = [_flat(seen["terms"][:, side, None], np.float64) for side in range(2)]
         self.robot_observations = [_flat(seen["by_slot"][:, s, :n]) for s, n in enumerate(counts)]
         self.actions = [_flat(given[:, side, :count]) for side, count in enumerate(counts)]
@@ -108,6 +117,7 @@ class Batch:
         self._setups = np.asarray(self.setup).reshape(1)  # Numba is slow to take in a bare record
         self._tasks, self._plays = self.requests["task"], self.requests["plays"]
         self._steps, self._ticks = self.requests["steps"], self.requests["ticks"]
+        self.terminated, self.truncated = self.reports["terminated"], self.reports["truncated"]
         self._episodes = [self.matches[name] for name in ("seed", "episode", "steps")]
         self._pool: tuple[int, ThreadPoolExecutor] | None = None
 
@@ -123,7 +133,7 @@ class Batch:
         vars(self).update(state)
         self.setup = np.frombuffer(bytearray(state["setup"]), new_array(Setup, 0).dtype)[0]
         self.matches = np.frombuffer(bytearray(state["matches"]), new_array(Match, 0).dtype)
-        for name, record in (("requests", Request), ("reports", Report)):
+        for name, record in EXCHANGED.items():
             setattr(self, name, state[name].view(new_array(record, 0).dtype))
         self._make_views()
 
@@ -132,8 +142,7 @@ class Batch:
         other = object.__new__(Batch)
         other.settings, other.coaches, other.setup = self.settings, self.coaches, self.setup
         other.threads, other.matches, other.answerers = threads, new_array(Match, count), {}
-        other.requests, other.reports = new_array(Request, count), new_array(Report, count)
-        other._make_views()
+        other._make_exchange()
         return other
 
     def replace_coach(self, side: int, coach: Coach, record: Side) -> None:
@@ -286,9 +295,7 @@ class Batch:
                 f"expected {len(self)} whole number(s) as actions, not {plays!r}{hint}"
             )
         array = array.reshape(-1)
-        if array.size == 1 and 0 <= array.item() < len(names):  # spares a single env 5 us a step
-            return array
-        if len(bad := array[(array < 0) | (array >= len(names))]):
+        if bad := sorted(set(array.tolist()).difference(range(len(names)))):
             choices = ", ".join(f"{index} {name}" for index, name in enumerate(names))
             raise InputError(f"action {bad[0]} is out of range; choose from: {choices}")
         return array
@@ -299,7 +306,7 @@ class Batch:
             self._tasks[:] = Task.SKIP
         self._tasks[where] = task
         if self.threads == 1 or len(self) == 1:
-            run(self.matches, self._setups, self.requests, self.reports, NO_ROWS)
+            self._run(EVERY, NO_ROWS)
             return
         size = -(-len(self) // (self.threads * CHUNKS_PER_THREAD))
         chunks = iter([slice(start, start + size) for start in range(0, len(self), size)])
@@ -313,12 +320,18 @@ class Batch:
     def play_into(self, rows: np.ndarray) -> None:
         """PLAY a lone match, and write it into one of these blank rows after each tick."""
         self._tasks[:] = Task.PLAY
-        run(self.matches, self._setups, self.requests, self.reports, rows)
+        self._run(EVERY, rows)
 
     def _work(self, chunks: Iterator[slice]) -> None:
         for chunk in chunks:
-            requests, reports = self.requests[chunk], self.reports[chunk]
-            run(self.matches[chunk], self._setups, requests, reports, NO_ROWS)
+            self._run(chunk, NO_ROWS)
+
+    def _run(self, part: slice, rows: np.ndarray) -> None:
+        if part is EVERY:  # slicing records takes time
+            run(self.matches, self._setups, self.requests, self.reports, self.robot_reports, rows)
+            return
+        exchanged = self.requests[part], self.reports[part], self.robot_reports[part]
+        run(self.matches[part], self._setups, *exchanged, rows)
 
     def _workers(self) -> ThreadPoolExecutor:
         if self._pool is None or self._pool[0] != os.getpid():  # threads do not survive a fork
@@ -338,13 +351,17 @@ class Batch:
     @property
     def done(self) -> np.ndarray:
         """Which episodes have ended."""
-        return self.reports["terminated"] | self.reports["truncated"]
+        return self.terminated | self.truncated
+
+    @property
+    def asks_python(self) -> bool:
+        """Whether a policy or a user's code has a say in each step."""
+        return any(coach.digests for coach in self.coaches)
 
     def play_out(self) -> None:
         """Play every episode to its end."""
-        asks_python = any(coach.digests for coach in self.coaches)
         while not self.done.all():
-            self.step(steps=1 if asks_python else 20)
+            self.step(steps=1 if self.asks_python else 20)
 
     def close(self) -> None:
         """Let the worker threads go."""

@@ -76,6 +76,7 @@ class History:
         answers = "answers", batch.answers.dtype, (2, self._answers)
         self._entry = np.dtype([("plays", np.int8, (self._sides,)), *actions, answers])
         self._width = len(batch) * self._entry.itemsize  # bytes a step
+        self._row = np.zeros(len(batch), self._entry)  # to write each step's in
         self.begin()
 
     @property
@@ -92,7 +93,7 @@ class History:
 
     def record(self, were_reset: np.ndarray | None = None) -> None:
         """Note the step that the batch has just made."""
-        batch, past, row = self.batch, self.past, np.empty(len(self.batch), self._entry)
+        batch, past, row = self.batch, self.past, self._row
         row["plays"] = batch.requests["plays"][:, : self._sides]
         for side in self._driven:
             row[str(side)] = batch.actions[side]
@@ -100,7 +101,7 @@ class History:
             row["answers"] = batch.answers[..., : self._answers]
         if were_reset is not None:
             row["plays"][were_reset, OURS] = RESET
-        past.log += row.tobytes()
+        past.log += row.view(np.uint8).data
         past.now += 1
         if self.keeps_keyframes and past.now % KEYFRAME_STEPS == 0:
             self._keep(past.now, Keyframe(self.batch.save()))

@@ -51,6 +51,7 @@ class BatchedEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self._take(batch, render_mode, flat_info)
         self.autoreset_mode = self.metadata["autoreset_mode"] = _checked_mode(autoreset_mode)
         self.num_envs = len(batch)
+        self._indices, self._everywhere = np.arange(len(batch)), np.ones(len(batch), bool)
         self.single_observation_space, self.single_action_space = spaces_of(batch.coaches[OURS])
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
@@ -100,25 +101,26 @@ class BatchedEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
     def _step(self, actions: Any) -> VectorStep:
         self._check_started("step()")
         batch, ended = self.batch, self.batch.done
-        if self.autoreset_mode == AutoresetMode.DISABLED and ended.any():
+        any_ended = np.count_nonzero(ended) > 0
+        if any_ended and self.autoreset_mode == AutoresetMode.DISABLED:
             raise ResetNeeded(f"env {ended.argmax()} has ended; reset it with a reset_mask")
         self.agent.prepare_step(actions)
         batch.ask_tactics()
-        if any_ended := ended.any():
+        if any_ended:
             batch.prepare_reset(None, ended)
         batch.perform(np.where(ended, Task.RESET, Task.PLAY) if any_ended else Task.PLAY)
         self.history.record(ended if any_ended else None)
-        reports, (observations, infos) = batch.reports, self._present()
-        terms, flat = self._infos.named(self.agent.terms.T.copy()), self._infos.flat
+        (observations, infos), earned, played = self._present(), self.agent.terms.T.copy(), ~ended
+        terms, flat = self._infos.named(earned), self._infos.flat
         if flat:
             infos |= flattened({"reward_terms": terms})
         else:
-            infos |= _with_masks({"reward_terms": _with_masks(terms, ~ended)}, ~ended)
-        for index in np.flatnonzero(batch.done).tolist():
+            infos |= _with_masks({"reward_terms": _with_masks(terms, played)}, played)
+        for index in batch.done.nonzero()[0].tolist():
             ending = self._infos.ending(index)
             infos = self._add_info(infos, flattened(ending) if flat else ending, index)
-        flags = reports["terminated"].copy(), reports["truncated"].copy()
-        return observations, self.agent.terms.sum(axis=1), *flags, infos
+        flags = batch.terminated.copy(), batch.truncated.copy()
+        return observations, earned.sum(axis=0), *flags, infos
 
     def state(self, truth: bool = False) -> State:
         """Every match in one `State`, whose arrays have a first axis of `num_envs`.
@@ -140,14 +142,14 @@ class BatchedEnv(EnvBase, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         if self.render_mode == "human":
             self._render()
         infos = {key: self.batch.reports[key].copy() for key in ("sim_time", "score")}
-        infos |= self._infos.driven(np.arange(self.num_envs))
+        infos |= self._infos.driven(self._indices)
         if self._infos.flat:
             drills = self.batch.matches["game"]["drill"]["success"]  # a drill has the most keys
             blank = self._infos.blank(int(drills.argmax()))
             infos |= {key: np.zeros(self.num_envs) for key in blank}
         observations = self.agent.observations.copy()
         note_given(self.single_observation_space, observations[0])
-        present = np.ones(self.num_envs, bool) if present is None else present
+        present = self._everywhere if present is None else present
         return observations, _with_masks(infos, present)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.record import dtype_of, new_array
 from ssl_gym.engine.coach import Coach
-from ssl_gym.engine.compiled.kernel import Report, Request, Task, run
+from ssl_gym.engine.compiled.kernel import Report, Request, RobotReports, Task, run
 from ssl_gym.engine.compiled.match import Match, Setup
 from ssl_gym.recording.rows import Header, blank_rows, scene_of_row
 from ssl_gym.recording.scene import Scene, geometry_of
@@ -35,5 +35,6 @@ def rows_of(matches: np.ndarray) -> np.ndarray:
     rows, requests = blank_rows(len(matches)), new_array(Request, len(matches))
     requests["task"] = Task.FILM
     matches = np.require(matches, requirements=["C", "W"])  # any other kind would compile anew
-    run(matches, new_array(Setup, 0), requests, new_array(Report, 0), rows)
+    setups, reports, robots = (new_array(unused, 0) for unused in (Setup, Report, RobotReports))
+    run(matches, setups, requests, reports, robots, rows)
     return rows

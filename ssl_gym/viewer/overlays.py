@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from enum import Enum
+from itertools import groupby
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,7 +12,7 @@ import pygame
 
 from agents.motion.trajectory import duration, state_at
 from sim import ball as ball_model
-from sim.clock import TICK
+from sim.lanes import lanes
 from sim.record import copy_into, new
 from sim.referee.state import own_end
 from sim.robot import ROBOT_RADIUS
@@ -59,16 +61,12 @@ def _position(scene: Scene, plan: Plan) -> complex:
 
 
 def _paths(match: Match, plans: Sequence[Plan]) -> Iterator[list[complex]]:
-    whole = np.asarray(match)
-    players, now = whole["teams"]["players"], whole["teams"]["tick"]
-    paths, elapsed = players["path"], (now[:, np.newaxis] - players["path_tick"]) * TICK
-    referee = match.game.referee
-    turns = [-float(own_end(referee, colour)) for colour in range(2)]
-    for plan in plans:
-        path = _plain(paths.item(plan.colour, plan.id), paths.dtype)
-        start = elapsed.item(plan.colour, plan.id)
-        step = max(duration(path) - start, 0.0) / (PATH_POINTS - 1)
-        yield [state_at(path, start + i * step)[0] * turns[plan.colour] for i in range(PATH_POINTS)]
+    for colour, group in groupby(plans, attrgetter("colour")):
+        courses = lanes(match.teams[colour].courses)
+        left = np.maximum(duration(courses.path) - courses.time, 0.0)
+        times = courses.time + np.outer(np.linspace(0.0, 1.0, PATH_POINTS), left)
+        points = np.asarray(state_at(courses.path, times)[0] * -own_end(match.game.referee, colour))
+        yield from (points[:, plan.id].tolist() for plan in group)
 
 
 def _plain(values: Any, dtype: np.dtype[Any]) -> Any:

@@ -64,6 +64,7 @@ class LocalShard:
         self._actions = np.zeros(len(batch), np.int64)
         self._earned = np.zeros_like(self.agent.terms)  # in the episodes so far
         self._opened = time.time()
+        batch.requests["while_held"] = True
 
     def __len__(self) -> int:
         return len(self.batch)
@@ -108,18 +109,8 @@ class LocalShard:
 
     def step(self, actions: np.ndarray) -> ShardStep:
         """Play `actions`, and begin anew where that ends the episode."""
-        batch, rewards, terms = self.batch, np.zeros(len(self)), np.zeros_like(self._earned)
-        holding, steps = np.ones(len(self), bool), np.zeros(len(self), int)
-        for held in range(batch.coaches[OURS].hold):
-            self._play(actions, holding)
-            weight, earned = batch.settings.reward.discount**held, self.agent.terms[holding]
-            rewards[holding] += weight * earned.sum(axis=1)
-            terms[holding] += weight * earned
-            self._earned[holding] += earned
-            steps += holding
-            holding &= ~batch.done & (batch.reports["held_plays"][:, OURS] != NOBODY)
-            if not holding.any():
-                break
+        batch = self.batch
+        terms, steps = self._play_out_holds(actions)
         dones = batch.done
         ended = np.flatnonzero(dones).tolist()
         infos = {i: self._info(i, terms[i]) for i in (ended if self.lean else range(len(self)))}
@@ -130,11 +121,31 @@ class LocalShard:
             self._earned[dones] = 0
         reset_infos = {index: self._infos.of_match(index) for index in ended}
         return ShardStep(
-            self._observations(), rewards.astype(np.float32), dones, infos, reset_infos, steps
+            self._observations(),
+            terms.sum(axis=1).astype(np.float32),
+            dones,
+            infos,
+            reset_infos,
+            steps,
         )
+
+    def _play_out_holds(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each match's discounted terms and steps. Without Python to ask, one call does it all."""
+        batch, terms = self.batch, np.zeros_like(self._earned)
+        holding, steps = np.ones(len(self), bool), np.zeros(len(self), int)
+        while holding.any():
+            self._play(actions, holding)
+            weights = batch.settings.reward.discount ** steps[holding, np.newaxis]
+            terms[holding] += weights * self.agent.discounted_terms[holding]
+            self._earned[holding] += self.agent.terms[holding]
+            steps[holding] += batch.reports["steps"][holding]
+            holding &= ~batch.done & (batch.reports["held_plays"][:, OURS] != NOBODY)
+        return terms, steps
 
     def _play(self, actions: np.ndarray, where: np.ndarray) -> None:
         self.agent.prepare_step(actions, where)
+        if not (self._self_play or self.batch.asks_python):
+            self.batch.requests["steps"] = self.batch.coaches[OURS].hold
         if self._self_play:
             self._ask_pool()
         self.batch.ask_tactics(where)

@@ -66,7 +66,7 @@ def plan_on_curve(
     braking_distance = 0.5 * norm2(vel) / limits.acceleration
     if verdict.radius == 0.0 and within(pos, aim, braking_distance + DOCKING):
         player.has_via = False
-        plan(player.path, pos, vel, aim, limits)
+        plan(team.path, pos, vel, aim, limits)
         return
     curve = _choose(team.field, discs, player, curve, verdict, trip)
     reference = player.reference
@@ -74,7 +74,7 @@ def plan_on_curve(
     player.via, player.has_via = curve.control, True
     since = lesser((team.tick - player.path_tick) * TICK, PIECE)
     next_vel = next_velocity(curve, reference, start, limits, since)
-    plan_piece(player.path, pos, vel, next_vel, limits.acceleration)
+    plan_piece(team.path, pos, vel, next_vel, limits.acceleration)
 
 
 @compiled

@@ -1,7 +1,7 @@
 """The planners' one interface.
 
-A planner takes `(team, robot, start, limits, keepout)` and writes its player's `path`: a Trajectory
-from `start` that leads towards the player's `target`. It need only be good for the next quarter of
+A planner takes `(team, robot, start, limits, keepout)` and writes `team.path`: a Trajectory
+from `start` that leads towards its player's `target`. It need only be good for the next quarter of
 a second, since the robot then plans again.
 """
 
@@ -40,7 +40,7 @@ def _brake_for_keepout(
     team: Team, robot: Robot, start: tuple[complex, complex], limits: Limits, keepout: Keepout
 ) -> None:
     """Curves and grids know no momentum. Stop if it would carry the robot where it may not be."""
-    path, (pos, vel) = team.players[robot.id].path, start
+    path, (pos, vel) = team.path, start
     stop_time = norm(vel) / limits.acceleration
     if norm(vel) > CREEP and first_hit(team, NOBODY, path, keepout).time < 0.5 * stop_time + 0.1:
         plan(path, pos, vel, pos + vel * (0.5 * stop_time), limits)

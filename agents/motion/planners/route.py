@@ -33,7 +33,7 @@ def plan_on_grid(
     aim = player.target
     if not _is_clear(team.field, discs, pos, aim, keepout):
         aim = _search(team, discs, pos, aim, keepout)
-    plan(player.path, pos, vel, aim, limits)
+    plan(team.path, pos, vel, aim, limits)
 
 
 @compiled

@@ -33,16 +33,16 @@ def plan_by_sampling(
     aim = round_areas(team.field, pos, player.target, keepout)
     if keepout.ball > 0.0:
         aim = round_ball(team, pos, aim, keepout.ball)
-    plan(player.path, pos, vel, aim, limits)
-    hit = first_hit(team, robot.id, player.path, keepout)
+    plan(team.path, pos, vel, aim, limits)
+    hit = first_hit(team, robot.id, team.path, keepout)
     if hit.time != NEVER and aim == player.target and within(aim, hit.pos, ROBOT_GAP):
         aim = _next_to(team, robot, hit.pos, keepout)
-        plan(player.path, pos, vel, aim, limits)
-        hit = first_hit(team, robot.id, player.path, keepout)
+        plan(team.path, pos, vel, aim, limits)
+        hit = first_hit(team, robot.id, team.path, keepout)
     if hit.time == NEVER or (hit.time > 0.0 and within(aim, hit.pos, hit.radius)):
         player.has_via = False  # by the end it will be slow enough to pass closely
         return
-    best = _cost(player.path, hit, aim)
+    best = _cost(team.path, hit, aim)
     had_via = player.has_via and not within(pos, player.via, 0.5 * RUN_ON)
     player.has_via = False
     for sample in range(LAST if had_via else CLOSE, SAMPLES):
@@ -52,7 +52,7 @@ def plan_by_sampling(
         cost = _cost(team.trial, detour_hit, aim) - (STEADY_BONUS if sample == LAST else 0.0)
         if cost < best:
             best, player.via, player.has_via = cost, via, True
-            copy_into(player.path, team.trial)
+            copy_into(team.path, team.trial)
             if detour_hit.time == NEVER:
                 return
 
@@ -72,7 +72,7 @@ def _next_to(team: Team, robot: Robot, taken: complex, keepout: Keepout) -> comp
 def _sample(team: Team, player: Player, sample: int, hit: Hit, vel: complex) -> complex:
     if sample == LAST:
         return player.via
-    pos = player.path.origin
+    pos = team.path.origin
     if sample == RANDOM:
         return onto_carpet(team.field, pos + noise(team.rng) * RANDOM_RANGE, ROBOT_RADIUS)
     ahead = unit(hit.pos - pos)

@@ -14,6 +14,7 @@ from agents.state import Team
 from agents.tactics.table import KEEPER
 from sim.clock import TICK
 from sim.jit import compiled
+from sim.lanes import lanes, pick
 from sim.referee.restarts import upcoming_command
 from sim.referee.state import MAX_YELLOW_CARDS, Phase, Referee, own_end, robot_limit, total_fouls
 from sim.robot import MAX_ROBOTS, NOBODY, Robot
@@ -116,4 +117,6 @@ def _film_plans(team: Team, colour: int, attacks: float, row: Any) -> None:
         if player.order.drive == Drive.FOLLOW:
             _put(row["targets"][colour, robot_id], 0, player.target * attacks)
             if player.role == KEEPER and team.reading.shot_on_us:
-                _put(row["virtual"][colour], 0, destination(player.path) * attacks)
+                ends = destination(lanes(team.courses.path)) * attacks
+                end = complex(pick(ends.real, robot_id), pick(ends.imag, robot_id))
+                _put(row["virtual"][colour], 0, end)

@@ -19,7 +19,8 @@ from agents.team import act, perceive, stand_still
 from sim.clock import TICK
 from sim.game import is_decided, is_out_of_time, tell_team
 from sim.jit import compiled, kernel
-from sim.record import Array, Record, UInt64, clear
+from sim.jit.stack import on_stack
+from sim.record import CACHE_LINE, Array, Record, UInt64, clear, dtype_of, prefetch
 from sim.robot import NOBODY
 from sim.scenario import OURS
 from sim.sensing import start_afresh
@@ -38,8 +39,12 @@ from ssl_gym.engine.compiled.match import (
     reset,
     think,
 )
-from ssl_gym.engine.compiled.rewards import Terms, pay
+from ssl_gym.engine.compiled.rewards import Terms, add_terms, earn
 from ssl_gym.engine.compiled.robot_rewards import RobotTerms, pay_robots
+
+MATCH_LINES = dtype_of(Match).itemsize // CACHE_LINE
+LINES_A_TICK = MATCH_LINES // STEP_TICKS
+_new_terms = on_stack(Terms)
 
 
 class Task(IntEnum):
@@ -77,6 +82,12 @@ class RobotReport(Record):
     by_slot: Annotated[Array[RobotObservation], MAX_DRIVEN]
 
 
+class RobotReports(Record):
+    """Apart from the Report, so that they take no memory unless a policy drives robots."""
+
+    by_side: Annotated[Array[RobotReport], 2]
+
+
 class Request(Record):
     """What to do with one match."""
 
@@ -84,6 +95,7 @@ class Request(Record):
     plays: Annotated[Array[int], 2]  # by side; NOBODY leaves the choice to the side's coach
     steps: int
     ticks: int
+    while_held: bool  # PLAY also ends as soon as our coach is to be asked again
     seed: UInt64  # for RESET and RESEED
     episode: int  # for RESET
     colour: int  # ours, for RESET
@@ -97,35 +109,63 @@ class Report(Record):
 
     observations: Annotated[Array[Observations], 2]  # by side; theirs only if Python asks
     terms: Terms  # of the reward for the steps that the Request finished
+    discounted: Terms  # the same, with each step discounted from the first
+    steps: int  # how many those are
     terminated: bool
     truncated: bool
     sim_time: float  # s since the reset, stoppages included
     score: Annotated[Array[int], 2]  # by side
     held_plays: Annotated[Array[int], 2]  # by side; NOBODY if its coach is to be asked
-    robots: Annotated[Array[RobotReport], 2]  # by side
 
 
 @kernel
-def run(matches: Any, setups: Any, requests: Any, reports: Any, rows: Any) -> None:
+def run(matches: Any, setups: Any, requests: Any, reports: Any, robots: Any, rows: Any) -> None:
     """`setups` holds one Setup; the other arrays have an entry for each match.
 
     `rows` is for FILM, and otherwise empty; but a lone match may PLAY into a row for each tick.
     """
     for index in range(len(matches)):
-        if requests[index].task == Task.FILM:
+        request, upcoming = requests[index], matches[min(index + 1, len(matches) - 1)]
+        if request.task == Task.FILM:
             film(matches[index], rows[index])
-        elif requests[index].task != Task.SKIP:
-            _serve(matches[index], setups[0], requests[index], reports[index], rows)
+        elif request.task != Task.SKIP:
+            _serve(
+                matches[index], upcoming, setups[0], request, reports[index], robots[index], rows
+            )
 
 
 @compiled
-def _serve(match: Match, setup: Setup, request: Request, report: Report, rows: Any) -> None:
-    clear(report.terms)
-    for side in range(2):
-        clear(report.robots[side].terms)
+def _serve(
+    match: Match,
+    upcoming: Match,
+    setup: Setup,
+    request: Request,
+    report: Report,
+    robots: RobotReports,
+    rows: Any,
+) -> None:
+    """One function, since each that the kernel calls gets a copy of all that it calls in turn."""
+    _clear_rewards(match, report, robots)
     if request.task == Task.PLAY:
-        _play(match, setup, request, report, rows)
-    elif request.task == Task.RESET:
+        _play(match, upcoming, setup, request, report, robots, rows)
+    else:
+        _do_task(match, setup, request)
+    _report(match, setup, report, robots)
+
+
+@compiled
+def _clear_rewards(match: Match, report: Report, robots: RobotReports) -> None:
+    clear(report.terms)
+    clear(report.discounted)
+    report.steps = 0
+    for side in range(2):
+        if match.teams[match.us ^ side].options.driven_count > 0:
+            clear(robots.by_side[side].terms)
+
+
+@compiled
+def _do_task(match: Match, setup: Setup, request: Request) -> None:
+    if request.task == Task.RESET:
         reset(match, setup, request.seed, request.episode, request.colour, request.our_end)
     elif request.task == Task.RESEED:
         reseed(match, request.seed, 0)
@@ -140,31 +180,53 @@ def _serve(match: Match, setup: Setup, request: Request, report: Report, rows: A
         _referee(match)
     elif request.task >= Task.PERCEIVE:
         _serve_live(match, setup, request)
-    _report(match, setup, report)
 
 
 @compiled
-def _play(match: Match, setup: Setup, request: Request, report: Report, rows: Any) -> None:
-    last_step = match.steps + request.steps
+def _play(
+    match: Match,
+    upcoming: Match,
+    setup: Setup,
+    request: Request,
+    report: Report,
+    robots: RobotReports,
+    rows: Any,
+) -> None:
+    """A batch is larger than the cache, so the `upcoming` match is fetched meanwhile."""
     line_up_teams(match.game.world)  # the caller may have moved a robot
     for tick in range(request.ticks):
-        if match.steps == last_step or (match.step_ticks_left == 0 and is_over(match)):
+        if report.steps == request.steps or _must_pause(match, request, report):
             return
+        if tick < STEP_TICKS:
+            for line in range(tick * LINES_A_TICK, (tick + 1) * LINES_A_TICK):
+                prefetch(upcoming, line)
         _begin_tick(match, setup, request)
         move(match, setup)
         if match.step_ticks_left == 0 or is_over(match):
-            _end_step(match, setup, report)
+            _end_step(match, setup, report, robots)
         if tick < len(rows):
             film(match, rows[tick])
 
 
 @compiled
-def _end_step(match: Match, setup: Setup, report: Report) -> None:
+def _must_pause(match: Match, request: Request, report: Report) -> bool:
+    if match.step_ticks_left > 0:
+        return False
+    holding = report.steps == 0 or is_holding(match.holds[OURS], match.teams[match.us])
+    return is_over(match) or (request.while_held and not holding)
+
+
+@compiled
+def _end_step(match: Match, setup: Setup, report: Report, robots: RobotReports) -> None:
     game, weights = match.game, setup.robot_rewards
     match.step_ticks_left, match.steps = 0, match.steps + 1
-    pay(game, match.us, setup.rewards, match.measures, is_decided(game), report.terms)
+    terms = _new_terms()
+    earn(game, match.us, setup.rewards, match.measures, is_decided(game), terms)
+    add_terms(report.terms, terms, 1.0)
+    add_terms(report.discounted, terms, setup.rewards.discount ** float(report.steps))
+    report.steps += 1
     for side in range(2):
-        team, earned = match.teams[match.us ^ side], report.robots[side].terms
+        team, earned = match.teams[match.us ^ side], robots.by_side[side].terms
         if team.options.driven_count > 0:
             pay_robots(game, team, is_over(match), weights, match.robot_measures[side], earned)
 
@@ -216,7 +278,7 @@ def _serve_live(match: Match, setup: Setup, request: Request) -> None:
 
 
 @compiled
-def _report(match: Match, setup: Setup, report: Report) -> None:
+def _report(match: Match, setup: Setup, report: Report, robots: RobotReports) -> None:
     for side in range(2):
         report.score[side] = match.game.referee.sheets[match.us ^ side].score
         team = match.teams[match.us ^ side]
@@ -225,7 +287,7 @@ def _report(match: Match, setup: Setup, report: Report) -> None:
         if side == OURS or brought.coach.kind == Kind.CALLER or brought.playbook.has_python:
             observe(team, brought.observation, report.observations[side])
         for number in range(team.options.driven_count):
-            observe_robot(team, number, report.robots[side].by_slot[number])
+            observe_robot(team, number, robots.by_side[side].by_slot[number])
     report.terminated = is_decided(match.game)
     cut_short = is_out_of_time(match.game) or 0 < setup.max_steps <= match.steps
     report.truncated = cut_short and not report.terminated

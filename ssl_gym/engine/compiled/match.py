@@ -16,7 +16,7 @@ from sim.conditions import Conditions
 from sim.config.scenario_record import MAX_SCENARIOS
 from sim.game import Game, advance_game, fill_view, is_decided, is_out_of_time
 from sim.jit import compiled
-from sim.record import Array, Record, UInt64, clear, copy_into
+from sim.record import Array, Int32, Record, UInt64, clear, copy_into
 from sim.referee.state import clock_runs
 from sim.rng import Rng, below, draw_word, uniform
 from sim.robot import NOBODY
@@ -58,7 +58,7 @@ class Setup(Record):
 class PlayCounts(Record):
     """How often one side has called each play."""
 
-    steps: Annotated[Array[int], MAX_PLAYS]
+    steps: Annotated[Array[Int32], MAX_PLAYS]
 
 
 class Match(Record):

@@ -80,18 +80,28 @@ def expected_share(referee: Referee, lead: float) -> float:
 
 
 @compiled
-def pay(
+def earn(
     game: Game, us: int, weights: RewardWeights, measures: Terms, decided: bool, earned: Terms
 ) -> None:
-    """Add the reward for the change since `measures` to `earned`, and measure anew."""
+    """Write the reward for the change since `measures` into `earned`, and measure anew."""
     goal, advance, possession = measures.goal, measures.advance, measures.possession
     measure(game, us, measures)
     future = 0.0 if decided else weights.discount
-    earned.goal += weights.goal * (measures.goal - goal)
-    earned.chances += weights.chances * measures.chances
-    measures.chances = 0.0
+    earned.goal = weights.goal * (measures.goal - goal)
+    earned.chances = weights.chances * measures.chances
+    earned.result = measures.chances = 0.0
     if measures.goal != goal:
         gain = expected_share(game.referee, measures.goal) - expected_share(game.referee, goal)
-        earned.result += weights.result * gain
-    earned.advance += weights.advance * (future * measures.advance - advance)
-    earned.possession += weights.possession * (future * measures.possession - possession)
+        earned.result = weights.result * gain
+    earned.advance = weights.advance * (future * measures.advance - advance)
+    earned.possession = weights.possession * (future * measures.possession - possession)
+
+
+@compiled
+def add_terms(sums: Terms, terms: Terms, weight: float) -> None:
+    """Add each of the `terms`, times `weight`, to its sum."""
+    sums.goal += weight * terms.goal
+    sums.chances += weight * terms.chances
+    sums.result += weight * terms.result
+    sums.advance += weight * terms.advance
+    sums.possession += weight * terms.possession
