@@ -6,7 +6,7 @@ reading, and in the ticks between there is little to do but follow paths.
 
 from sim.jit import compiled
 
-BEAT = 8  # ticks
+BEAT = 10  # ticks
 
 
 @compiled

@@ -14,10 +14,9 @@ from agents.belief.situation import in_play
 from agents.belief.timing import stop_time
 from agents.motion.control import ball_turn_limits
 from agents.skills.move import move_to, turn_to
-from agents.state import THEIR_END, Job, Team, has_dribbler, spec_of
+from agents.state import SURE_CONTROL, THEIR_END, Job, Team, has_dribbler, spec_of
 from agents.tactics.places import next_touch
 from sim.ball import BALL_RADIUS
-from sim.clock import ticks
 from sim.field import goal_centre
 from sim.jit import compiled
 from sim.jit.stack import on_stack
@@ -27,7 +26,7 @@ from sim.rng import draw_bits, noise_in_lanes
 from sim.robot import Robot
 from sim.vec import capped, dot, greater, norm, norm2, ramp, unit, vector_at
 
-SEARCH_TICKS = ticks(0.5)
+SEARCH_TICKS = 3 * BEAT  # and twice that while the ball is theirs
 OUTLETS = 2
 OUTLET_WORTH = 0.05  # goals that a sure pass to one of them is worth on top
 OUTLET_LANES = 0xFC00  # in which they try places round the ball
@@ -76,7 +75,8 @@ def rate_places(team: Team, outlook: Outlook, options: Option) -> None:
 @compiled
 def seek_gap(team: Team, robot: Robot, job: Job) -> None:
     """Try sixteen places for a robot that roams, the first being the one that it has."""
-    job.search_tick, search = team.tick + SEARCH_TICKS, _new_search()
+    period = SEARCH_TICKS * (2 if team.reading.control < -SURE_CONTROL else 1)
+    job.search_tick, search = team.tick + period, _new_search()
     clear(search.options)
     options, scatter = lanes(search.options), noise_in_lanes(draw_bits(team.rng), 0)
     is_outlet, ball = _is_outlet(team, job), next_touch(team)

@@ -9,7 +9,7 @@ from agents.state import Team, our_robot, spec_of
 from sim.ball import BALL_RADIUS
 from sim.clock import TICK
 from sim.jit import compiled
-from sim.lanes import among, each, lanes, sqrt, where
+from sim.lanes import among, anywhere, each, lanes, sqrt, where
 from sim.lineup import marked
 from sim.robot import Robot, RobotSpec, next_spin, next_velocity
 from sim.vec import angle_between, capped, clamp, cross, dot, lesser, set_vector, sign, vector_at
@@ -38,7 +38,7 @@ def want_motion(team: Team, ids: int) -> None:
     courses.pos, courses.vel = state_at(courses.path, courses.time)
     following = among(ids & ~team.steering_mask)
     wanted.velocity = where(following, _path_velocity(robots, courses, following), 0j)
-    wanted.spin = where(among(ids), _turn_rate(lanes(team.hardware.rows), robots, courses), 0.0)
+    wanted.spin = _turn_rate(lanes(team.hardware.rows), robots, courses, among(ids))
     for robot_id in each(ids & (team.steering_mask | needing_a_look(team))):
         velocity, spin = _own_motion(team, our_robot(team, robot_id))
         set_vector(team.wanted.velocity, robot_id, velocity)
@@ -99,12 +99,14 @@ def _ramped(team: Team, robot: Robot, velocity: complex, spin: float) -> tuple[c
 
 
 @compiled
-def _turn_rate(spec: RobotSpec, robot: Robot, course: Course) -> float:
+def _turn_rate(spec: RobotSpec, robot: Robot, course: Course, active: bool) -> float:
     gain = lesser(HEADING_GAIN, 0.2 * spec.spin_acceleration + 2.0)
+    settling = where(active, cross(robot.facing, course.facing) * gain, 0.0)
+    turns = active & (dot(robot.facing, course.facing) <= NEARLY_THERE)
+    if not anywhere(turns):
+        return settling
     top, error = lesser(course.max_spin, spec.max_spin), angle_between(robot.facing, course.facing)
-    settling = dot(robot.facing, course.facing) > NEARLY_THERE
-    turning = _stoppable_spin(error, top, spec.spin_acceleration)
-    return where(settling, cross(robot.facing, course.facing) * gain, turning)
+    return where(turns, _stoppable_spin(error, top, spec.spin_acceleration), settling)
 
 
 @compiled

@@ -28,7 +28,7 @@ from sim.referee.state import Phase
 from sim.robot import NOBODY, Robot, index_of
 from sim.vec import NEVER, greater, lesser, norm, norm2
 
-ROLES_TICKS = 4 * BEAT
+ROLES_TICKS = 3 * BEAT
 UNSEEN_TICKS = ticks(0.25)  # after our own kick, in which the cameras may mistake its course
 LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
 KEEPER_BALL_SPEED = 1.0  # m/s; the keeper goes for a slower ball in its area

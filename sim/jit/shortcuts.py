@@ -8,14 +8,16 @@ from typing import Any
 from numba import types
 from numba.core import compiler
 
+# Garbage is collected only while it is young, or millions of objects that last would be scanned.
+YOUNG_OBJECTS, NEVER_DUE = 700_000, 10**9
+
 
 @contextmanager
 def shortcuts() -> Iterator[None]:
     """All is as it was once the block has ended."""
     with ExitStack() as stack:
-        if gc.isenabled():  # it would keep scanning millions of objects that last
-            gc.disable()
-            stack.callback(gc.enable)
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(YOUNG_OBJECTS, NEVER_DUE, NEVER_DUE)
         # Numba describes a function's arguments before every pass, and our records are deep.
         _replace(stack, types.Record, "__repr__", lambda record: record.name)
         # For every operator that it meets, it hashes and compares all options, defaults too.

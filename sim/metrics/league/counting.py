@@ -2,7 +2,7 @@
 
 from sim.clock import ticks
 from sim.jit import compiled
-from sim.lineup import only
+from sim.lineup import near, only
 from sim.metrics.league.passes import count_passes
 from sim.metrics.league.shots import ABSENT, count_score, count_shots
 from sim.metrics.league.state import KICK_TICKS, TRAIL_TICKS, Glimpse, League, glimpse_at
@@ -89,7 +89,10 @@ def _count_play(league: League, world: World, referee: Referee) -> None:
     league.play_tick = world.tick
     for team in range(2):
         league.tallies[team].ticks_in_play += 1
-    if world.ball.z <= ROBOT_HEIGHT:
+    blue, yellow, ball = world.lineups[BLUE], world.lineups[YELLOW], world.ball
+    if ball.z <= ROBOT_HEIGHT and near(blue, ball.pos, LOST_RANGE) | near(
+        yellow, ball.pos, LOST_RANGE
+    ):
         _look_for_holder(league, world)
     if world.tick - league.holder_tick == KEPT_TICKS and league.holder != league.keeping:
         _count_won(league)
@@ -102,8 +105,6 @@ def _count_play(league: League, world: World, referee: Referee) -> None:
 def _look_for_holder(league: League, world: World) -> None:
     blue = least_square_distance(world.lineups[BLUE], world.ball.pos)
     yellow = least_square_distance(world.lineups[YELLOW], world.ball.pos)
-    if min(blue, yellow) > LOST_RANGE * LOST_RANGE:
-        return
     nearer = BLUE if blue < yellow else YELLOW
     league.set_piece.lost |= nearer != league.set_piece.team
     alone = min(blue, yellow) < HOLD_RANGE * HOLD_RANGE <= max(blue, yellow)

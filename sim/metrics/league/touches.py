@@ -1,11 +1,11 @@
 """Who is at the ball, and who kicked it, as far as tracks can tell."""
 
 from sim.jit import compiled
-from sim.lanes import among, lanes, least, where
-from sim.lineup import Lineup
+from sim.lanes import among, each, lanes, least, where
+from sim.lineup import Lineup, near
 from sim.metrics.league.state import KICK_TICKS, SETTLE_TICKS, Kick, League, glimpse_at
 from sim.robot import NOBODY, ROBOT_HEIGHT
-from sim.vec import NEVER, norm2
+from sim.vec import NEVER, norm2, vector_at
 from sim.world import World, just_touched
 
 TOUCH_RANGE = 0.14  # m between the centres of robot and ball
@@ -22,10 +22,10 @@ def least_square_distance(lineup: Lineup, point: complex) -> float:
 def _nearest(world: World, point: complex, reach: float) -> tuple[int, int]:
     best, nearest = reach * reach, (NOBODY, NOBODY)
     for team in range(2):
-        for index in range(world.squads[team].count):
-            robot = world.squads[team].robots[index]
-            if norm2(robot.pos - point) < best:
-                best, nearest = norm2(robot.pos - point), (team, robot.id)
+        for robot_id in each(near(world.lineups[team], point, reach)):
+            distance2 = norm2(vector_at(world.lineups[team].robots.pos, robot_id) - point)
+            if distance2 < best:
+                best, nearest = distance2, (team, robot_id)
     return nearest
 
 
