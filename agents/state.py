@@ -81,6 +81,7 @@ class Team(Record):
     play: Play
     play_index: int  # NOBODY to stand still
     play_tick: int  # when it was called
+    beat_tick: int  # when the coach last chose, be it the same play
     bench_mask: int  # bit per id of the robots that an operator has taken out of play
     answers: Answers
     # Believed: the View rolled forward to when the next Command takes effect.

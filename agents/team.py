@@ -5,7 +5,7 @@ from agents.attack.handler import handle_ball
 from agents.attack.passing import called_receiver, follow_kick
 from agents.attack.restarts import play_restart
 from agents.attack.support import await_pass, seek_gap
-from agents.beat import BEAT
+from agents.beat import BEAT, is_on_beat
 from agents.belief.ball_sensor import sense_ball
 from agents.belief.health import CHECK_TICKS, check_health
 from agents.belief.prediction import predict
@@ -51,6 +51,7 @@ def wake(team: Team) -> None:
 @compiled
 def call_play(team: Team, playbook: Plays, index: int) -> None:
     """Switch to one of the playbook's plays, or stand still for NOBODY."""
+    team.beat_tick = team.tick
     if index != team.play_index:
         team.changes.plays += team.play_index != NOBODY
         team.play_index = index
@@ -76,10 +77,8 @@ def perceive(team: Team) -> None:
     changed |= _squads_changed(team) | choose_spares(team)
     if team.options.driven_count > 0:
         changed |= choose_driven(team)
-    on_beat = team.tick % BEAT == 0 and (
-        team.situation.phase >= Phase.RUNNING or team.tick % (2 * BEAT) == 0
-    )
-    if changed or team.struck or on_beat:
+    rests = team.situation.phase < Phase.RUNNING and team.tick - team.reading.tick <= BEAT
+    if changed or team.struck or (is_on_beat(team) and not rests):
         read_game(team)
         choose_striker(team)
     if changed or team.struck:

@@ -12,6 +12,10 @@ from sim.vec import NEVER, greater, lesser
 UNSET = NEVER  # in place of a bound that one robot takes from its team
 
 LEGAL_ONE_POWER = 6.0  # m/s; a team whose kicker has one power sets it under the rules' limit
+IN_LANES = (
+    *("max_speed", "acceleration", "braking", "max_spin", "spin_acceleration"),
+    *("front", "grip", "breakdown_after"),
+)
 
 
 class Hardware(Record):
@@ -20,7 +24,7 @@ class Hardware(Record):
     usual: RobotSpec  # of the team as a whole, before its robots differ
     wheels: WheelLayout
     by_id: Annotated[Array[RobotSpec], MAX_ROBOTS]
-    rows: Rows[RobotSpec]  # the same, for work on all at once
+    rows: Annotated[Rows[RobotSpec], IN_LANES]  # the same, for work on all at once
 
 
 class SpecRange(Record):

@@ -23,6 +23,7 @@ _FOR_READING, _SECOND_LEVEL, _OF_DATA = 0, 2, 1  # the hints of `llvm.prefetch`
 # Narrow fields, for what is stored many times over or must match the wire's precision.
 Float32 = Annotated[float, np.float32]
 Vec32 = Annotated[complex, np.complex64]
+Int8 = Annotated[int, np.int8]
 Int16 = Annotated[int, np.int16]
 Int32 = Annotated[int, np.int32]
 UInt64 = Annotated[np.uint64, np.uint64]
@@ -57,7 +58,10 @@ class Array(Protocol[T]):
 
 
 class Rows(Protocol[T_co]):
-    """A record's floats and vectors, each as a row of sixteen; see `sim/lanes.py`."""
+    """A record's floats and vectors, each as a row of sixteen; see `sim/lanes.py`.
+
+    `Annotated[Rows[T], NAMES]` has only the fields of those names.
+    """
 
     def __getattr__(self, name: str) -> Any: ...
 
@@ -90,10 +94,17 @@ def _rounded_up(size: int, multiple: int) -> int:
 
 @functools.cache
 def _hints(declaration: Any) -> dict[str, Any]:
+    if _is_some_rows(declaration):
+        rows, names = get_args(declaration)
+        return {name: _hints(rows)[name] for name in names}
     if get_origin(declaration) is not Rows:
         return get_type_hints(declaration, include_extras=True)
     hints = _hints(get_args(declaration)[0])
     return {name: row for name, hint in hints.items() if (row := _as_row(hint))}
+
+
+def _is_some_rows(hint: Any) -> bool:
+    return get_origin(hint) is Annotated and get_origin(get_args(hint)[0]) is Rows
 
 
 def _as_row(hint: Any) -> Any:
@@ -108,7 +119,7 @@ def _as_row(hint: Any) -> Any:
 @functools.cache
 def _alignment(hint: Any) -> int:
     """As in C, but Rows begin on a cache line, so that no vector instruction touches two."""
-    if get_origin(hint) is Rows:
+    if get_origin(hint) is Rows or _is_some_rows(hint):
         return CACHE_LINE
     if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], int):
         return _alignment(get_args(get_args(hint)[0])[0])
@@ -118,7 +129,7 @@ def _alignment(hint: Any) -> int:
 
 
 def _field_dtype(hint: Any) -> Any:
-    if get_origin(hint) is not Annotated:
+    if get_origin(hint) is not Annotated or _is_some_rows(hint):
         return _SCALARS[hint] if hint in _SCALARS else dtype_of(hint)
     inner, detail = get_args(hint)
     return (_field_dtype(get_args(inner)[0]), (detail,)) if isinstance(detail, int) else detail

@@ -8,7 +8,7 @@ from sim.field import Field
 from sim.hardware import Hardware
 from sim.jit import compiled
 from sim.lineup import Lineup, line_up
-from sim.record import Array, Record, Rows
+from sim.record import Array, Int32, Record, Rows
 from sim.rng import Rng
 from sim.robot import MAX_ROBOTS, NOBODY, Command, Robot, RobotSpec, Squad
 
@@ -93,7 +93,7 @@ class Crash(Record):
 class Kickers(Record):
     """The state of one team's kickers, by id."""
 
-    charged_ticks: Annotated[Array[int], MAX_ROBOTS]  # from which each can kick again
+    charged_ticks: Annotated[Array[Int32], MAX_ROBOTS]  # from which each can kick again
     unknown_biases: Annotated[Array[float], MAX_ROBOTS]  # rad, on top of the spec's
 
 

@@ -46,7 +46,9 @@ ROW_TICKS = ticks(1.5)  # in one state, after which a struggle is over
 def handle_ball(team: Team, robot: Robot) -> None:
     """Think for the striker in open play."""
     handler = team.attack.handler
-    team.players[robot.id].think_tick = beat_after(team.tick, TRAVEL_TICKS)
+    team.players[robot.id].think_tick = (
+        team.tick + TRAVEL_TICKS - (team.tick - team.beat_tick) % TRAVEL_TICKS
+    )
     note_contact(team, robot)
     if robot.has_ball:
         note_possession(team, robot)
@@ -124,7 +126,7 @@ def _plan(team: Team, robot: Robot, state: int) -> None:
 @compiled
 def is_time_to_choose(team: Team) -> bool:
     """Whether a beat has come since the last choice."""
-    return team.tick >= beat_after(team.attack.choice_tick, BEAT)
+    return team.tick >= beat_after(team, team.attack.choice_tick, 1)
 
 
 @compiled

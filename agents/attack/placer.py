@@ -4,7 +4,7 @@ import math
 
 from agents.motion.goal_walls import roomy_place, round_posts
 from agents.motion.keepout import OPEN, PASSING_BALL_GAP, STOP_BALL_GAP, Keepout
-from agents.motion.trajectory import Limits, limits_of
+from agents.motion.trajectory import Limits
 from agents.skills.approach import TOUCH_SPEED, WAIT, approach
 from agents.skills.move import full_limits, steer, travel, turn_to
 from agents.skills.receive import is_incoming, receive
@@ -156,7 +156,7 @@ def _back_away(team: Team, robot: Robot) -> None:
     elif norm(offset) < OWN_KICK_GAP - 0.05:
         steer(team, robot, unit(offset) * BACK_AWAY_SPEED)
     else:
-        limits = limits_of(spec_of(team, robot), 0.8)
+        limits = Limits(spec_of(team, robot).max_speed, 0.8 * spec_of(team, robot).acceleration)
         travel(
             team, robot, team.ball.pos + unit(offset) * gap, limits, Keepout(OPEN, OPEN, gap - 0.05)
         )

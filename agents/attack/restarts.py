@@ -43,7 +43,7 @@ PENALTY_TAP = 0.6  # m of dribbling after which the ball is knocked on
 def play_restart(team: Team, robot: Robot) -> None:
     """Think for the striker in any phase but open play."""
     situation = team.situation
-    team.players[robot.id].think_tick = beat_after(team.tick, BEAT)
+    team.players[robot.id].think_tick = beat_after(team, team.tick, 1)
     team.attack.handler.state = Handling.FETCH if situation.ours else Handling.CHALLENGE
     if situation.phase == Phase.PLACING and situation.placing:
         place_ball(team, robot)
@@ -69,7 +69,8 @@ def _wait_behind_ball(team: Team, robot: Robot) -> None:
 def is_committed(team: Team, robot: Robot) -> bool:
     """Whether the taker of a restart is too far into its run-up to change its mind."""
     lined_up = dot(unit(team.ball.pos - robot.pos), team.attack.handler.aim) > COMMIT_COSINE
-    return has_chosen(team) and lined_up and within(robot.pos, team.ball.pos, COMMIT_GAP)
+    set_off = has_chosen(team) and intent(team).delay < CHOOSY_TIME
+    return set_off and lined_up and within(robot.pos, team.ball.pos, COMMIT_GAP)
 
 
 @compiled

@@ -9,7 +9,7 @@ from agents.attack.rating import rate_passes
 from agents.attack.state import Choice, Option, Outlook
 from agents.attack.targets import USUAL_ARRIVAL
 from agents.attack.terms import room_at
-from agents.beat import BEAT, beat_after
+from agents.beat import beat_after
 from agents.belief.situation import in_play
 from agents.belief.timing import stop_time
 from agents.motion.control import ball_turn_limits
@@ -26,7 +26,7 @@ from sim.rng import draw_bits, noise_in_lanes
 from sim.robot import Robot
 from sim.vec import capped, dot, greater, norm, norm2, ramp, unit, vector_at
 
-SEARCH_TICKS = 3 * BEAT  # and twice that while the ball is theirs
+SEARCH_BEATS = 3  # between two searches, and twice that while the ball is theirs
 OUTLETS = 2
 OUTLET_WORTH = 0.05  # goals that a sure pass to one of them is worth on top
 OUTLET_LANES = 0xFC00  # in which they try places round the ball
@@ -75,8 +75,8 @@ def rate_places(team: Team, outlook: Outlook, options: Option) -> None:
 @compiled
 def seek_gap(team: Team, robot: Robot, job: Job) -> None:
     """Try sixteen places for a robot that roams, the first being the one that it has."""
-    period = SEARCH_TICKS * (2 if team.reading.control < -SURE_CONTROL else 1)
-    job.search_tick, search = team.tick + period, _new_search()
+    beats = SEARCH_BEATS * (2 if team.reading.control < -SURE_CONTROL else 1)
+    job.search_tick, search = beat_after(team, team.tick, beats), _new_search()
     clear(search.options)
     options, scatter = lanes(search.options), noise_in_lanes(draw_bits(team.rng), 0)
     is_outlet, ball = _is_outlet(team, job), next_touch(team)
@@ -122,7 +122,7 @@ def _cost(team: Team, robot: Robot, job: Job, options: Option) -> float:
 @compiled
 def await_pass(team: Team, robot: Robot) -> None:
     """Run to the chosen pass's target, half turned to the goal if a first-time shot may be on."""
-    team.players[robot.id].think_tick = beat_after(team.tick, BEAT)
+    team.players[robot.id].think_tick = beat_after(team, team.tick, 1)
     target = complex(intent(team).target)
     to_ball = unit(team.attack.outlook.origin - target)
     to_goal = unit(goal_centre(team.field, THEIR_END) - target)

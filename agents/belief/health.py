@@ -1,6 +1,5 @@
 """Noticing a robot that has died: it is asked to move, nothing is in its way, and it does not."""
 
-from agents.beat import BEAT
 from agents.motion.state import Drive
 from agents.state import Team, is_driven
 from sim.clock import ticks
@@ -9,7 +8,7 @@ from sim.lineup import near, only
 from sim.robot import ROBOT_RADIUS, Robot
 from sim.vec import dot, norm, unit, vector_at
 
-CHECK_TICKS = 2 * BEAT
+CHECK_TICKS = 18
 DEAF_TICKS = ticks(0.9)
 MOVING, TURNING = 0.12, 0.5  # m/s and rad/s, well above the cameras' noise
 ASKED_DISTANCE = 0.15  # m to its target,

@@ -43,8 +43,8 @@ class Reading(Record):
     flank: float  # the sign of the ball's y, slow to change
     shot_on_us: bool
     danger_count: int
-    dangers: Annotated[Array[int], MAX_ROBOTS]  # indices of free opponents, worst first
-    safeness: Annotated[Array[float], MAX_ROBOTS]
+    dangers: Annotated[Array[Int16], MAX_ROBOTS]  # indices of free opponents, worst first
+    safeness: Annotated[Array[Float32], MAX_ROBOTS]
 
 
 class Detector(Record):

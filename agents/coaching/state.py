@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from sim.record import Float32, Record, Vec32
+from sim.record import Float32, Int32, Record, Vec32
 
 
 class ControlMode(IntEnum):
@@ -16,7 +16,7 @@ class Slot(Record):
     """A robot that a policy drives, and what the latest action asks of it."""
 
     robot_id: int  # NOBODY if there is none for it
-    plan_tick: int  # when the way to `place` is next planned
+    plan_tick: Int32  # when the way to `place` is next planned
     way: Vec32  # the action's forward and left,
     turn: Float32  # and its turn
     place: Vec32  # m, and

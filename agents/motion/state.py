@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from agents.motion.trajectory import Trajectory
-from sim.record import Float32, Int16, Record, Vec32
+from sim.record import Float32, Int8, Record, Vec32
 
 
 class Planner(IntEnum):
@@ -26,15 +26,15 @@ class Drive(IntEnum):
 class Order(Record):
     """What a skill asks of one robot. It stands until the robot next thinks."""
 
-    drive: Int16
     velocity: complex  # m/s, for STEER and MANUAL
-    spin: Float32  # rad/s, for MANUAL
     facing: complex
+    spin: Float32  # rad/s, for MANUAL
     max_spin: Float32  # rad/s
+    kick_speed: Float32
+    drive: Int8  # a Drive
     with_ball: bool  # turn gently, and about the ball
     dribble: bool
     chip: bool
-    kick_speed: Float32
 
 
 class Reference(Record):

@@ -14,7 +14,6 @@ from sim.axis import Axis, axis_state, axis_time, plan_axis
 from sim.jit import compiled
 from sim.lanes import first_of, ids_where, pick, sqrt, vector, vector_table, where, window
 from sim.record import LANES, Record
-from sim.robot import RobotSpec
 from sim.vec import TINY, clamp, greater, local, norm, norm2, straightened, table_entry, unit
 
 MIN_TANGENT = 1e-3
@@ -36,12 +35,6 @@ class Trajectory(Record):
     frame: complex  # the direction of the `along` axis
     along: Axis
     across: Axis
-
-
-@compiled
-def limits_of(spec: RobotSpec, share: float) -> Limits:
-    """A robot's top speed, and this share of its acceleration."""
-    return Limits(np.float64(spec.max_speed), share * spec.acceleration)
 
 
 @compiled

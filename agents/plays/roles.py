@@ -2,7 +2,7 @@
 
 from agents.attack.choice import forget_choice
 from agents.attack.delivery import can_kick
-from agents.beat import BEAT, beat_after
+from agents.beat import beat_after
 from agents.belief.situation import clock_runs, in_play
 from agents.plays.assignment import Assignment, CostRow, assign
 from agents.plays.state import Formation
@@ -28,7 +28,7 @@ from sim.referee.state import Phase
 from sim.robot import NOBODY, Robot, index_of
 from sim.vec import NEVER, greater, lesser, norm, norm2
 
-ROLES_TICKS = 3 * BEAT
+ROLES_BEATS = 3
 UNSEEN_TICKS = ticks(0.25)  # after our own kick, in which the cameras may mistake its course
 LOYALTY = 0.5  # m by which a robot counts as nearer to the job that it has
 KEEPER_BALL_SPEED = 1.0  # m/s; the keeper goes for a slower ball in its area
@@ -106,7 +106,7 @@ def _needs_job(team: Team, robot: Robot) -> bool:
 @compiled
 def hand_out_roles(team: Team, formation: Formation) -> None:
     """Give each free robot one of the formation's first roles, at the least squared distance."""
-    team.roles_tick = beat_after(team.tick, BEAT) + ROLES_TICKS - BEAT
+    team.roles_tick = beat_after(team, team.tick, ROLES_BEATS)
     problem, count = _new_assignment(), 0
     for index in range(team.ours.count):
         robot = team.ours.robots[index]

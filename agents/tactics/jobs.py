@@ -1,6 +1,6 @@
 """The robots off the ball: each goes where its job's tactic says, and watches the ball."""
 
-from agents.beat import BEAT, beat_after
+from agents.beat import beat_after
 from agents.belief.situation import in_play
 from agents.skills.move import keep_station, turn_to
 from agents.state import Job, Team
@@ -37,7 +37,7 @@ def do_job(team: Team, robot: Robot) -> None:
     )
     keep_station(team, robot, job.pos, BEARING_SLACK * norm(team.ball.pos - robot.pos))
     near = in_play(team) and within(robot.pos, team.reading.threat, ALERT_RANGE)
-    player.think_tick = beat_after(team.tick, BEAT) if near else beat_after(team.tick, 2 * BEAT)
+    player.think_tick = beat_after(team, team.tick, 1 if near else 2)
     if job.kick_speed > 0.0 and may_kick(team, robot):
         order.kick_speed = job.kick_speed * (dot(robot.facing, order.facing) > ON_HEADING)
         player.think_tick = team.tick + ARMED_TICKS

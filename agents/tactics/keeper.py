@@ -6,11 +6,11 @@ defense area makes it the striker, which plays the ball out.
 
 from typing import NamedTuple
 
-from agents.beat import BEAT, beat_after
+from agents.beat import beat_after
 from agents.belief.shots import widest_opening
 from agents.belief.situation import lining_up_for
 from agents.motion.overshoot import plan_timed
-from agents.motion.trajectory import duration, limits_of, plan, state_at
+from agents.motion.trajectory import Limits, duration, plan, state_at
 from agents.motion.wheel_limits import within_wheels
 from agents.skills.move import follow_path, keep_station, path_start, turn_to
 from agents.state import OUR_END, Team, spec_of
@@ -54,7 +54,7 @@ def play_keeper(team: Team, robot: Robot) -> None:
     turn_to(team, robot, unit(team.ball.pos - robot.pos))
     keep_station(team, robot, _cover_point(team), 0.0)
     far = team.reading.threat.real > 0.0
-    player.think_tick = beat_after(team.tick, 2 * BEAT) if far else beat_after(team.tick, BEAT)
+    player.think_tick = beat_after(team, team.tick, 2 if far else 1)
 
 
 @compiled
@@ -115,7 +115,8 @@ def _try_save(team: Team, robot: Robot, along: float) -> Save:
     point = ball.pos + unit(ball.vel) * along
     time = lesser(time_to_distance(ball, team.ball_model, along), 3.0)
     pos, vel = path_start(team, robot)
-    limits = within_wheels(team, robot, point, limits_of(spec_of(team, robot), 1.0))
+    spec = spec_of(team, robot)
+    limits = within_wheels(team, robot, point, Limits(spec.max_speed, spec.acceleration))
     if team.options.overshoot:
         plan_timed(team.trial, pos, vel, point, limits, time)
     else:

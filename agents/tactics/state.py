@@ -11,17 +11,17 @@ class Job(Record):
     """A role of the play, made concrete."""
 
     role: Role
-    awaited: bool  # its robot is to get the ball, so a phase that ends `in_place` waits for it
+    pos: complex
+    place: complex  # about which it roams,
+    offset: complex  # the best way off it that has been found,
+    roam: Float32  # and by how many m at most; 0 if it goes straight to `pos`
+    search_tick: Int32  # when it next looks for a better place, or a runner last had no signal
     rank: Int16  # among the jobs of the same tactic
     peers: Int16  # how many of those there are
-    pos: complex
     quarry: Int16  # index of the opponent whom a zone defender has picked up, or NOBODY
-    place: complex  # about which it roams,
-    roam: Float32  # and by how many m; 0 if it goes straight to `pos`
-    search_tick: Int32  # when it next looks for a better place, or a runner last had no signal
-    offset: complex
+    awaited: bool  # its robot is to get the ball, so a phase that ends `in_place` waits for it
     answered: bool  # `pos` and the next two are from a tactic in Python
-    facing: complex  # 0 to watch the ball
+    facing: Vec32  # 0 to watch the ball
     kick_speed: Float32  # m/s
 
 

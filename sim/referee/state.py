@@ -113,8 +113,8 @@ class Sheet(Record):
 
     score: int
     keeper_id: int
-    fouls: Annotated[Array[int], FOUL_KINDS]
-    foul_ticks: Annotated[Array[int], FOUL_KINDS]  # when each kind was last called
+    fouls: Annotated[Array[Int32], FOUL_KINDS]
+    foul_ticks: Annotated[Array[Int32], FOUL_KINDS]  # when each kind was last called
     foul_counter: int  # those that count towards cards
     yellow_cards: int
     red_cards: int

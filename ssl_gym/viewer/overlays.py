@@ -64,7 +64,7 @@ def _paths(match: Match, plans: Sequence[Plan]) -> Iterator[list[complex]]:
     for colour, group in groupby(plans, attrgetter("colour")):
         courses = lanes(match.teams[colour].courses)
         left = np.maximum(duration(courses.path) - courses.time, 0.0)
-        times = courses.time + np.outer(np.linspace(0.0, 1.0, PATH_POINTS), left)
+        times: Any = courses.time + np.outer(np.linspace(0.0, 1.0, PATH_POINTS), left)
         points = np.asarray(state_at(courses.path, times)[0] * -own_end(match.game.referee, colour))
         yield from (points[:, plan.id].tolist() for plan in group)
 

@@ -8,6 +8,7 @@ import onnx
 import pytest
 
 from agents.attack.ratings_file import shipped_ratings
+from agents.belief.reading import read_game
 from agents.coaching.observations import versions
 from agents.coaching.observations.version_1 import Observation, is_plausible, observe
 from agents.coaching.robot_control.observation import RobotObservation, observe_robot
@@ -32,6 +33,7 @@ POSSESSION = json.loads(
     (Path(__file__).parents[1] / "samples" / "observation_v1_possession.json").read_text()
 )
 
+READ_BY_RELEASE_0_2 = 48, 78  # the ticks of its last readings before the two observations
 
 CARPET = SAMPLE["told"]["ball_model"] | {
     "slide": 3.4,
@@ -91,6 +93,8 @@ def test_a_held_ball_and_a_pass_under_way_look_as_they_did_in_release_0_2():
         show(team, "ours", view["ours"], view["holders"])
         show(team, "theirs", view["theirs"])
         perceive(team)
+        if tick in READ_BY_RELEASE_0_2:
+            read_game(team)
         if expected := POSSESSION["observations"].get(str(tick)):
             out, robots = new(Observation), new(RobotObservation)
             observe(team, out)

@@ -6,6 +6,7 @@ import pytest
 
 from agents.motion.trajectory import destination
 from agents.skills.carry import dribble_is_spent, note_contact
+from sim.lanes import lanes
 from sim.referee.state import Phase
 from sim.world import Contact
 from tests.agents.stage import Stage, robots
@@ -131,7 +132,7 @@ def test_the_keeper_saves_by_overshooting_what_it_could_not_stop_for(tmp_path):
     stage = shot_at_keeper(tmp_path, overshoot=True)
     stage.run(0.1)
     keeper = stage.team.players[0]
-    assert destination(keeper.path).imag > keeper.target.imag + 0.1
+    assert destination(lanes(stage.team.courses).path)[0].imag > keeper.target.imag + 0.1
     assert stage.until(lambda: stage.world.touch.team == 0, 1)
     plain = shot_at_keeper(tmp_path, overshoot=False)
     assert plain.until(lambda: plain.referee.sheets[1].score == 1, 1)

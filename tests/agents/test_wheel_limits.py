@@ -56,12 +56,12 @@ def test_an_empty_layout_switches_a_profiles_off():
 def test_a_u_bot_makes_the_papers_moves_on_paths_that_it_can_follow(distance, limit, degrees):
     target = cmath.rect(distance / 2, math.radians(degrees))
     team = teams_for([Course(-target, target)], Planner.SAMPLER, robots="u-bot")[0]
-    robot, player, tick = team.ours.robots[0], team.players[0], 0
+    robot, tick = team.ours.robots[0], 0
     wheels = load_settings(robots="u-bot").robots.wheels
     while abs(robot.pos - target) > ARRIVED and tick * TICK < 2 * limit:
         if tick % THINK_TICKS == 0:
             think(team, target)
-            assert abs(wheels.speeds(state_at(player.path, 0.1)[1])).max() < 1.5 * 1.01
+            assert abs(wheels.speeds(state_at(team.path, 0.1)[1])).max() < 1.5 * 1.01
         move(team)
         tick += 1
     assert (0.6 if distance < 1 else 0.9) * limit < tick * TICK < limit

@@ -86,6 +86,7 @@ class TrainSettings(Table):
     response_steps: Steps = 1_000_000
     envs: int = Field(default=128, ge=1, le=20_000)
     hold: int = Field(default=8, ge=1, le=MAX_HOLD)
+    policy_hold: int = Field(default=2, ge=1, le=MAX_HOLD)
     gamma: Rate = 0.99
     net: Net = [128, 64]
     learning_rate: Rate = 1e-3
@@ -152,7 +153,7 @@ class PpoSettings(OnPolicySettings):
     """PPO."""
 
     sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
-    steps: Steps = 5_000_000
+    steps: Steps = 10_000_000
     gae_lambda: Share = 0.5
     entropy: Share = 0.025
     final_entropy: Share = 0.002
@@ -246,6 +247,11 @@ class RunPlan:
         if self.train.env == "robots":
             return robot_agent(self.game, self.train.coach)
         return replace(agent_coach(self.game), hold=self.train.hold)
+
+    @property
+    def coach(self) -> Coach:
+        """The same as its policy is used. A long hold is for exploring, and a short one reacts."""
+        return replace(self.agent, hold=min(self.agent.hold, self.train.policy_hold))
 
     def opponent(self, name: str) -> Coach:
         """The other side. A learner that picks plays cannot keep step with a robot policy."""

@@ -42,7 +42,7 @@ class Trainer(BaseCallback):
     def __init__(self, folder: RunFolder, plan: RunPlan, backend: Backend) -> None:
         super().__init__()
         self.folder, self.plan, self.backend = folder, plan, backend
-        self.agent = agent = plan.agent
+        self.agent = agent = plan.coach
         names = plan.train.opponents
         self.opponents = told_apart([plan.opponent(name) for name in names], names)
         self.observations = real_observations(agent)
