@@ -54,6 +54,7 @@ class Score(Record):
     wide: Float32  # 0 with the ball on the centre line, 1 at a touch line
     pressed: Float32  # 0 with no opponent near the ball, 1 with one at it
     blocked: Float32  # the share of our pass lanes that they have lately stood in
+    doubled: Float32  # the share of the time that they have lately had two robots on our carrier
     leading: Float32  # -1 when behind late in the match, 1 when ahead
 
 
@@ -118,7 +119,7 @@ def best_play(style: Style, team: Team, play_count: int) -> int:
         score = scores[index]
         value = score.merit + score.upfield * upfield + score.wide * wide
         value += score.pressed * pressed + score.leading * leading
-        value += score.blocked * team.scouting.blocking
+        value += score.blocked * team.scouting.blocking + score.doubled * team.scouting.doubling
         value += style.steadiness * (index == team.play_index)
         if score.listed and value > best:
             best, best_index = value, index

@@ -10,6 +10,7 @@ from sim.vec import local, norm, unit, within
 
 MEMORY = 60  # samples, at two a second; until there are as many, all count alike
 PRESS_RANGE = 1.0  # m
+DOUBLE_RANGE = 0.8  # m
 MARK_RANGE = 0.8  # m
 GUARD_RANGE = 0.5  # m
 LANE_WIDTH = 0.15  # m to each side
@@ -52,6 +53,10 @@ def scout(team: Team) -> None:
         notes.pressing += rate * (pressing - notes.pressing)
         notes.marking += rate * (_marked_share(team) - notes.marking)
         notes.blocking += rate * (_blocked_share(team) - notes.blocking)
+    if team.our_lineup.holders:
+        doubled = count_near(team.theirs, team.ball.pos, DOUBLE_RANGE) > 1
+        notes.doubling += _rate(notes.holding_samples) * (doubled - notes.doubling)
+        notes.holding_samples += 1
 
 
 @compiled

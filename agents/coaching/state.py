@@ -35,11 +35,13 @@ class Scouting(Record):
     pressing: float  # how many of them are near the ball while it is ours
     marking: float  # share of our robots with one of theirs close by, while it is ours
     blocking: float  # the same for those whose pass lane one of theirs stands in
+    doubling: float  # share of the time that we hold it with two of them at the ball
     guards: float  # share of them by their own defense area, while it is ours
     aerial: float  # share of their possession with the ball in the air
     control: float
     attack_samples: int  # taken while the ball was theirs
     defence_samples: int
+    holding_samples: int  # of those, with the ball at a dribbler of ours
 
 
 class Changes(Record):

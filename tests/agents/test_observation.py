@@ -8,7 +8,6 @@ import onnx
 import pytest
 
 from agents.attack.ratings_file import shipped_ratings
-from agents.belief.reading import read_game
 from agents.coaching.observations import versions
 from agents.coaching.observations.version_1 import Observation, is_plausible, observe
 from agents.coaching.robot_control.observation import RobotObservation, observe_robot
@@ -32,8 +31,6 @@ SAMPLE = json.loads((Path(__file__).parents[1] / "samples" / "observation_v1.jso
 POSSESSION = json.loads(
     (Path(__file__).parents[1] / "samples" / "observation_v1_possession.json").read_text()
 )
-
-READ_BY_RELEASE_0_2 = 48, 78  # the ticks of its last readings before the two observations
 
 CARPET = SAMPLE["told"]["ball_model"] | {
     "slide": 3.4,
@@ -87,14 +84,13 @@ def test_a_held_ball_and_a_pass_under_way_look_as_they_did_in_release_0_2():
     playbook, compared = parse_playbook(text, "sample").record, 0
     team.options.driven_outside = True  # so that robots which ignore it are not taken for dead
     call_play(team, playbook, 0)
+    team.beat_tick += 49  # so that it reads the game in ticks 48 and 78, as that release did
     for tick, view in enumerate(POSSESSION["views"]):
         x, y, vx, vy = view["ball"]
         team.seen.ball.pos, team.seen.ball.vel = complex(x, y), complex(vx, vy)
         show(team, "ours", view["ours"], view["holders"])
         show(team, "theirs", view["theirs"])
         perceive(team)
-        if tick in READ_BY_RELEASE_0_2:
-            read_game(team)
         if expected := POSSESSION["observations"].get(str(tick)):
             out, robots = new(Observation), new(RobotObservation)
             observe(team, out)
