@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from sim.errors import InputError
+from sim.scenario import OURS
 from ssl_gym.coaches.policy import Policy
 from ssl_gym.engine.batch import Batch
 from ssl_gym.evaluation.results import Result
@@ -118,7 +119,7 @@ class RayShard:
     def __init__(self, shard: LocalShard, sources: worker.Sources) -> None:
         self._size, self._blank = len(shard), (sources, pickle.dumps(shard))
         self._pool: Sequence[Policy] = ()
-        self._seed, self._losses = 0, 0
+        self._seed, self._losses, self._hold = 0, 0, shard.batch.coaches[OURS].hold
         self._observations = np.empty(0)
         self._pending: Any = None
         self.worker = self._spawn()
@@ -132,12 +133,18 @@ class RayShard:
         options = ray.remote(num_cpus=0, memory=2**20, scheduling_strategy="SPREAD")
         host = options(worker.Host).remote(*self._blank)
         host.call.remote("set_pool", self._pool)
+        host.call.remote("set_hold", self._hold)
         return host
 
     def set_pool(self, pool: Sequence[Policy]) -> None:
         """Name the policies that a self-play opponent is drawn from."""
         self._pool = tuple(pool)
         self.worker.call.remote("set_pool", self._pool)
+
+    def set_hold(self, steps: int) -> None:
+        """Hold the learner's plays for no longer than this."""
+        self._hold = steps
+        self.worker.call.remote("set_hold", steps)
 
     def reset(self, seeds: np.ndarray | None) -> ShardStep:
         """Begin the first episodes of `seeds`, or with none each match's next one."""

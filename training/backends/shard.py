@@ -44,6 +44,9 @@ class Shard(Protocol):
     def set_pool(self, pool: Sequence[Policy]) -> None:
         """Name the policies that a self-play opponent is drawn from."""
 
+    def set_hold(self, steps: int) -> None:
+        """Hold the learner's plays for no longer than this, which is at most its coach's hold."""
+
     def close(self) -> None:
         """Let threads and workers go."""
 
@@ -72,6 +75,11 @@ class LocalShard:
     def set_pool(self, pool: Sequence[Policy]) -> None:
         """Name the policies that a self-play opponent is drawn from."""
         self._pool = tuple(pool)
+
+    def set_hold(self, steps: int) -> None:
+        """Hold the learner's plays, and those of its pool, for no longer than this."""
+        for side in (OURS, THEIRS) if self._self_play else (OURS,):
+            self.batch.setup.sides[side].hold = steps
 
     def reset(self, seeds: np.ndarray | None) -> ShardStep:
         """Begin the first episodes of `seeds`, or with none each match's next one."""

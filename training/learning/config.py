@@ -86,7 +86,6 @@ class TrainSettings(Table):
     response_steps: Steps = 1_000_000
     envs: int = Field(default=128, ge=1, le=20_000)
     hold: int = Field(default=8, ge=1, le=MAX_HOLD)
-    policy_hold: int = Field(default=2, ge=1, le=MAX_HOLD)
     gamma: Rate = 0.99
     net: Net = [128, 64]
     learning_rate: Rate = 1e-3
@@ -130,6 +129,10 @@ class TrainSettings(Table):
             raise InputError("coach is for --env robots; here the learner picks the plays")
         return self
 
+    def hold_at(self, steps: int) -> int:
+        """The hold after so many steps of the run."""
+        return self.hold
+
     def envs_for(self, share: float) -> int:
         """How many environments a share comes to."""
         return max(round(self.envs * share), 1) if share else 0
@@ -163,6 +166,11 @@ class PpoSettings(OnPolicySettings):
     clip_range: Rate = 0.2
     action_noise: float = Field(default=0.5, gt=0, le=2)
     overlap: bool = False
+    final_hold: int = Field(default=4, ge=1, le=MAX_HOLD)
+
+    def hold_at(self, steps: int) -> int:
+        """Long holds find the plays that need time; shorter ones then teach when to leave them."""
+        return self.hold if 2 * steps < self.steps else min(self.final_hold, self.hold)
 
 
 class A2cSettings(OnPolicySettings):
@@ -247,11 +255,6 @@ class RunPlan:
         if self.train.env == "robots":
             return robot_agent(self.game, self.train.coach)
         return replace(agent_coach(self.game), hold=self.train.hold)
-
-    @property
-    def coach(self) -> Coach:
-        """The same as its policy is used. A long hold is for exploring, and a short one reacts."""
-        return replace(self.agent, hold=min(self.agent.hold, self.train.policy_hold))
 
     def opponent(self, name: str) -> Coach:
         """The other side. A learner that picks plays cannot keep step with a robot policy."""

@@ -42,7 +42,7 @@ class Trainer(BaseCallback):
     def __init__(self, folder: RunFolder, plan: RunPlan, backend: Backend) -> None:
         super().__init__()
         self.folder, self.plan, self.backend = folder, plan, backend
-        self.agent = agent = plan.coach
+        self.agent = agent = plan.agent
         names = plan.train.opponents
         self.opponents = told_apart([plan.opponent(name) for name in names], names)
         self.observations = real_observations(agent)
@@ -57,11 +57,11 @@ class Trainer(BaseCallback):
             agent.robot_control,
         )
         self.state.playbook = agent.playbook  # the user may have tuned the run's copy
-        self.state.hold = agent.hold
         self.model, self.history = self.state.model, self.state.history
         if start:
             how = begin_from(start, self.model, plan, self.observations)
             print(f"It starts from {path}. {how}.", flush=True)
+        self._set_hold()
         self.stop = threading.Event()  # set it to have `run` save and return
         self.on_progress: Callable[[], None] = lambda: None
         self._episodes: list[Info] = []
@@ -125,6 +125,8 @@ class Trainer(BaseCallback):
             return self.steps // every > before // every
 
         algorithms.follow_schedules(self.model, train)
+        if train.hold_at(self.steps) != self.agent.hold:
+            self._set_hold()
         if train.self_play and due(train.pool_every):
             self._add_to_pool(self.policy())
         if train.response_every and due(train.response_every):
@@ -141,6 +143,13 @@ class Trainer(BaseCallback):
         policy = to_policy(self.model.policy, self.agent)
         check_export(self.model.policy, policy, self.observations)
         return policy
+
+    def _set_hold(self) -> None:
+        """A policy is used with the hold that it was last trained with."""
+        self.state.hold = self.plan.train.hold_at(self.steps)
+        self.agent = replace(self.agent, hold=self.state.hold)
+        for shard in self.env.shards:
+            shard.set_hold(self.state.hold)
 
     def _set_pool(self, pool: list[Policy]) -> None:
         self.state.pool = pool
