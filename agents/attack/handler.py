@@ -46,9 +46,8 @@ ROW_TICKS = ticks(1.5)  # in one state, after which a struggle is over
 def handle_ball(team: Team, robot: Robot) -> None:
     """Think for the striker in open play."""
     handler = team.attack.handler
-    team.players[robot.id].think_tick = (
-        team.tick + TRAVEL_TICKS - (team.tick - team.beat_tick) % TRAVEL_TICKS
-    )
+    off_beat = (team.tick - team.beat_tick) % TRAVEL_TICKS
+    team.players[robot.id].think_tick = team.tick + TRAVEL_TICKS - off_beat
     note_contact(team, robot)
     if robot.has_ball:
         note_possession(team, robot)

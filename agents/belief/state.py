@@ -31,7 +31,7 @@ class Race(Record):
 
 
 class Reading(Record):
-    """The state of the game, refreshed at about 10 Hz and whenever the ball is struck."""
+    """The state of the game, refreshed on each beat and whenever the ball is struck."""
 
     tick: int
     ours: Race

@@ -13,8 +13,10 @@ from agents.coaching.styles import load_style, sparring_partners, style_from, st
 from agents.plays.playbook import load_playbook
 from agents.skills.move import KEPT_TICKS, keep_station
 from agents.state import our_robot
+from benchmarks.football import CRUDE, coach
 from sim.errors import InputError
 from sim.record import new
+from sim.referee.state import Phase
 from sim.vec import segment_distance, unit
 from ssl_gym.coaches.loading import load_coach
 from ssl_gym.engine.batch import Batch
@@ -128,13 +130,30 @@ def test_a_style_with_no_plays_for_a_loose_ball_keeps_the_play_in_force(tmp_path
     assert called_by(table, stage) == "counter"
 
 
-@pytest.mark.parametrize(("defence", "direct"), [("high_press", True), ("man_marking", False)])
-def test_scripted_runs_at_a_team_that_shuts_its_lanes(defence, direct):
-    result = ssl_gym.evaluate("scripted", against=f"pair:short_passing,{defence}", matches=6)
-    runs, passes = (
-        result["metrics"][f"plays/{one}"] for one in ("shoot_on_sight", "short_passing")
-    )
-    assert (runs > 0.5 * passes) == direct
+@pytest.mark.parametrize(
+    ("defence", "attack"),
+    [
+        ("all_blockers", "shoot_on_sight"),
+        ("zonal_block", "wing_attack"),
+        ("man_marking", "short_passing"),
+    ],
+)
+def test_scripted_answers_shut_lanes_and_doubling_up(defence, attack):
+    rival = coach(defence) if defence in CRUDE else f"pair:short_passing,{defence}"
+    shares = ssl_gym.evaluate("scripted", against=rival, matches=6)["metrics"]
+    attacks = "shoot_on_sight", "wing_attack", "short_passing"
+    assert max(attacks, key=lambda name: shares[f"plays/{name}"]) == attack
+
+
+def test_the_team_reads_the_game_as_its_coach_is_asked_and_twice_between(tmp_path):
+    """A stoppage must not shift that. The ball rests, so no kick brings a reading forward."""
+    scenario = {"referee": {"state": "stop"}, "ours": robots((-4, 2.5)), "theirs": robots((4, 2.5))}
+    stage = Stage(tmp_path, scenario, "idle")
+    assert stage.reaches(Phase.RUNNING, 20)
+    stage.batch.step()
+    assert stage.until(lambda: stage.match.coach_ticks_left == 0, 1)
+    fresh = [stage.team.reading.tick == stage.team.tick for _ in stage.ticks(1)]
+    assert [tick + 1 for tick, read in enumerate(fresh) if read] == [10, 20, 30, 40, 50, 60]
 
 
 def test_a_style_holds_a_fresh_play_and_needs_a_clear_gain_to_leave_it(tmp_path):

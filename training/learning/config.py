@@ -23,7 +23,7 @@ from training.learning import ENVS
 MAX_ROLLOUT = 4_000_000  # samples in memory at once: about 2 GB
 TRAINING_WORLD = "varied"  # what is learned in one world alone may hold only there
 # Alone, the lopsided matches of that world teach a policy to run up scores, and lose even ones.
-STANDARD_SHARE = 0.67
+STANDARD_SHARE = 0.8
 # Whether a shot goes in is half of the noise in a goal count, and no play decides it.
 TRAINING_REWARD = {"goal": 0.2, "chances": 0.8}
 ONE_ENV = {
@@ -49,6 +49,7 @@ FOR_ROBOTS = {
 PPO_FOR_ROBOTS = FOR_ROBOTS | {
     "steps": 3_000_000,
     "envs": 256,
+    "learning_rate": 1e-3,
     "batch_size": 2048,
     "gae_lambda": 0.9,
     "entropy": 0.0,
@@ -157,8 +158,9 @@ class PpoSettings(OnPolicySettings):
 
     sb3_names = OnPolicySettings.sb3_names | {"n_epochs": "epochs"}
     steps: Steps = 10_000_000
-    gae_lambda: Share = 0.5
-    entropy: Share = 0.025
+    learning_rate: Rate = 7e-4
+    gae_lambda: Share = 0.6
+    entropy: Share = 0.06
     final_entropy: Share = 0.002
     rollout: Count = 32
     batch_size: int = Field(default=1024, ge=2, le=MAX_ROLLOUT)
@@ -166,7 +168,7 @@ class PpoSettings(OnPolicySettings):
     clip_range: Rate = 0.2
     action_noise: float = Field(default=0.5, gt=0, le=2)
     overlap: bool = False
-    final_hold: int = Field(default=4, ge=1, le=MAX_HOLD)
+    final_hold: int = Field(default=3, ge=1, le=MAX_HOLD)
 
     def hold_at(self, steps: int) -> int:
         """Long holds find the plays that need time; shorter ones then teach when to leave them."""

@@ -66,9 +66,22 @@ def test_an_opponent_that_holds_its_plays_rewinds_exactly():
 
 
 def test_the_hold_goes_from_the_run_to_its_policy_and_through_export(tmp_path):
-    assert train_in(tmp_path, hold=5, steps=64) == 0
+    assert train_in(tmp_path, hold=5, final_hold=9, steps=64) == 0
     assert export.main([str(tmp_path / "run"), str(tmp_path / "again.onnx")]) == 0
     assert load_coach(tmp_path / "run").hold == load_coach(tmp_path / "again.onnx").hold == 5
+
+
+def test_ppo_shortens_its_holds_halfway_and_its_policy_keeps_the_short_one(tmp_path, monkeypatch):
+    longest, step = [], LocalShard.step
+
+    def noted(shard, plays):
+        longest.append((outcome := step(shard, plays)).steps.max())
+        return outcome
+
+    monkeypatch.setattr(LocalShard, "step", noted)
+    assert train_in(tmp_path, hold=6, final_hold=2, steps=3000, rollout=4) == 0
+    assert max(longest[:4]) == 6 and max(longest[-4:]) == 2
+    assert load_coach(tmp_path / "run").hold == 2
 
 
 def test_a_stored_policy_keeps_its_hold_and_one_without_is_asked_at_every_step():
