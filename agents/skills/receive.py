@@ -15,6 +15,7 @@ from sim.jit import compiled
 from sim.robot import Robot, RobotSpec
 from sim.vec import (
     NEVER,
+    TINY,
     clamp,
     cross,
     dot,
@@ -84,7 +85,11 @@ def receive(team: Team, robot: Robot, point: complex, facing: complex, cushion: 
     arm = facing * (spec_of(team, robot).front + BALL_RADIUS)
     time, target = time_to_distance(ball, team.ball_model, norm(point - ball.pos)), point - arm
     place, vel = local(robot.pos + arm - ball.pos, unit(ball.vel)), local(robot.vel, unit(ball.vel))
-    landing = place.real < LANDING_TIME * (norm(ball.vel) - vel.real)
+    until_landing = place.real / greater(norm(ball.vel) - vel.real, TINY) - LANDING_TIME
+    landing = until_landing < 0.0
+    if 0.0 <= until_landing < LANDING_TIME:
+        player = team.players[robot.id]
+        player.think_tick = min(player.think_tick, team.tick + 1 + int(until_landing / TICK))
     near = within(robot.pos, target, LUNGE_RANGE)
     landing |= _would_overshoot(spec_of(team, robot), place.imag, vel.imag)
     if landing and near:

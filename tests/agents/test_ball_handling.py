@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from agents.state import has_dribbler
 from tests.agents.stage import Stage, robots
 from tests.agents.test_skills import FAR_KEEPER, kicked, playbook
 
@@ -13,15 +14,17 @@ pytestmark = pytest.mark.parametrize("world", ["standard", "erforce", "grsim", "
 
 def test_a_firm_pass_stays_with_its_receiver(tmp_path, world):
     def held(seed):
+        """None for a robot with no dribbler, which `varied` may draw."""
         ball = {"position": (0.5, 0), "velocity": (-3.2, 0), "velocity_spread": (0, 0.2)}
         scenario = {"ball": ball, "ours": robots((-1.5, 0)), "theirs": FAR_KEEPER}
         plays = playbook(tmp_path, shoot=0)
         stage = Stage(tmp_path, scenario, "play:test", seed=seed, playbook=plays, world=world)
         assert stage.until(lambda: stage.world.touch.team == 0, 2)
         stage.run(0.3)
-        return stage.we_hold()
+        return stage.we_hold() if has_dribbler(stage.world.hardware[0].by_id[1]) else None
 
-    assert sum(map(held, SEEDS)) >= 8
+    outcomes = [outcome for outcome in map(held, range(40)) if outcome is not None]
+    assert len(outcomes) >= 30 and sum(outcomes) >= 0.8 * len(outcomes)
 
 
 def test_a_shot_on_the_run_or_first_time_is_hard_but_legal(tmp_path, world):
@@ -35,7 +38,7 @@ def test_a_shot_on_the_run_or_first_time_is_hard_but_legal(tmp_path, world):
     }
     for scenario in (running, cross):
         strong = {"realism": {"kick_speed_error": 0.0}, "robots": {"kick_speed": 8}}
-        stage = Stage(tmp_path, scenario | {"theirs": robots()}, world=world, **strong)
+        stage = Stage(tmp_path, scenario | {"theirs": robots()}, seed=1, world=world, **strong)
         assert stage.until(lambda s=stage: kicked(s), 3)
         assert 5.6 < abs(stage.ball.vel) < 6.5
 

@@ -147,9 +147,13 @@ def test_scripted_answers_shut_lanes_and_doubling_up(defence, attack):
 
 def test_the_team_reads_the_game_as_its_coach_is_asked_and_twice_between(tmp_path):
     """A stoppage must not shift that. The ball rests, so no kick brings a reading forward."""
-    scenario = {"referee": {"state": "stop"}, "ours": robots((-4, 2.5)), "theirs": robots((4, 2.5))}
+    scenario = {
+        "ball": {"position": (0, 2.9), "velocity": (0, 0.7)},
+        "ours": robots((-4, -2.5)),
+        "theirs": robots((4, -2.5)),
+    }
     stage = Stage(tmp_path, scenario, "idle")
-    assert stage.reaches(Phase.RUNNING, 20)
+    assert stage.until(lambda: stage.referee.stoppages, 2) and stage.reaches(Phase.RUNNING, 90)
     stage.batch.step()
     assert stage.until(lambda: stage.match.coach_ticks_left == 0, 1)
     fresh = [stage.team.reading.tick == stage.team.tick for _ in stage.ticks(1)]

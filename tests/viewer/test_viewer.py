@@ -64,7 +64,7 @@ def opened(on_desk):
 
 @pytest.fixture(params=["simulation", "replay"])
 def viewer(request, tmp_path):
-    simulated = simulation(scenario="match", half=5)
+    simulated = simulation(theirs="possession", scenario="match", half=5)
     viewer = opened(
         as_replay(simulated, tmp_path / "m.npz") if request.param == "replay" else simulated
     )

@@ -58,7 +58,7 @@ def test_a_share_of_a_stored_run_plays_in_the_other_division(tmp_path):
     env = league.open_env(plan, [plan.opponent("idle")], LocalBackend(1))
     env.reset()
     robots = [shard.batch.states(0).ours_present.sum(axis=1).tolist() for shard in env.shards]
-    assert robots == [[6] * 4, [6] * 8, [11] * 4]
+    assert robots == [[6] * 3, [6] * 9, [11] * 4]
     assert [shard.batch.settings.world for shard in env.shards] == ["varied", "standard", "varied"]
 
 

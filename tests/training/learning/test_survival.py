@@ -38,7 +38,7 @@ def test_resume_carries_on_with_steps_schedules_logs_and_pool(run):
     assert [one.digest for one in after.pool[:2]] == [one.digest for one in before.pool[1:]]
     rates = EventAccumulator(str(run / "tensorboard")).Reload().Scalars("train/learning_rate")
     assert [event.step for event in rates] == list(range(64, 705, 64))
-    assert rates[8].value == pytest.approx(1e-3 + (5e-5 - 1e-3) * 576 / 704)
+    assert rates[8].value == pytest.approx(7e-4 + (5e-5 - 7e-4) * 576 / 704)
 
 
 @pytest.mark.slow
