@@ -55,9 +55,8 @@ def test_watch_records_its_robot(tmp_path):
 
 
 def test_a_reckless_policy_keeps_the_rules_of_stoppages():
-    metrics = ssl_gym.evaluate(RECKLESS, matches=4, config={"rules": {"half_seconds": 60}})[
-        "metrics"
-    ]
+    config = {"rules": {"half_seconds": 60}}
+    metrics = ssl_gym.evaluate(RECKLESS, matches=4, seed=1, config=config)["metrics"]
     assert metrics["placements"] >= 1
     for foul in (Foul.STOP_SPEED, Foul.MULTIPLE_DEFENDERS, Foul.DOUBLE_TOUCH):
         assert metrics[f"fouls/{foul.name.lower()}"] == 0

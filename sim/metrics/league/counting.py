@@ -89,10 +89,9 @@ def _count_play(league: League, world: World, referee: Referee) -> None:
     league.play_tick = world.tick
     for team in range(2):
         league.tallies[team].ticks_in_play += 1
-    blue, yellow, ball = world.lineups[BLUE], world.lineups[YELLOW], world.ball
-    if ball.z <= ROBOT_HEIGHT and near(blue, ball.pos, LOST_RANGE) | near(
-        yellow, ball.pos, LOST_RANGE
-    ):
+    blue, yellow, ball = world.lineups[BLUE], world.lineups[YELLOW], world.ball.pos
+    at_ball = near(blue, ball, LOST_RANGE) | near(yellow, ball, LOST_RANGE)
+    if at_ball and world.ball.z <= ROBOT_HEIGHT:
         _look_for_holder(league, world)
     if world.tick - league.holder_tick == KEPT_TICKS and league.holder != league.keeping:
         _count_won(league)
