@@ -65,6 +65,7 @@ class RewardSettings(Table):
     result: Weight = 0.0
     advance: Weight = 0.1
     possession: Weight = 0.03
+    steadiness: Weight = 0.0
     discount: float = Field(default=0.97, gt=0, le=1)
 
 

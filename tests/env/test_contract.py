@@ -111,6 +111,13 @@ def test_the_result_term_weighs_a_goal_by_what_it_decides():
     assert gains == sorted(gains, reverse=True) and 0.45 < sum(gains) < 0.5
 
 
+def test_the_steadiness_term_charges_for_our_changes_of_play_alone():
+    env = PlaySelectionEnv(opponent="random", config={"reward": {"steadiness": 0.25}})
+    env.reset(seed=0)
+    terms = [env.step(play)[-1]["reward_terms"]["steadiness"] for play in (0, 0, 1, 1, 1, 0, 2, 2)]
+    assert terms == [0, 0, -0.25, 0, 0, -0.25, -0.25, 0]
+
+
 def test_shaping_adds_up_to_the_same_whatever_is_played():
     env, totals = PlaySelectionEnv(config=short(10)), []
     for seed in range(3):

@@ -20,7 +20,7 @@ from sim.record import Array, Int32, Record, UInt64, clear, copy_into
 from sim.referee.state import clock_runs
 from sim.rng import Rng, below, draw_word, uniform
 from sim.robot import NOBODY
-from sim.scenario import Scenario, set_up
+from sim.scenario import OURS, Scenario, set_up
 from sim.sensing import feel_dribblers, transmit
 from sim.spectator.state import Spectator
 from ssl_gym.engine.compiled.briefing import brief
@@ -76,7 +76,7 @@ class Match(Record):
     styles: Annotated[Array[int], 2]  # by side: which of its coach's styles
     holds: Annotated[Array[Hold], 2]  # by side
     play_counts: Annotated[Array[PlayCounts], 2]  # by side
-    measures: Terms  # what the reward is made from: at the step's start, and chances since
+    measures: Terms  # what the reward is made from: at the step's start, and what was counted since
     robot_measures: Annotated[Array[RobotMeasures], 2]  # by side, at the step's start
     game: Game
     spectator: Spectator  # only for a match that is played elsewhere
@@ -155,7 +155,10 @@ def decide(match: Match, setup: Setup, side: int, called: int) -> None:
         count = brought.playbook.count
         play = pick_play(brought.coach, match.styles[side], team, count, match.coach_rng)
     count_step(match.holds[side], team, brought.hold)
+    changes = team.changes.plays
     call_play(team, brought.playbook, play)
+    if side == OURS:
+        match.measures.steadiness -= team.changes.plays - changes
     if play != NOBODY:
         match.play_counts[side].steps[play] += 1
 

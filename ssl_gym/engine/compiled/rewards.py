@@ -1,4 +1,4 @@
-"""The reward: goals, chances, the result, and shaping by differences of a potential.
+"""The reward: goals, chances, the result, steadiness, and shaping by differences of a potential.
 
 Potential-based shaping (Ng, Harada and Russell 1999) hurries learning along but leaves the best
 policy as it is, if `discount` is the learner's and the potential of a finished episode is 0.
@@ -33,6 +33,7 @@ class Terms(Record):
     result: float  # what those goals added to the score share that the lead and clock promise
     advance: float  # potential: -1 with the ball at our goal line, 1 at theirs
     possession: float  # potential: 1 if the ball or the restart is ours, -1 if theirs
+    steadiness: float  # minus our changes of play
 
 
 TERM_NAMES: tuple[str, ...] = dtype_of(Terms).names or ()
@@ -89,7 +90,8 @@ def earn(
     future = 0.0 if decided else weights.discount
     earned.goal = weights.goal * (measures.goal - goal)
     earned.chances = weights.chances * measures.chances
-    earned.result = measures.chances = 0.0
+    earned.steadiness = weights.steadiness * measures.steadiness
+    earned.result = measures.chances = measures.steadiness = 0.0
     if measures.goal != goal:
         gain = expected_share(game.referee, measures.goal) - expected_share(game.referee, goal)
         earned.result = weights.result * gain
@@ -105,3 +107,4 @@ def add_terms(sums: Terms, terms: Terms, weight: float) -> None:
     sums.result += weight * terms.result
     sums.advance += weight * terms.advance
     sums.possession += weight * terms.possession
+    sums.steadiness += weight * terms.steadiness
