@@ -170,6 +170,14 @@ class PpoSettings(OnPolicySettings):
     overlap: bool = False
     final_hold: int = Field(default=3, ge=1, le=MAX_HOLD)
 
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """A `hold` that is given alone lasts the whole run, as in a run from release 0.2."""
+        values = super().expand(value)
+        if isinstance(values, Mapping) and "hold" in values:
+            return {"final_hold": values["hold"], **values}
+        return values
+
     def hold_at(self, steps: int) -> int:
         """Long holds find the plays that need time; shorter ones then teach when to leave them."""
         return self.hold if 2 * steps < self.steps else min(self.final_hold, self.hold)

@@ -19,6 +19,7 @@ from tests.training.make_samples import SAMPLES
 from tests.training.tiny import train_in
 from training import export
 from training.backends.shard import LocalShard
+from training.learning.config import load_plan
 
 FIRST_SAMPLE = SAMPLES / "run-checkpoint1-policy1-observation1"
 
@@ -82,6 +83,12 @@ def test_ppo_shortens_its_holds_halfway_and_its_policy_keeps_the_short_one(tmp_p
     assert train_in(tmp_path, hold=6, final_hold=2, steps=3000, rollout=4) == 0
     assert max(longest[:4]) == 6 and max(longest[-4:]) == 2
     assert load_coach(tmp_path / "run").hold == 2
+
+
+@pytest.mark.parametrize(("table", "holds"), [({}, [8, 3]), ({"Hold": 6}, [6, 6])])
+def test_a_hold_that_is_given_alone_is_never_shortened(table, holds):
+    train = load_plan("ppo", {"config": {"train": table}}).train
+    assert [train.hold_at(steps) for steps in (0, train.steps)] == holds
 
 
 def test_a_stored_policy_keeps_its_hold_and_one_without_is_asked_at_every_step():
