@@ -20,7 +20,7 @@ from sim.jit import compiled
 from sim.lineup import only
 from sim.referee.state import Phase, Restart
 from sim.robot import Robot
-from sim.vec import dot, norm, unit, within
+from sim.vec import dot, nearest_on_segment, norm, unit, within
 
 WAITING_GAP = 0.27  # m behind the ball
 SETTLE_TIME = 0.6  # s for the others to find their places
@@ -29,6 +29,7 @@ GOOD_CHANCE = 0.9
 HURRY_TIME = 2.5  # s left, with which the kick is taken as it stands
 COMMIT_GAP = 0.19  # m; nearer than this and lined up, the choice stands
 COMMIT_COSINE = 0.95  # between the run-up and the kick
+SAFE_GAP = 0.17  # m from the ball; a taker that could not stop so far off keeps to its choice too
 LOOSENESS = 20.0  # of the aim; a striker that touches the ball without kicking it may not try again
 PENALTY_RANGE = 1.5  # m from the defense area, at which a penalty is shot,
 LAST_TAP = 0.8  # and further out than that, within which it is not knocked on again
@@ -68,9 +69,12 @@ def _wait_behind_ball(team: Team, robot: Robot) -> None:
 @compiled
 def is_committed(team: Team, robot: Robot) -> bool:
     """Whether the taker of a restart is too far into its run-up to change its mind."""
-    lined_up = dot(unit(team.ball.pos - robot.pos), team.attack.handler.aim) > COMMIT_COSINE
+    ball, way = team.ball.pos, team.ball.pos - robot.pos
+    lined_up = dot(unit(way), team.attack.handler.aim) > COMMIT_COSINE and norm(way) < COMMIT_GAP
+    stop = robot.pos + robot.vel * (norm(robot.vel) / (2.0 * spec_of(team, robot).acceleration))
+    would_touch = within(nearest_on_segment(ball, robot.pos, stop), ball, SAFE_GAP)
     set_off = has_chosen(team) and intent(team).delay < CHOOSY_TIME
-    return set_off and lined_up and within(robot.pos, team.ball.pos, COMMIT_GAP)
+    return set_off and (lined_up or would_touch)
 
 
 @compiled
