@@ -47,7 +47,7 @@ class Player(Record):
     target: complex  # where the path finally leads
     station: Vec32  # the place that its job asked for,
     station_tick: Int32  # when it last planned a path there
-    via: complex  # the intermediate target of the latest detour
+    via: Vec32  # the intermediate target of the latest detour
     has_via: bool
     area_margins: Annotated[Array[Float32], 2]  # m to keep from our defense area, and theirs
     ball_gap: Float32  # m to keep from the ball

@@ -24,22 +24,22 @@ class RobotSpec(Record):
     max_speed: float  # m/s
     acceleration: float  # m/s^2
     braking: float  # m/s^2
-    max_spin: float  # rad/s
-    spin_acceleration: float  # rad/s^2
     kick_speed: float  # m/s, flat; 0 for a broken kicker
     min_kick_speed: float  # m/s; a chip's least is the same share of its most
     chip_speed: float  # m/s; 0 for a robot with no chipper
-    recharge: float  # s after a kick until the next
-    kick_bias: float  # rad by which kicks pull to the left
     front: float  # m from the centre to the flat front
-    grip: float  # m/s^2 with which the dribbler can pull the ball; 0 for no dribbler
-    dribbler_width: float  # m of the front that dribble and kick
-    catch_speed: float  # m/s against the dribbler, up to which a ball stays on it
-    rebound: float  # share of that speed with which a faster ball comes off
-    kick_forward: float  # share of the robot's forward speed that is added to a flat kick
-    chip_forward: float  # the same for a chip
-    kick_carry: float  # share of the ball's speed along the front that survives a kick
-    breakdown_after: float  # s of playing time; 0 for never
+    max_spin: Float32  # rad/s
+    spin_acceleration: Float32  # rad/s^2
+    recharge: Float32  # s after a kick until the next
+    kick_bias: Float32  # rad by which kicks pull to the left
+    grip: Float32  # m/s^2 with which the dribbler can pull the ball; 0 for no dribbler
+    dribbler_width: Float32  # m of the front that dribble and kick
+    catch_speed: Float32  # m/s against the dribbler, up to which a ball stays on it
+    rebound: Float32  # share of that speed with which a faster ball comes off
+    kick_forward: Float32  # share of the robot's forward speed that is added to a flat kick
+    chip_forward: Float32  # the same for a chip
+    kick_carry: Float32  # share of the ball's speed along the front that survives a kick
+    breakdown_after: Float32  # s of playing time; 0 for never
 
 
 class WheelLayout(Record):

@@ -27,7 +27,7 @@ class Order(Record):
     """What a skill asks of one robot. It stands until the robot next thinks."""
 
     velocity: complex  # m/s, for STEER and MANUAL
-    facing: complex
+    facing: Vec32
     spin: Float32  # rad/s, for MANUAL
     max_spin: Float32  # rad/s
     kick_speed: Float32

@@ -12,8 +12,8 @@ class Job(Record):
 
     role: Role
     pos: complex
-    place: complex  # about which it roams,
-    offset: complex  # the best way off it that has been found,
+    place: Vec32  # about which it roams,
+    offset: Vec32  # the best way off it that has been found,
     roam: Float32  # and by how many m at most; 0 if it goes straight to `pos`
     search_tick: Int32  # when it next looks for a better place, or a runner last had no signal
     rank: Int16  # among the jobs of the same tactic

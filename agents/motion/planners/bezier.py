@@ -86,7 +86,7 @@ def _choose(
     following = player.has_via and player.order.drive == Drive.FOLLOW
     if following and within(complex(reference.end), straight.end, OFF_CURVE):
         origin, weight = np.complex128(reference.start), np.float64(reference.weight)
-        kept = Curve(origin, player.via, straight.end, weight)
+        kept = Curve(origin, complex(player.via), straight.end, weight)
         at = nearest_at(kept, trip.pos)
         if within(point_at(kept, at), trip.pos, OFF_CURVE):
             verdict = _judge(field, discs, kept, at, trip)

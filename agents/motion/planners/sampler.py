@@ -71,7 +71,7 @@ def _next_to(team: Team, robot: Robot, taken: complex, keepout: Keepout) -> comp
 @compiled
 def _sample(team: Team, player: Player, sample: int, hit: Hit, vel: complex) -> complex:
     if sample == LAST:
-        return player.via
+        return complex(player.via)
     pos = team.path.origin
     if sample == RANDOM:
         return onto_carpet(team.field, pos + noise(team.rng) * RANDOM_RANGE, ROBOT_RADIUS)
