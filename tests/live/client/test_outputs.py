@@ -1,5 +1,6 @@
 import math
 import time
+from itertools import pairwise
 
 import pytest
 import serial
@@ -69,6 +70,20 @@ def test_grsim_kicks_a_tick_late_but_never_after_a_stop(keep, new_port):
         output.send(Dispatch({0: drive}, {}, 0, GEOMETRY._replace(simulator="grsim")), 0)
     sent = [decode_control(data)[0] for data, _ in simulator.receive()]
     assert sent == [DriveCommand(1), kick, DriveCommand(1), STOP]
+
+
+@pytest.mark.parametrize("delay", [0, 6])
+def test_grsim_robots_change_course_as_fast_as_their_wheels_grip(keep, new_port, delay):
+    simulator, grsim = new_port(), GEOMETRY._replace(simulator="grsim")
+    output = keep(open_output(f"sim://{simulator.address}", BLUE))
+    velocities = [2.0 + 0j] * (delay + 1)
+    for _ in range(60):
+        seen = SeenRobot(0, 0j, math.pi / 2, velocities[-1 - delay])
+        output.send(Dispatch({0: DriveCommand(2.0)}, {0: seen}, delay / 60, grsim), 0)
+        velocities.append(decode_control(simulator.receive()[-1][0])[0].velocity * 1j)
+    rates = [abs(after - before) * 60 for before, after in pairwise(velocities[delay:])]
+    assert rates[:45] == pytest.approx([3.6] * 45, abs=1e-3)
+    assert velocities[-1] == pytest.approx(2j, abs=1e-6)
 
 
 @pytest.mark.parametrize(

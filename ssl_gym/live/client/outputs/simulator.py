@@ -1,14 +1,14 @@
 """`sim://`: the league's simulation protocol, over UDP."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 
 from sim.wheels import Wheels
 from ssl_gym.live.client.outputs.base import Dispatch, Output
+from ssl_gym.live.client.outputs.grsim_robots import GrSimRobots
 from ssl_gym.live.net.notices import Notice, log
 from ssl_gym.live.net.udp import Address, Port
 from ssl_gym.wire.parsing import MalformedPacket
-from ssl_gym.wire.simulation import ROBOT_PORTS, STOP, DriveCommand, decode_reply, encode_control
+from ssl_gym.wire.simulation import ROBOT_PORTS, decode_reply, encode_control
 
 SILENCE = 2.0  # s without a reply before we say so
 WAKE_PERIOD = 0.4  # s; grSim's watchdog bites after 1 s
@@ -27,7 +27,7 @@ class SimulatorOutput(Output):
         self._port = Port()
         self._heard: float | None = None
         self._next_wake = 0.0
-        self._previous: Mapping[int, DriveCommand] = {}
+        self._grsim_robots = GrSimRobots()
         self._silent, self._answers = Notice(), f"the simulator on {address} answers"
         self._errors: set[str] = set()
 
@@ -51,7 +51,7 @@ class SimulatorOutput(Output):
 
     def send(self, delivery: Dispatch, now: float) -> None:
         grsim = delivery.geometry is not None and delivery.geometry.simulator == "grsim"
-        drives = self._with_late_kicks(delivery.drives) if grsim else delivery.drives
+        drives = self._grsim_robots.adapt(delivery) if grsim else delivery.drives
         data = encode_control(drives, self._wheels, self._wheel_unit)
         sent = self._port.send(data, self._address)
         if self._heard is None:
@@ -63,18 +63,6 @@ class SimulatorOutput(Output):
         if grsim and now >= self._next_wake:
             self._next_wake = now + WAKE_PERIOD
             self._wake_other_team()
-
-    def _with_late_kicks(self, drives: Mapping[int, DriveCommand]) -> Mapping[int, DriveCommand]:
-        """grSim kicks as the packet arrives, and moves after. The team expects the other order."""
-        late = dict(drives)
-        for number, drive in drives.items():
-            before = self._previous.get(number, STOP)
-            if (drive.kick_speed or before.kick_speed) and drive != STOP:
-                late[number] = drive._replace(
-                    kick_speed=before.kick_speed, kick_angle=before.kick_angle
-                )
-        self._previous = drives
-        return late
 
     def _wake_other_team(self) -> None:
         """grSim brakes our robots while the other team is silent. An empty packet moves nobody."""
