@@ -16,7 +16,7 @@ from ssl_gym.evaluation.seeds import Purpose, first_seed
 from ssl_gym.evaluation.series import Runner, Series, play_series
 
 BEST_PAIR = "best_pair"
-KEPT_SHARE = 3  # one pair in so many goes on to the next round
+KEPT_SHARE = 3  # one coach in so many goes on to the next round
 MAX_SEARCH_MATCHES = 200  # the most that `matches` counts for in the search
 GOAL_WEIGHT = 0.1  # goal difference tells more than wins do while matches are few
 
@@ -54,25 +54,43 @@ def load_one(
 
 
 def best_pair(settings: Settings, runner: Runner, matches: int, seed: int) -> Coach:
-    """The `pair:` coach that does best against `scripted`, found by successive halving.
+    """The `pair:` coach that does best against `scripted`. Each round has about twice `matches`."""
+    budget = 2 * min(matches, MAX_SEARCH_MATCHES)
+    return strongest(pairs(settings), load_coach("scripted"), settings, runner, budget, seed)
 
-    Each round shares about twice `matches` between the pairs that are left.
+
+def pairs(settings: Settings) -> list[Coach]:
+    """Every `pair:` coach of the playbook. Those of one play twice are the single plays."""
+    names = load_playbook(settings.playbook).names
+    return [load_coach(f"pair:{a},{b}", settings.playbook) for a in names for b in names]
+
+
+def strongest(
+    coaches: Sequence[Coach],
+    rival: Coach,
+    settings: Settings,
+    runner: Runner,
+    budget: int,
+    seed: int,
+) -> Coach:
+    """The one of `coaches` that does best against `rival`, found by successive halving.
+
+    Each round shares about `budget` matches between those that are left.
     """
-    names, rival = load_playbook(settings.playbook).names, load_coach("scripted")
-    pairs = [load_coach(f"pair:{a},{b}", settings.playbook) for a in names for b in names]
-    played: dict[str, list[Result]] = {pair.name: [] for pair in pairs}
+    left = list(coaches)
+    played: dict[str, list[Result]] = {coach.name: [] for coach in left}
     for round_number in itertools.count(1):
-        if len(pairs) == 1:
+        if len(left) == 1:
             break
-        each = 2 * max(round(min(matches, MAX_SEARCH_MATCHES) / len(pairs)), 1)
+        each = 2 * max(round(budget / 2 / len(left)), 1)
         start = first_seed(Purpose.SEARCH, seed, round_number)
-        series = [Series(settings, pair, rival, each, start) for pair in pairs]
-        with match_bar(f"Searching among {len(pairs)} pairs", each * len(pairs)) as advance:
+        series = [Series(settings, coach, rival, each, start) for coach in left]
+        with match_bar(f"Searching among {len(left)} coaches", each * len(left)) as advance:
             for result in play_series(series, runner, advance):
                 played[result.coach].append(result)
-        pairs.sort(key=lambda pair: -_merit(Result.joined(played[pair.name])))
-        pairs = pairs[: -(-len(pairs) // KEPT_SHARE)]
-    return pairs[0]
+        left.sort(key=lambda coach: -_merit(Result.joined(played[coach.name])))
+        left = left[: -(-len(left) // KEPT_SHARE)]
+    return left[0]
 
 
 def _merit(result: Result) -> float:
