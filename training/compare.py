@@ -102,7 +102,7 @@ def _titles(args: argparse.Namespace) -> list[str]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("compare", __name__, argv)
+    return run_alone("compare", argv)
 
 
 if __name__ == "__main__":

@@ -152,7 +152,7 @@ def _worst(args: argparse.Namespace, played: list["Result"], coaches: dict[str, 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("evaluate", __name__, argv)
+    return run_alone("evaluate", argv)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def _conduct(saved: "SavedModel", agent: "Coach") -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("export", __name__, argv)
+    return run_alone("export", argv)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """What the training commands share. This module loads quickly."""
 
 import argparse
-import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from ssl_gym.cli.common import Parser, add_interface_option, run_command, whole_number
 
@@ -21,9 +21,9 @@ def add_outside_ai_option(parser: argparse.ArgumentParser) -> None:
     add_interface_option(parser)
 
 
-def run_alone(name: str, module: str, argv: Sequence[str] | None) -> int:
-    """Run the `module` of a subcommand as `python -m training.NAME`, and return its exit status."""
-    command = sys.modules[module]
+def run_alone(name: str, argv: Sequence[str] | None) -> int:
+    """Run a subcommand as `python -m training.NAME`, and return its exit status."""
+    command = import_module(f"training.{name}")  # under a profiler, `__main__` is the profiler
     parser = Parser(prog=f"python -m training.{name}", description=command.__doc__)
     command.add_arguments(parser)
     args = parser.parse_args(argv)

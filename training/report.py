@@ -125,7 +125,7 @@ def _write(sections: Sections, headings: dict[str, str], latest: str, folder: Pa
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("report", __name__, argv)
+    return run_alone("report", argv)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("train", __name__, argv)
+    return run_alone("train", argv)
 
 
 if __name__ == "__main__":

@@ -190,7 +190,7 @@ def _verdict(check: "Check") -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return run_alone("tune", __name__, argv)
+    return run_alone("tune", argv)
 
 
 if __name__ == "__main__":

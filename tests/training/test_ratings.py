@@ -42,7 +42,7 @@ def test_the_shipped_chances_agree_with_what_happens(world):
 def test_the_command_writes_a_file_that_the_team_can_read(tmp_path, capsys):
     out, picture = tmp_path / "ratings.toml", tmp_path / "ratings.png"
     words = ["--rounds", "1", "--matches", "2", "--out", str(out), "--picture", str(picture)]
-    assert run_alone("ratings", ratings.__name__, words) == 0
+    assert run_alone("ratings", words) == 0
     weights = read_toml(out)
     assert weights.keys() == read_toml(SHIPPED).keys() and weights != read_toml(SHIPPED)
     assert ratings_from(weights).protect.constant == pytest.approx(weights["protect"]["constant"])
