@@ -43,8 +43,8 @@ class Player(Record):
     """What the team keeps for one of its robots."""
 
     order: Order
-    path_tick: Int32  # when the path that its Course holds starts
     target: complex  # where the path finally leads
+    path_tick: Int32  # when the path that its Course holds starts
     station: Vec32  # the place that its job asked for,
     station_tick: Int32  # when it last planned a path there
     via: Vec32  # the intermediate target of the latest detour
