@@ -172,12 +172,11 @@ def test_training_is_on_the_mix_and_judged_on_matches_unless_a_scenario_is_given
     assert own.game.scenario == own.test_game.scenario == "penalty"
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), [("champion", {}), ("champion_robocup", {"world": "robocup"})]
-)
-def test_a_champions_recipe_is_the_default_run(name, options):
-    recipe = load_plan("ppo", {"config": ROOT / f"training/{name}.toml"})
-    assert recipe.to_toml() == load_plan("ppo", options).to_toml()
+@pytest.mark.parametrize("name", ["champion", "champion_robocup"])
+def test_a_champion_was_trained_by_its_recipe(name):
+    recipe, coach = load_plan("ppo", {"config": ROOT / f"training/{name}.toml"}), load_coach(name)
+    assert (coach.hold, coach.observation) == (recipe.train.final_hold, recipe.game.observation)
+    assert "division_b" not in recipe.train.opponents
 
 
 def test_the_example_league_leaves_two_styles_to_hold_out():
