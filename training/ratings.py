@@ -62,4 +62,4 @@ def run(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(run_alone("ratings", __name__, None))
+    sys.exit(run_alone("ratings", None))

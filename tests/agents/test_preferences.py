@@ -34,7 +34,7 @@ def kicked_off(keys, count):
 @functools.cache
 def choices(keys=""):
     """What the striker has chosen at each step at which it holds the ball, and from where."""
-    batch = kicked_off(keys, 6)
+    batch = kicked_off(keys, 18)
     attack, hold = batch.matches["teams"]["attack"][:, 0], batch.matches["game"]["world"]["hold"]
     options, origins = [], []
     for _ in range(700):

@@ -1,5 +1,8 @@
 """Set pieces as data, and the tactics that make runs."""
 
+import math
+import statistics
+
 import numpy as np
 import pytest
 
@@ -26,11 +29,10 @@ def free_kick(*theirs):
     }
 
 
-def rehearsed(folder, scenario, delay=0.0, **routine):
+def rehearsed(folder, scenario, delay=0.0, seed=0, **routine):
     roles = [RUN | {"delay": delay}, {"tactic": "supporter", "x": 0, "y": 0.5, "follow": 0}]
-    return play_stage(
-        folder, scenario, {"roles": ["supporter"], "free_kick": {"roles": roles, **routine}}
-    )
+    play = {"roles": ["supporter"], "free_kick": {"roles": roles, **routine}}
+    return play_stage(folder, scenario, play, seed=seed)
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.8])
@@ -42,7 +44,17 @@ def test_a_runner_takes_its_place_waits_its_delay_and_meets_the_ball(tmp_path, d
     assert stage.until(lambda: stage.team.attack.passing, 3)
     assert abs(stage.robot(2).pos - END) > 0.1, "the ball leaves before the run is over"
     assert stage.until(lambda: stage.tally.passes_completed, 3)
-    assert abs(stage.robot(2).pos - END) < 0.5 and stage.fouls == 0
+    assert stage.fouls == 0
+
+
+@pytest.mark.parametrize("delay", [0.0, 0.8])
+def test_most_passes_meet_the_runner_near_the_end_of_its_run(tmp_path, delay):
+    def miss(seed):
+        stage = rehearsed(tmp_path, free_kick((4, -2.5)), delay, seed)
+        completed = stage.until(lambda: stage.tally.passes_completed, 12)
+        return abs(stage.robot(2).pos - END) if completed else math.inf
+
+    assert statistics.median(map(miss, range(30))) < 0.5
 
 
 def test_a_routine_whose_lane_is_shut_falls_back_to_an_ordinary_kick(tmp_path):

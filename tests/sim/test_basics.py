@@ -1,6 +1,7 @@
 """Plane geometry, the random generator, records and a robot's limits."""
 
 import cmath
+from types import SimpleNamespace
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import given
 from sim import rng, vec
 from sim.clock import TICK
 from sim.record import Array, Record, Vec32, clear, copy_into, dtype_of, new, new_array
-from sim.robot import Robot, RobotSpec, WheelLayout, drive
+from sim.robot import Robot, WheelLayout, drive
 from tests.sim.strategies import directions, numbers, seeded, vectors
 
 
@@ -88,7 +89,7 @@ def test_records_nest_copy_and_clear_without_touching_their_neighbours():
 @given(vectors(3), directions, vectors(10), numbers(-40, 40))
 def test_a_robot_keeps_its_limits_whatever_it_is_told(vel, facing, velocity, spin):
     limits = {"max_speed": 3, "acceleration": 3, "braking": 5}
-    spec = new(RobotSpec, **limits, max_spin=10, spin_acceleration=50)
+    spec = SimpleNamespace(**limits, max_spin=10.0, spin_acceleration=50.0)  # in double precision
     robot = new(Robot, vel=vel, facing=facing)
     for _ in range(20):
         before, spin_before = robot.vel, robot.spin

@@ -283,6 +283,9 @@ def test_what_if_answers_while_frames_go_on(viewer, monkeypatch):
 
 
 def test_s_saves_a_scenario_that_an_env_accepts(viewer):
+    playback = viewer.controller.playback
+    while playback.index and abs(playback.scene().frame.ball.pos) > 3:  # or it may be moved in
+        playback.seek(playback.index - 10)
     press(viewer, pygame.K_s)
     env = PlaySelectionEnv(scenario="scenario-1.toml")
     env.reset(seed=0)

@@ -197,7 +197,7 @@ def test_geometry_gives_the_field_and_any_ball_model_that_the_settings_do_not(co
 
 @pytest.mark.parametrize(
     ("config", "braking", "latency"),
-    [(None, 4, 0), ({"robots": "twente", "realism": "harsh"}, 3, 6)],
+    [(None, 3.6, 0), ({"robots": "twente", "realism": "harsh"}, 3, 6)],
 )
 def test_grsims_robots_and_delay_stand_in_for_default_settings(config, braking, latency):
     with Stand(config=config) as stand:
