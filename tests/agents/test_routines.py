@@ -45,6 +45,8 @@ def test_a_runner_takes_its_place_waits_its_delay_and_meets_the_ball(tmp_path, d
     assert abs(stage.robot(2).pos - END) > 0.1, "the ball leaves before the run is over"
     assert stage.until(lambda: stage.tally.passes_completed, 3)
     assert stage.fouls == 0
+    if not delay:  # a late runner is met so well only in most tries, as below
+        assert abs(stage.robot(2).pos - END) < 0.5
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.8])
